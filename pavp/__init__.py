@@ -1,0 +1,54 @@
+"""Schedule tanker unloading at liquid bulk terminals, trading cost against time in port."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.version import __version__
+
+if TYPE_CHECKING:
+    from pavp.loading import load_case
+    from pavp.model import Case, Plan
+    from pavp.model.rules import check
+    from pavp.plots import plot_front, plot_gantt
+    from pavp.solution import Solution
+    from pavp.solving import solve
+    from pavp.study import compare
+
+# Imported on first use, so that `pavp --help` does not wait for numba, pymoo or matplotlib.
+_HOMES = {
+    "Case": "pavp.model",
+    "Plan": "pavp.model",
+    "Solution": "pavp.solution",
+    "check": "pavp.model.rules",
+    "compare": "pavp.study",
+    "load_case": "pavp.loading",
+    "plot_front": "pavp.plots",
+    "plot_gantt": "pavp.plots",
+    "solve": "pavp.solving",
+}
+
+__all__ = [
+    "Case",
+    "InputError",
+    "NoFeasiblePlanError",
+    "Plan",
+    "Solution",
+    "__version__",
+    "check",
+    "compare",
+    "load_case",
+    "plot_front",
+    "plot_gantt",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pavp' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

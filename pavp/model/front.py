@@ -1,0 +1,68 @@
+"""Picking points from a set of (cost, time) pairs. Each function returns positions in its input."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
+
+
+def non_dominated(points: ArrayLike) -> list[int]:
+    """The front, cheapest first. Points that agree within the tolerances are tied in that objective."""
+    pairs = np.asarray(points, dtype=float).reshape(-1, 2).tolist()
+    front: list[int] = []
+    for index in sorted(range(len(pairs)), key=pairs.__getitem__):
+        cost_usd, time_h = pairs[index]
+        if front and time_h >= pairs[front[-1]][1] - TOLERANCE_H:
+            continue
+        if front and cost_usd <= pairs[front[-1]][0] + TOLERANCE_USD:
+            front.pop()
+        front.append(index)
+    return front
+
+
+def knee(front: ArrayLike) -> int:
+    """The point furthest below the line between a front's ends, each objective scaled to its range."""
+    return int(np.argmin(_scaled(np.asarray(front, dtype=float)).sum(axis=1)))
+
+
+def covering(front: ArrayLike, count: int) -> list[int]:
+    """`count` points of a front, cheapest first: both ends, and those that cover the rest best.
+
+    They match every point within the smallest possible factor in both objectives (the epsilon
+    indicator). One point alone is the knee.
+    """
+    points = np.asarray(front, dtype=float)
+    if len(points) <= count:
+        return list(range(len(points)))
+    if count == 1:
+        return [knee(points)]
+    logs = np.log(np.maximum(points, 1e-12))
+    enough, too_little = float(np.ptp(logs, axis=0).max()), 0.0
+    for _ in range(40):
+        slack = (enough + too_little) / 2
+        if len(_cover_within(logs, slack)) <= count:
+            enough = slack
+        else:
+            too_little = slack
+    chosen = _cover_within(logs, enough)
+    along = _scaled(logs) @ [1.0, -1.0]
+    gaps = np.abs(along[:, None] - along[chosen]).min(axis=1)
+    while len(chosen) < count:  # spare places go to the widest gaps
+        chosen.append(int(np.argmax(gaps)))
+        gaps = np.minimum(gaps, np.abs(along - along[chosen[-1]]))
+    return sorted(chosen)
+
+
+def _cover_within(logs: NDArray[np.float64], slack: float) -> list[int]:
+    """The fewest points, ends included, that match every point within `slack` in both logarithms."""
+    costs, speeds, last = logs[:, 0], -logs[:, 1], len(logs) - 1
+    chosen = [0]
+    while chosen[-1] < last:
+        uncovered = min(last, int(np.searchsorted(speeds, speeds[chosen[-1]] + slack, side="right")))
+        chosen.append(int(np.searchsorted(costs, costs[uncovered] + slack, side="right")) - 1)
+    return chosen
+
+
+def _scaled(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    spans = np.ptp(points, axis=0)
+    return (points - points.min(axis=0)) / np.where(spans > 0, spans, 1.0)
