@@ -1,0 +1,62 @@
+"""What every algorithm is asked, and what it answers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from threading import Event
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pavp.model import Plan
+
+POPULATION = 20  # the paper's; a generation of any algorithm stands for this many evaluations
+
+
+@dataclass(frozen=True)
+class Request:
+    """One run. With neither `generations` nor `time_limit_s`, the algorithm picks its own budget."""
+
+    seed: int = 1
+    generations: int | None = None
+    time_limit_s: float | None = None
+    threads: int | None = None  # all cores; only the annealer uses more than one
+    routing: str | None = None  # "dijkstra", "heap" or "compiled", in place of the algorithm's own
+    on_progress: Callable[[float], None] = lambda share_done: None
+    stop: Event = field(default_factory=Event)  # once set, the run ends with its best front so far
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """The feasible front at one moment, as (cost, time) rows, cheapest first; it may be empty.
+
+    Runs record generations 1, 2, 5, 10, 20, 50 and so on, or their nearest match, and their end.
+    """
+
+    generation: int
+    evaluations: int
+    seconds: float
+    front: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class GenerationRates:
+    """The mean probabilities applied to one generation's matings, and how often each came true."""
+
+    crossover: float
+    mutation: float
+    realised_crossover: float
+    realised_mutation: float
+    ranks_differ: bool
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    checkpoints: Sequence[Checkpoint]
+    plan: Callable[[int], Plan]  # decodes a row of the last front
+    settings: Mapping[str, float | str]
+    misfits: Sequence[str] = ()  # when the front is empty: what the nearest plan could not fit
+    rates: Sequence[GenerationRates] = ()
+
+    @property
+    def final(self) -> Checkpoint:
+        return self.checkpoints[-1]
