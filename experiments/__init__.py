@@ -1,0 +1,1 @@
+"""The studies behind `results/`. Run them with `python -m experiments`."""
