@@ -1,0 +1,73 @@
+"""Shortest paths that visit no node twice."""
+
+from collections import deque
+from collections.abc import Callable, Collection
+from itertools import pairwise
+
+import networkx as nx
+
+from pavp.routing.network import ALL_INSTRUMENTS, Path, State
+
+Weight = Callable[[int], float | None]  # of a segment; None closes it
+
+# The exact problem is NP-hard, so the search gives up after this many runs of Dijkstra.
+_MAX_RUNS = 24
+
+
+def shortest_paths(
+    graph: "nx.DiGraph[State]", source: State, targets: Collection[State], weight: Weight
+) -> dict[State, Path]:
+    """A short path from the source to each target for which one is found.
+
+    On a loop, Dijkstra may go out to an instrument and come back through the same node. The search is
+    then repeated with some states of that node forbidden.
+    """
+    found: dict[State, Path] = {}
+    attempts: deque[frozenset[State]] = deque([frozenset()])
+    for _ in range(_MAX_RUNS):
+        if not attempts or len(found) == len(targets):
+            break
+        forbidden = attempts.popleft()
+        walks = _walks(
+            graph, source, [target for target in targets if target not in found], weight, forbidden
+        )
+        looped = None
+        for walk in walks:
+            if len({node for node, _ in walk}) == len(walk):
+                found[walk[-1]] = tuple(graph[tail][head]["segment"] for tail, head in pairwise(walk))
+            else:
+                looped = looped or walk
+        if looped:
+            first, second = _first_repeat(looped)
+            # Keeping the whole way out usually mends the walk at once; the other two lose no path.
+            attempts.appendleft(forbidden | _other_states(looped[: first + 1]))
+            attempts += [forbidden | {looped[second]}, forbidden | {looped[first]}]
+    return found
+
+
+def _walks(
+    graph: "nx.DiGraph[State]",
+    source: State,
+    targets: list[State],
+    weight: Weight,
+    forbidden: frozenset[State],
+) -> list[list[State]]:
+    before, _ = nx.dijkstra_predecessor_and_distance(
+        graph, source, weight=lambda _, head, edge: None if head in forbidden else weight(edge["segment"])
+    )
+    walks = [[target] for target in targets if target in before]
+    for walk in walks:
+        while walk[-1] != source:
+            walk.append(before[walk[-1]][0])
+        walk.reverse()
+    return walks
+
+
+def _first_repeat(walk: list[State]) -> tuple[int, int]:
+    nodes = [node for node, _ in walk]
+    second = next(step for step, node in enumerate(nodes) if node in nodes[:step])
+    return nodes.index(nodes[second]), second
+
+
+def _other_states(states: list[State]) -> set[State]:
+    return {(node, passed) for node, _ in states for passed in range(ALL_INSTRUMENTS + 1)} - set(states)
