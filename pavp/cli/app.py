@@ -1,0 +1,95 @@
+"""The commands, and how their errors, warnings and notices reach the user."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from pavp.cli.console import note
+from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.version import __version__
+
+_COMMANDS = ("solve", "show", "check", "cases", "init", "import_", "compare", "generate")
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            with _notices_shown():
+                return super().invoke(ctx)
+        except InputError as error:
+            for mistake in error.mistakes:
+                note(f"error: {mistake}", "red")
+            raise typer.Exit(2) from None
+        except NoFeasiblePlanError as error:
+            note(str(error), "red")
+            raise typer.Exit(1) from None
+        except KeyboardInterrupt:
+            note("Stopped.")
+            raise typer.Exit(130) from None
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+@contextmanager
+def _notices_shown() -> Iterator[None]:
+    logger, handler = logging.getLogger("pavp"), _Notices()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}", "yellow")
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"pavp {__version__}")
+        raise typer.Exit
+
+
+app = typer.Typer(
+    cls=_Commands,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="rich",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback()
+def _pavp(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Schedule tanker unloading at a liquid bulk terminal, trading cost against time in port.
+
+    Examples:
+
+      pavp solve mixed-42
+      pavp init my-port
+      pavp solve my-port/terminal my-port/vessels.csv --demurrage 30000
+      pavp show out/plans.json --plan 1
+
+    Exit status: 0 done; 1 no feasible plan, or a plan breaks a rule; 2 the input or the call is wrong.
+    """
+
+
+for _module in _COMMANDS:
+    if find_spec(f"pavp.cli.{_module}"):
+        app.command(_module.rstrip("_"))(import_module(f"pavp.cli.{_module}").command)

@@ -1,0 +1,49 @@
+"""Files written whole or not at all."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pavp.errors import InputError
+
+
+@contextmanager
+def write_whole(path: str | Path) -> Iterator[Path]:
+    """Yield a temporary file of the same name, which replaces `path` if the block succeeds."""
+    path = Path(path)
+    with write_together(path.parent) as staging:
+        yield staging / path.name
+
+
+@contextmanager
+def write_together(folder: str | Path) -> Iterator[Path]:
+    """Yield an empty folder, whose files all move into `folder` if the block succeeds."""
+    folder = Path(folder)
+    require_writable(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(prefix=".pavp-", dir=folder) as name:
+            yield Path(name)
+            staged = sorted(Path(name).iterdir())
+            require_writable(folder, [file.name for file in staged])
+            for file in staged:
+                file.replace(folder / file.name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write here: {error.strerror or error}.") from error
+
+
+def require_writable(folder: Path, names: Iterable[str] = ()) -> None:
+    """Raise InputError unless these files could be written in `folder`. Changes nothing."""
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{folder}: cannot write here: {nearest.name} is a file, not a folder.")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise InputError(f"{folder}: cannot write here: permission denied.")
+        for name in names:
+            if (folder / name).exists():
+                (folder / name).open("ab").close()  # fails on a folder, or a file that Excel has open
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot write here: {error.strerror}.") from error

@@ -1,0 +1,211 @@
+"""plans.json: a front of plans, with the run and the case that made it.
+
+The keys are the field names of the model's types, so renaming a field changes the format.
+A limit that is infinite is left out, because JSON has no number for it.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass, replace
+from datetime import datetime
+from functools import cache
+from math import isinf
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from pavp.errors import InputError
+from pavp.io.atomic import write_whole
+from pavp.model import Case, Operation, Parameters, Plan
+from pavp.model.parameters import VALVE_KINDS, VALVE_KWH, VALVE_USD
+from pavp.model.rules import check
+from pavp.solution import RunRecord, Solution
+from pavp.version import __version__
+
+FORMAT = 1
+_MISTAKES_SHOWN = 10
+_DEFAULT_KWH = dict.fromkeys(VALVE_KINDS, 0.0) | VALVE_KWH
+
+
+class StoredPlans(BaseModel):
+    """What a plans.json holds. Other tools may write one with only `format` and `plans`."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, frozen=True)
+
+    format: Annotated[int, Field(ge=FORMAT, le=FORMAT)]
+    plans: Annotated[tuple[Plan, ...], Field(min_length=1)]
+    hour_zero: datetime | None = None
+    recommended: Annotated[int, Field(ge=1)] | None = None
+    demurrage_usd_per_day: Annotated[float, Field(ge=0)] | None = None
+    run: RunRecord | None = None
+    case: Case | None = None
+
+
+def write_solution(
+    solution: Solution,
+    path: str | Path,
+    *,
+    recommended: int | None = None,
+    demurrage_usd_per_day: float | None = None,
+) -> None:
+    """Write plans.json, an operation a line, with numbers unrounded."""
+    case = solution.case
+    stored_case = _plain(case)
+    for parcel in stored_case["parcels"]:
+        del parcel["source"]  # it means nothing away from the file that was read
+    stored_case["terminal"]["parameters"] |= {  # in full, so that later defaults do not reprice the plans
+        "valve_usd": VALVE_USD | dict(case.terminal.parameters.valve_usd),
+        "valve_kwh": _DEFAULT_KWH | dict(case.terminal.parameters.valve_kwh),
+    }
+    head = {
+        "format": FORMAT,
+        "hour_zero": stored_case.pop("hour_zero", None),
+        "recommended": recommended,
+        "demurrage_usd_per_day": demurrage_usd_per_day,
+        "run": _plain(solution.run),
+    }
+    encode = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
+    encode_route = cache(encode)  # routes are most of the file, and plans share them
+
+    def line(operation: Operation) -> str:
+        parts = {**vars(operation), "tanks": dict(operation.tanks)}
+        route = encode_route(parts.pop("pipes"))
+        return f'{encode(parts)[:-1]},"pipes":{route}}}'
+
+    with write_whole(path) as temporary, temporary.open("w", encoding="ascii") as file:
+        file.write("{\n")
+        file.writelines(f'"{key}": {encode(value)},\n' for key, value in head.items())
+        file.write('"plans": [')
+        for number, plan in enumerate(solution.plans, 1):
+            figures = encode({"number": number, "cost_usd": plan.cost_usd, "time_h": plan.time_h})
+            file.write(f'{"," if number > 1 else ""}\n{figures[:-1]},"operations":[\n  ')
+            file.write(",\n  ".join(map(line, plan.operations)) + "]}")
+        file.write(f'\n],\n"case": {encode(stored_case)}\n}}\n')
+
+
+def read_solution(path: str | Path) -> Solution:
+    """Reopen the plans.json that pavp wrote, given the file or its folder. Every plan is checked again."""
+    return checked_solution(read_plans(path), path)
+
+
+def read_plans(path: str | Path) -> StoredPlans:
+    """A well-formed plans.json, given the file or its folder. The plans may still break rules."""
+    path = Path(path)
+    try:
+        if path.is_dir():
+            path /= "plans.json"
+        content = path.read_bytes()
+        text = content.decode(json.detect_encoding(content))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: is not a plans.json: it is not JSON text.") from None
+    try:
+        return StoredPlans.model_validate_json(text)
+    except ValidationError as error:
+        raise InputError(*(f"{path}: {mistake}" for mistake in _mistakes(error))) from None
+
+
+def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
+    """The solution that was read from `path`, provided that it is whole and its plans keep every rule."""
+    if stored.case is None or stored.run is None:
+        raise InputError(
+            f"{path}: holds plans, but not the case and run that `pavp solve` stores with them. "
+            "`pavp check TERMINAL VESSELS PLANS_JSON` can still check it."
+        )
+    terminal = stored.case.terminal
+    terminal = replace(terminal, parameters=_without_default_prices(terminal.parameters))
+    case = replace(stored.case, terminal=terminal, hour_zero=stored.hour_zero)
+    faults = _case_faults(case) or [
+        f"plan {number} breaks {breach}"
+        for number, plan in enumerate(stored.plans, 1)
+        for breach in check(case, plan)
+    ]
+    if faults:
+        raise InputError(*(f"{path}: was changed or damaged: {fault}." for fault in faults[:_MISTAKES_SHOWN]))
+    return Solution(case, stored.plans, stored.run)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return _plain({field.name: getattr(value, field.name) for field in fields(value)})
+    if isinstance(value, Mapping):
+        return {
+            key: _plain(part) for key, part in value.items() if not (isinstance(part, float) and isinf(part))
+        }
+    if isinstance(value, tuple | list):
+        return [_plain(part) for part in value]
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def _without_default_prices(parameters: Parameters) -> Parameters:
+    return replace(
+        parameters,
+        valve_usd=dict(parameters.valve_usd.items() - VALVE_USD.items()),
+        valve_kwh=dict(parameters.valve_kwh.items() - _DEFAULT_KWH.items()),
+    )
+
+
+def _case_faults(case: Case) -> list[str]:
+    """What the rule checker takes for granted in a case."""
+    terminal = case.terminal
+    ends = {end for pipe in terminal.pipe_between for end in pipe}
+    faults = [f"a pipe joins {end}, which is no node or tank" for end in sorted(ends - set(terminal.kind_of))]
+    faults += [
+        f"arm {node.name} has no berth"
+        for node in terminal.nodes
+        if node.kind == "arm" and node.berth not in terminal.berth_named
+    ]
+    flows = ("volume_m3", "pump_m3h", "pump_efficiency", "max_m3h")
+    owners: list[tuple[str, object, tuple[str, ...]]] = [
+        ("the parameters", terminal.parameters, ("max_velocity_m_s", "speed_factor")),
+        *((f"berth {berth.name}", berth, ("max_m3h",)) for berth in terminal.berths),
+        *((f"tank {tank.name}", tank, ("capacity_m3",)) for tank in terminal.tanks),
+        *((parcel.label, parcel, flows) for parcel in case.parcels),
+    ]
+    faults += [
+        f"{name} of {label} is {getattr(owner, name):g}, not above zero"
+        for label, owner, names in owners
+        for name in names
+        if getattr(owner, name) <= 0
+    ]
+    return faults if case.parcels else [*faults, "its line-up is empty"]
+
+
+def _mistakes(error: ValidationError) -> list[str]:
+    details = error.errors(include_url=False)
+    for detail in details:
+        if detail["type"] == "json_invalid":
+            return [f"is damaged or is not JSON: {detail['ctx']['error']}."]
+        if detail["loc"] == ("format",) and detail["type"] == "less_than_equal":
+            return [
+                f"has format {detail['input']}, but pavp {__version__} reads format {FORMAT}. "
+                "Upgrade pavp to open it."
+            ]
+        if detail["loc"] in ((), ("format",)):
+            return [f'is not a plans.json, which begins {{"format": {FORMAT}, ...}}.']
+    if len(details) > 1:  # a list whose items all fail is also reported as too short
+        details = [detail for detail in details if detail["type"] != "too_short"] or details
+    mistakes = []
+    for detail in details[:_MISTAKES_SHOWN]:
+        complaint = f"is {json.dumps(detail['input'], default=str):.60}: {detail['msg'].lower()}"
+        mistakes.append(
+            f"{_place(detail['loc'])} {'is missing' if detail['type'] == 'missing' else complaint}."
+        )
+    if len(details) > _MISTAKES_SHOWN:
+        mistakes.append(f"and {len(details) - _MISTAKES_SHOWN:,} more mistakes.")
+    return mistakes
+
+
+def _place(location: tuple[int | str, ...]) -> str:
+    """("plans", 0, "operations", 2, "berth") reads "plan 1, operation 3, berth"."""
+    steps: list[str] = []
+    for step in location:
+        if isinstance(step, str):
+            steps.append(step)
+        elif steps[-1][-1:].isdigit():
+            steps.append(f"item {step + 1}")
+        else:
+            steps[-1] = f"{steps[-1].removesuffix('s')} {step + 1}"
+    return ", ".join(steps)

@@ -1,0 +1,102 @@
+"""The valves to open, and to keep shut, for an operation."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from pavp.model import Operation, Plan, Terminal
+from pavp.model.parameters import TOLERANCE_H, VALVE_KINDS
+from pavp.model.route_rules import Pipes
+
+
+class ValveLineup(NamedTuple):
+    """`open` runs from tank to arm. `shut` has the first valve on each unused branch, in the same order.
+
+    `unguarded` names what no valve can shut off from the route: another arm or tank, the first node of
+    a bypass or stub, or a bare pipe as "from → to".
+    """
+
+    open: tuple[str, ...]
+    shut: tuple[str, ...]
+    unguarded: tuple[str, ...]
+
+
+def valve_lineup(terminal: Terminal, operation: Operation) -> ValveLineup:
+    """Branches count whichever way their pipes point, since only a valve stops liquid."""
+    return _lineup(terminal, operation.pipes)
+
+
+def contested_valves(terminal: Terminal, plan: Plan) -> dict[Operation, dict[str, str]]:
+    """For each operation that has any: the valves it needs shut while another vessel, named, opens them."""
+    contested: dict[Operation, dict[str, str]] = defaultdict(dict)
+    running: list[Operation] = []
+    for operation in sorted(plan.operations, key=lambda operation: operation.start_h):
+        running = [other for other in running if other.end_h > operation.start_h + TOLERANCE_H]
+        for other in running:
+            for guarded, opener in ((operation, other), (other, operation)):
+                for valve in valve_lineup(terminal, guarded).shut:
+                    if valve in valve_lineup(terminal, opener).open:
+                        contested[guarded][valve] = opener.vessel
+        running.append(operation)
+    return dict(contested)
+
+
+@lru_cache(maxsize=20_000)  # the plans of a front share most of their routes
+def flow_order(pipes: Pipes) -> tuple[str, ...]:
+    """A route's nodes from arms to tanks, each after all that feed it, one branch at a time."""
+    feeders = defaultdict(list)
+    for source, target in sorted(pipes, reverse=True):
+        feeders[target].append(source)
+    ordered: dict[str, None] = {}
+    stack = sorted(feeders.keys() - {source for source, _ in pipes}, reverse=True)
+    while stack:
+        if pending := [feeder for feeder in feeders[stack[-1]] if feeder not in ordered]:
+            stack += pending
+        else:
+            ordered[stack.pop()] = None
+    return tuple(ordered)
+
+
+@lru_cache(maxsize=20_000)
+def _lineup(terminal: Terminal, pipes: Pipes) -> ValveLineup:
+    route = flow_order(pipes)[::-1]
+    on_route, used, neighbours = set(route), set(pipes), _neighbours(terminal)
+    shut: list[str] = []
+    unguarded: list[str] = []
+    for node in route:
+        for first in neighbours[node]:
+            if first not in on_route:
+                met = list(_branch_ends(terminal, first, on_route))
+                valves = [end for end in met if end not in on_route and terminal.kind_of[end] in VALVE_KINDS]
+                exposed = [end for end in met if end not in on_route and end not in valves]
+                is_bypass = len(on_route.intersection(met)) > 1
+                shut += valves
+                unguarded += [*exposed, first] if is_bypass or not (valves or exposed) else exposed
+            elif (first, node) in terminal.pipe_between and used.isdisjoint({(first, node), (node, first)}):
+                unguarded.append(f"{first} → {node}")
+    return ValveLineup(
+        tuple(node for node in route if terminal.kind_of[node] in VALVE_KINDS),
+        tuple(dict.fromkeys(shut)),
+        tuple(dict.fromkeys(unguarded)),
+    )
+
+
+def _branch_ends(terminal: Terminal, first: str, on_route: set[str]) -> Iterator[str]:
+    """Where liquid that enters a branch stops: at valves, arms, tanks, or back on the route."""
+    neighbours, reached, seen = _neighbours(terminal), [first], {first}
+    for node in reached:
+        if node in on_route or terminal.kind_of[node] in (*VALVE_KINDS, "arm", "tank"):
+            yield node
+        else:
+            reached += [neighbour for neighbour in neighbours[node] if neighbour not in seen]
+            seen.update(neighbours[node])
+
+
+@lru_cache(maxsize=8)
+def _neighbours(terminal: Terminal) -> dict[str, list[str]]:
+    joined = defaultdict(set)
+    for source, target in terminal.pipe_between:
+        joined[source].add(target)
+        joined[target].add(source)
+    return {node: sorted(others) for node, others in joined.items()}
