@@ -1,0 +1,40 @@
+"""A colour for each grade: a cargo with its owner. Bars and tanks of one grade look alike."""
+
+from typing import NamedTuple
+
+from matplotlib.colors import to_hex, to_rgb
+
+from pavp.model import Parcel, Tank, Terminal
+
+_COLOURS = (
+    "#0b6aa8", "#00876c", "#7b52ab", "#b08900", "#c2457e", "#0097b2", "#7a5c3e", "#6b8e23", "#3f4a9e", "#a33b3b",
+)  # fmt: skip
+_OTHER_COLOUR = "#6b7785"
+
+
+class Grade(NamedTuple):
+    label: str
+    colour: str
+    tint: str  # pale enough to write on
+
+
+class Grades:
+    """The grades of a terminal, those with the most tanks first. The rarest of very many share one grey."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        held = [(tank.cargo, tank.owner) for tank in terminal.tanks]
+        ranked = sorted(dict.fromkeys(held), key=held.count, reverse=True)
+        self._grades = {
+            (cargo, owner): _grade(f"{cargo} ({owner})" if owner else cargo, colour)
+            for (cargo, owner), colour in zip(ranked, _COLOURS, strict=False)
+        }
+        self._other = _grade("other cargoes", _OTHER_COLOUR)
+        self.all = [*self._grades.values(), self._other]
+
+    def of(self, item: Parcel | Tank) -> Grade:
+        return self._grades.get((item.cargo, item.owner), self._other)
+
+
+def _grade(label: str, colour: str) -> Grade:
+    red, green, blue = (0.74 + 0.26 * channel for channel in to_rgb(colour))
+    return Grade(label, colour, to_hex((red, green, blue)))

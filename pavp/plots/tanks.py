@@ -1,0 +1,57 @@
+"""Tank levels over time, a row for each tank that receives cargo."""
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patches import Patch
+
+from pavp.model import Case, Plan
+from pavp.model.tank_levels import receipts
+from pavp.plots.fonts import fit_fonts, shortened
+from pavp.plots.grades import Grades
+from pavp.plots.style import BAND, INK, figure_of, new_figure, size_in, styled
+from pavp.plots.time_axis import time_axis
+from pavp.plots.timeline import horizon, level_curve
+from pavp.plots.wording import titled
+
+_FULL = 0.84  # the share of its row that a full tank takes
+
+
+@styled()
+def plot_tank_levels(case: Case, plan: Plan, *, ax: Axes | None = None) -> Axes:
+    """Draw the level of each tank that the plan uses, from empty to its capacity."""
+    history, (from_h, to_h) = receipts(case.terminal, plan.operations), horizon(plan)
+    tanks = [tank for tank in case.terminal.tanks if tank.name in history]
+    if ax is None:
+        width = min(12 + len(plan.operations) / 50, 24)
+        ax = new_figure(width, min(2.4 + 0.3 * len(tanks), 60)).add_subplot()
+    grades = Grades(case.terminal)
+    bands, curves, areas = [], [], []
+    for floor, tank in enumerate(tanks, start=1):
+        corners = level_curve(tank, history[tank.name], from_h, to_h)
+        curves.append([(hour, floor - _FULL * level_m3 / tank.capacity_m3) for hour, level_m3 in corners])
+        areas.append([(from_h, floor), *curves[-1], (to_h, floor)])
+        bands.append([(from_h, floor), (from_h, floor - _FULL), (to_h, floor - _FULL), (to_h, floor)])
+    ax.add_collection(PolyCollection(bands, facecolor=BAND, zorder=0))
+    ax.add_collection(PolyCollection(areas, facecolors=[grades.of(tank).tint for tank in tanks]))
+    ax.add_collection(LineCollection(curves, colors=[grades.of(tank).colour for tank in tanks], linewidth=1))
+
+    ax.set_ylim(len(tanks) + 0.1, 0)
+    ax.set_yticks(
+        [floor + 1 - _FULL / 2 for floor in range(len(tanks))],
+        [f"{shortened(tank.name)}  ({tank.capacity_m3:,.0f} m³)" for tank in tanks],
+    )
+    ax.tick_params(
+        axis="y", length=0, labelcolor=INK, labelsize=min(9, 60 * size_in(ax)[1] / max(len(tanks), 1))
+    )
+    ax.spines["left"].set_visible(False)
+    time_axis(ax, case, from_h, to_h)
+    shown = list(dict.fromkeys(map(grades.of, tanks)))
+    ax.legend(
+        [Patch(facecolor=grade.tint, edgecolor=grade.colour) for grade in shown],
+        [shortened(grade.label) for grade in shown],
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+    )
+    ax.set_title(titled(case, "tank levels, each row from empty to full"))
+    fit_fonts(figure_of(ax))
+    return ax

@@ -1,0 +1,140 @@
+"""A place for everything in a terminal: a layered drawing (Sugiyama et al., 1981), arms left, tanks right.
+
+Nodes go in columns by their distance along the flow. Each column is ordered so that few pipes cross,
+and a linear programme then chooses the rows that keep pipes straightest.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import coo_array
+
+from pavp.model import Terminal
+from pavp.plots.crossings import Layers, untangled
+
+Point = tuple[float, float]  # column, and row from the top
+
+_MAX_BENDS = 4000  # pipes that would need more are drawn straight, across whatever lies between
+_MAX_STRAIGHTENED = 4000  # above this many segments the linear programme takes seconds
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`pipes` has one line for a pair of opposite pipes, under the left-to-right one."""
+
+    places: dict[str, Point]
+    pipes: dict[tuple[str, str], list[Point]]
+    berths: dict[str, tuple[float, float]]  # the rows of its first and last arm
+    columns: int
+    rows: float
+
+
+@lru_cache(maxsize=4)
+def lay_out(terminal: Terminal) -> Layout:
+    """The same terminal always gets the same drawing. Nothing depends on what things are called."""
+    number = {name: index for index, name in enumerate(terminal.kind_of)}
+    arms = {berth: [number[arm] for arm in names] for berth, names in terminal.arms_of.items() if names}
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from(number.values())
+    graph.add_edges_from((number[pipe.source], number[pipe.target]) for pipe in terminal.pipes)
+    column_of = _columns(graph, [arm for group in arms.values() for arm in group])
+
+    chains, bends_left = {}, _MAX_BENDS
+    for source, target in sorted(terminal.pipe_between, key=lambda pipe: _span(column_of, number, pipe)):
+        first, last = number[source], number[target]
+        if first == last or (column_of[first] > column_of[last] and graph.has_edge(last, first)):
+            continue
+        step = 1 if column_of[first] < column_of[last] else -1
+        passed = range(column_of[first] + step, column_of[last], step)
+        bends_left -= len(passed)
+        bends = range(len(column_of), len(column_of) + len(passed)) if bends_left >= 0 else range(0)
+        column_of += passed[: len(bends)]
+        chains[source, target] = [first, *bends, last]
+    segments = [
+        (one, other) if column_of[one] < column_of[other] else (other, one)
+        for chain in chains.values()
+        for one, other in pairwise(chain)
+        if abs(column_of[one] - column_of[other]) == 1
+    ]
+    layers = untangled(column_of, segments, list(arms.values()))
+    row_of = _rows(layers, segments, {arm: berth for berth, group in arms.items() for arm in group})
+    points = list(zip(map(float, column_of), row_of, strict=True))
+    return Layout(
+        places={name: points[index] for name, index in number.items()},
+        pipes={pipe: [points[index] for index in chain] for pipe, chain in chains.items()},
+        berths={
+            berth: (min(row_of[arm] for arm in group), max(row_of[arm] for arm in group))
+            for berth, group in arms.items()
+        },
+        columns=len(layers),
+        rows=max(row_of) + 1,
+    )
+
+
+def _span(column_of: list[int], number: dict[str, int], pipe: tuple[str, str]) -> int:
+    return abs(column_of[number[pipe[0]]] - column_of[number[pipe[1]]])
+
+
+def _columns(graph: "nx.DiGraph[int]", arms: list[int]) -> list[int]:
+    """Each node stands right of all that feed it. In a loop, the pipes that lead back do not count."""
+    steps = {node: step for step, layer in enumerate(nx.bfs_layers(graph, arms)) for node in layer}
+    loop_of = {
+        node: loop for loop, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes
+    }
+    forward: nx.DiGraph[int] = nx.DiGraph()
+    forward.add_nodes_from(graph)
+    for source, target in graph.edges:
+        if loop_of[source] == loop_of[target]:
+            source, target = sorted((source, target), key=lambda node: (steps.get(node, len(graph)), node))
+        if source != target and steps.get(target) != 0:
+            forward.add_edge(source, target)
+    column_of = [0] * len(graph)
+    order = list(nx.topological_sort(forward))
+    for node in order:
+        column_of[node] = max((column_of[feeder] + 1 for feeder in forward.pred[node]), default=0)
+    for node in reversed(order):  # what no arm reaches stays beside what it feeds
+        if node not in steps and forward.succ[node]:
+            column_of[node] = min(column_of[fed] for fed in forward.succ[node]) - 1
+    return column_of
+
+
+def _rows(layers: Layers, segments: list[tuple[int, int]], berth_of: dict[int, str]) -> list[float]:
+    """Keep each column's order and a row between neighbours, with the least total slope."""
+    count = sum(map(len, layers))
+    neighbours = [pair for layer in layers for pair in pairwise(layer)]
+    if not neighbours or not segments or len(segments) > _MAX_STRAIGHTENED:
+        tallest = max(map(len, layers))
+        centred = {
+            node: (tallest - len(layer)) // 2 + at for layer in layers for at, node in enumerate(layer)
+        }
+        return [float(centred[node]) for node in range(count)]
+
+    # The variables are each node's row, each segment's rise and fall, and the drawing's height.
+    ends = np.array(segments)
+    rise = count + np.arange(len(ends))
+    fall, height = rise + len(ends), count + 2 * len(ends)
+    stacked = np.array(neighbours + [(layer[-1], height) for layer in layers if layer])
+    gaps = [1.0 if berth_of.get(upper) == berth_of.get(lower) else 2.0 for upper, lower in stacked]
+    # A run of pipe with no branch matters most; the small difference breaks ties the same way everywhere.
+    plain = (np.bincount(ends[:, 0])[ends[:, 0]] == 1) & (np.bincount(ends[:, 1])[ends[:, 1]] == 1)
+    weights = np.where(plain, 4.0, 1.0)
+    result = linprog(
+        np.concatenate([np.zeros(count), weights, 1.001 * weights, [2.0]]),
+        A_ub=_matrix(stacked, [1, -1], height + 1),
+        b_ub=-np.array(gaps),
+        A_eq=_matrix(np.column_stack([ends, rise, fall]), [1, -1, -1, 1], height + 1),
+        b_eq=np.zeros(len(ends)),
+    )
+    rows = result.x[:count]
+    return np.round(rows - rows.min(), 2).tolist()
+
+
+def _matrix(variables: np.ndarray, factors: list[int], variable_count: int) -> coo_array:
+    """A constraint for each row of `variables`, which multiplies them by `factors`."""
+    constraints = np.repeat(np.arange(len(variables)), len(factors))
+    entries = np.tile(np.array(factors, dtype=float), len(variables))
+    return coo_array((entries, (constraints, variables.ravel())), shape=(len(variables), variable_count))

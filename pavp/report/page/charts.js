@@ -1,0 +1,76 @@
+// What the charts share: colours, layout, the time axis, and handing them to plotly.
+
+const bodyStyle = getComputedStyle(document.body);
+const colours = Object.fromEntries(
+  ["ink", "muted", "grid", "band", "blue", "accent", "open", "shut"].map((name) => [
+    name, bodyStyle.getPropertyValue(`--${name}`).trim(),
+  ]),
+);
+const TIME_MARGIN = { l: 120, r: 12, t: 28, b: 44 };
+const KEY_ON_TOP = { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
+
+function draw(id, traces, layout, config = {}) {
+  byId(id).style.height = `${layout.height}px`;
+  const shared = {
+    width: byId(id).clientWidth,
+    font: { family: bodyStyle.fontFamily, size: 12, color: colours.ink },
+    hovermode: "closest",
+    hoverlabel: { bgcolor: "white", bordercolor: colours.muted, font: { color: colours.ink }, align: "left" },
+    dragmode: "zoom",
+    showlegend: false,
+  };
+  return Plotly.react(id, traces, { ...shared, ...layout }, { displayModeBar: false, showTips: false, ...config });
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+
+function widthPx(text, sizePx) {
+  ruler.font = `bold ${sizePx}px ${bodyStyle.fontFamily}`;
+  return ruler.measureText(text).width;
+}
+
+/** Several lines of [x, y] points as one trace, which draws far quicker than a trace for each. */
+function linesTrace(lines, look) {
+  const points = lines.flatMap((line) => [...line, [null, null]]);
+  return { x: points.map(([x]) => x), y: points.map(([, y]) => y), mode: "lines", hoverinfo: "skip", ...look };
+}
+
+const onAxis = (hour) => (dated ? dateAt(hour).toISOString().slice(0, -1) : hour);
+
+function fromAxis(value) {
+  if (!dated) return value;
+  const [day, clock = "00:00"] = value.split(/[ T]/);
+  return (Date.parse(`${day}T${clock.includes(":") ? clock : `${clock}:00`}Z`) - data.hourZeroMs) / MS_PER_H;
+}
+
+function timeAxis([fromH, toH]) {
+  const axis = { range: [onAxis(fromH), onAxis(toH)], gridcolor: colours.grid, zeroline: false, automargin: true };
+  if (dated) return { ...axis, type: "date", title: { text: data.zone ? plain(`Date (${data.zone})`) : "" } };
+  const days = [1, 2, 4, 10, 20, 50, 100].find((step) => (toH - fromH) / (24 * step) < 16);
+  const ticks = toH - fromH > 120 && days ? { tick0: 0, dtick: 24 * days } : {};
+  return { ...axis, ...ticks, type: "linear", tickformat: ",~f", title: { text: "Time (h)", standoff: 6 } };
+}
+
+/** An axis of named rows that runs from the top down. */
+function rowAxis(depth, tickvals, ticktext) {
+  return { range: [depth, 0], tickvals, ticktext, ticklabelstandoff: 8, fixedrange: true, showgrid: false, zeroline: false };
+}
+
+function band(y0, y1, fillcolor = colours.band) {
+  return { type: "rect", xref: "paper", x0: 0, x1: 1, y0, y1, fillcolor, line: { width: 0 }, layer: "below" };
+}
+
+/** The outages of berths or tanks, hatched. `rowOf` gives an asset's [top, bottom], if it is on the chart. */
+function outageTrace(plan, rowOf) {
+  const [firstH, lastH] = plan.horizon;
+  const boxes = data.outages.flatMap(([asset, startH, endH]) => {
+    const [row, fromH, toH] = [rowOf(asset), Math.max(startH ?? firstH, firstH), Math.min(endH ?? lastH, lastH)];
+    if (!row || fromH >= toH) return [];
+    const [left, right, top, bottom] = [onAxis(fromH), onAxis(toH), ...row];
+    return [[[left, top], [right, top], [right, bottom], [left, bottom]]];
+  });
+  return linesTrace(boxes, {
+    name: "out of use", fill: "toself", line: { width: 0 },
+    fillpattern: { shape: "/", fgcolor: "#9aa5b1", bgcolor: "rgba(0,0,0,0)", size: 7, solidity: 0.2 },
+  });
+}

@@ -1,0 +1,103 @@
+// The parts of the page that are text: the plan's figures, the operation with its valves, and the waits.
+
+const MAX_WAIT_ROWS = 300;
+
+function showSplit(id, parts, format) {
+  const sum = parts.reduce((total, [, value]) => total + value, 0);
+  const [bar, key] = [element("div"), element("div")];
+  [bar.className, key.className] = ["bar", "key"];
+  for (const [name, value, colour] of parts) {
+    const [piece, swatch] = [element("i"), element("i")];
+    piece.style.background = swatch.style.background = colour;
+    piece.style.flexGrow = sum ? (100 * value) / sum : 0;
+    bar.append(piece);
+    key.append(element("span", swatch, `${name} `, element("b", format(value))));
+  }
+  byId(id).replaceChildren(bar, key);
+}
+
+function showPlan({ number, totals }) {
+  const recommended = data.plans[data.recommended - 1].totals;
+  const change = (key, format) => {
+    const difference = totals[key] - recommended[key];
+    return number === data.recommended ? "" : `${format(Math.abs(difference))} ${difference < 0 ? "less" : "more"} than recommended`;
+  };
+  byId("plan-title").textContent = `Plan ${number} of ${data.plans.length}`;
+  byId("plan-roles").replaceChildren(...rolesOf(number).map((role) => element("span", role)));
+  byId("plan-cost").textContent = usd(totals.cost_usd);
+  byId("cost-change").textContent = change("cost_usd", usd);
+  byId("time-name").textContent = data.timeName;
+  byId("plan-time").textContent = hours(totals.time_h);
+  byId("time-change").textContent = change("time_h", hours);
+  showSplit("cost-split", [["pipes", totals.pipe_usd, colours.blue], ["arms", totals.arm_usd, "#7db7dc"], ["valves", totals.valve_usd, colours.ink]], usd);
+  const waiting = data.countWaiting ? "waiting" : "waiting, not counted,";
+  showSplit("time-split", [["service", totals.service_h, colours.blue], [waiting, totals.waiting_h, colours.accent]], hours);
+
+  const next = data.plans[number]?.totals;
+  const step = next && `The next faster plan costs ${usd((next.cost_usd - totals.cost_usd) / (totals.time_h - next.time_h))} per hour saved.`;
+  byId("plan-notes").textContent = `${counted(totals.valve_strokes, "valve stroke")}, ${tenths(totals.energy_kwh)} kWh. ${step ?? ""}`;
+  byId("plan-choice").value = number;
+  byId("cheaper").disabled = number === 1;
+  byId("faster").disabled = !next;
+  byId("to-recommended").hidden = number === data.recommended;
+}
+
+function listPlans() {
+  byId("plan-choice").append(...data.plans.map(({ totals }, at) => {
+    const mark = at + 1 === data.recommended ? " ◆" : "";
+    return new Option(`Plan ${at + 1}: ${usd(totals.cost_usd)}, ${hours(totals.time_h)}${mark}`, at + 1);
+  }));
+}
+
+function listOperations(plan) {
+  byId("operation-choice").replaceChildren(...plan.operations.map(
+    (each) => new Option(`${each.vessel}, ${each.cargo}, ${moment(each.startH)}`, each.row),
+  ));
+}
+
+function operationFacts(operation) {
+  return [
+    ["Cargo", `${whole(operation.volumeM3)} m³ of ${operation.cargo}`],
+    ["Berth", data.berths[operation.berth]],
+    ["Arrives", moment(operation.arrivalH)],
+    ["Waits", hours(operation.startH - operation.readyH)],
+    ["Starts", moment(operation.startH) + (operation.kept ? " (kept)" : "")],
+    ["Ends", moment(operation.endH)],
+    ["Pipe", `${whole(operation.route.lengthM)} m`],
+    ["Cost", usd(operation.costUsd)],
+    ["Arms", operation.route.arms.map((arm) => nodes[arm].name).join(", ")],
+    ["Tanks", operation.shares.map(({ tank, shareM3 }) => `${tank} (${whole(shareM3)} m³)`).join(", ")],
+  ];
+}
+
+function showOperation(operation) {
+  const valve = (at) => element("li", element("bdi", nodes[at].name), " ", element("small", kindName(nodes[at].kind).replace(" valve", "")));
+  const { open, shut, unguarded } = operation.route;
+  byId("operation-title").textContent = operation.vessel;
+  byId("operation-choice").value = operation.row;
+  byId("operation-facts").replaceChildren(
+    ...operationFacts(operation).map(([term, value]) => element("div", element("dt", term), element("dd", value))),
+  );
+  byId("valves-open").replaceChildren(...open.map(valve));
+  byId("valves-shut").replaceChildren(...shut.map(valve));
+  byId("unguarded").replaceChildren(...unguarded.map((branch) => element("li", branch)));
+  byId("unguarded-box").hidden = !unguarded.length;
+}
+
+/** The longest waits, and all of those of the chosen operation. */
+function showWaits(plan, chosen) {
+  const longestFirst = [...plan.waits].sort((a, b) => b.endH - b.startH - (a.endH - a.startH));
+  const listed = longestFirst.filter((wait, at) => at < MAX_WAIT_ROWS || wait.row === chosen.row);
+  byId("waits").replaceChildren(...listed.map(({ row, startH, endH, cause }) => {
+    const cells = [data.parcels[row].vessel, moment(startH), moment(endH), tenths(endH - startH), cause];
+    const line = element("tr", ...cells.map((cell) => element("td", cell)));
+    line.dataset.row = row;
+    line.classList.toggle("chosen", row === chosen.row);
+    return line;
+  }));
+  const some = listed.length < plan.waits.length ? ` ${whole(listed.length)} of ${whole(plan.waits.length)} are listed.` : "";
+  byId("waits-summary").textContent = listed.length
+    ? `${hours(plan.totals.waiting_h)} in all, longest first.${some} Click one for its operation.`
+    : "No vessel waits in this plan.";
+  byId("waits-box").hidden = !listed.length;
+}

@@ -1,0 +1,30 @@
+"""Putting the page together: its template, style, scripts and data, and plotly.js."""
+
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from pavp.io.atomic import write_whole
+from pavp.plots.wording import counted
+from pavp.report.data import page_data
+from pavp.solution import Solution
+
+
+def write_report(solution: Solution, path: str | Path, *, recommended: int) -> None:
+    """Write the page, which opens on the plan numbered `recommended`."""
+    solution.plan(recommended)  # refuses a number that is no plan's
+    environment = Environment(
+        loader=PackageLoader("pavp.report", "page"), autoescape=True, undefined=StrictUndefined
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    page = environment.get_template("report.html").render(
+        case=solution.case,
+        run=solution.run,
+        plan_count=len(solution.plans),
+        counted=counted,
+        data=page_data(solution, recommended),
+        plotly_js=get_plotlyjs(),
+    )
+    with write_whole(Path(path)) as temporary:
+        temporary.write_text(page, encoding="utf-8")
