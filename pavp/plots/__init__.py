@@ -1,4 +1,4 @@
-"""Pictures of fronts, plans and terminals. Each function draws on `ax`, or on a new figure, and returns it."""
+"""Pictures of fronts, plans and terminals. Each is drawn on `ax`, or on a new figure."""
 
 from pavp.plots.front import plot_front
 from pavp.plots.gantt import plot_gantt

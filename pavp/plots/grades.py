@@ -7,7 +7,8 @@ from matplotlib.colors import to_hex, to_rgb
 from pavp.model import Parcel, Tank, Terminal
 
 _COLOURS = (
-    "#0b6aa8", "#00876c", "#7b52ab", "#b08900", "#c2457e", "#0097b2", "#7a5c3e", "#6b8e23", "#3f4a9e", "#a33b3b",
+    "#0b6aa8", "#00876c", "#7b52ab", "#b08900", "#c2457e",
+    "#0097b2", "#7a5c3e", "#6b8e23", "#3f4a9e", "#a33b3b",
 )  # fmt: skip
 _OTHER_COLOUR = "#6b7785"
 

@@ -1,5 +1,6 @@
 """The terminal as a schematic: berths on the left, and the pipes and valves that lead to the tanks."""
 
+from collections import Counter
 from math import ceil
 from typing import Any
 
@@ -16,14 +17,14 @@ from pavp.plots.fonts import fit_fonts, shortened, width_in
 from pavp.plots.grades import Grades
 from pavp.plots.style import GRID, INK, MUTED, figure_of, new_figure, size_in, styled
 from pavp.plots.symbols import strokes_of, symbols_of
-from pavp.plots.terminal_layout import Layout, lay_out
+from pavp.plots.terminal_layout import Layout, Point, lay_out
 from pavp.plots.wording import counted
 
-_COLUMN_IN, _ROW_IN = 0.68, 0.3  # at full scale
+_COLUMN_IN, _ROW_IN = 0.68, 0.34  # at full scale
 _MAX_SIDE_IN = 40.0
 _BERTH_COLUMNS = 1.9
-_NAME_PT, _TANK_PT, _SMALLEST_PT = 6.0, 8.0, 3.5
-_MAX_NAMES = 1200
+_NAME_PT, _TANK_PT, _SMALLEST_PT = 6.5, 9.0, 4.0
+_CROWDED, _MAX_NAMES = 150, 1200  # nodes
 _BOWTIE = Path([(-1, -0.7), (-1, 0.7), (1, -0.7), (1, 0.7), (-1, -0.7)], closed=True)
 _MARKERS = {
     "bowtie": _BOWTIE,
@@ -50,6 +51,8 @@ def plot_terminal(terminal: Terminal, *, ax: Axes | None = None) -> Axes:
     _draw_berths(ax, terminal, layout, scale)
     key = _draw_nodes(ax, terminal, layout, scale) | _draw_pipes(ax, terminal, layout, scale)
     key |= _draw_tanks(ax, terminal, layout, scale, width / columns)
+    if _NAME_PT * scale >= _SMALLEST_PT and len(terminal.nodes) <= _MAX_NAMES:
+        _name_nodes(ax, terminal, layout, scale)
     entry_in = 0.7 + max(width_in(label, 9) for label in key.values())
     key_columns = ceil(len(key) / ceil(len(key) / max(1, int(width / entry_in))))
     ax.legend(key, key.values(), loc="upper left", bbox_to_anchor=(0, 0), ncols=key_columns)
@@ -96,15 +99,33 @@ def _draw_nodes(ax: Axes, terminal: Terminal, layout: Layout, scale: float) -> d
         places = np.array([layout.places[name] for name in names])
         ax.plot(*places.T, markersize=symbol.size_pt * scale, mew=0.6 * scale, zorder=3, **look)
         key[Line2D([], [], markersize=symbol.size_pt, mew=0.6, **look)] = symbol.label
-    if _NAME_PT * scale >= _SMALLEST_PT and len(terminal.nodes) <= _MAX_NAMES:
-        for node in terminal.nodes:
-            (column, row), name = layout.places[node.name], shortened(node.name, 20)
-            size_pt = scale * min(_NAME_PT, 0.94 * _COLUMN_IN / width_in(name, 1))
-            backing = {"facecolor": "white", "linewidth": 0, "pad": 0.3, "alpha": 0.8}
-            ax.text(
-                column, row - 0.24, name, size=size_pt, color=MUTED, ha="center", bbox=backing, zorder=2.5
-            )
     return key
+
+
+def _name_nodes(ax: Axes, terminal: Terminal, layout: Layout, scale: float) -> None:
+    """Each name goes above its node, or below if fewer pipes leave that way."""
+    upward: Counter[Point] = Counter()
+    for line in layout.pipes.values():
+        for end, neighbour in (line[0], line[1]), (line[-1], line[-2]):
+            upward[end] += int(np.sign(end[1] - neighbour[1]))
+    taken = set(layout.places.values())
+    inlets = {pipe.source for pipe in terminal.pipes if pipe.target in terminal.tank_named}
+    for node in terminal.nodes:
+        if node.name in inlets and len(terminal.nodes) > _CROWDED:
+            continue  # its tank says which it is
+        (column, row), name = layout.places[node.name], shortened(node.name, 20)
+        below = upward[column, row] > 0 and (column, row + 1) not in taken
+        ax.text(
+            column,
+            row + (0.36 if below else -0.36),
+            name,
+            size=scale * min(_NAME_PT, 0.9 * _COLUMN_IN / width_in(name, 1)),
+            color=MUTED,
+            ha="center",
+            va="center_baseline",
+            bbox={"facecolor": "white", "linewidth": 0, "pad": 0.3, "alpha": 0.8},
+            zorder=2.5,
+        )
 
 
 def _draw_pipes(ax: Axes, terminal: Terminal, layout: Layout, scale: float) -> dict[Artist, str]:

@@ -18,6 +18,7 @@ from pavp.plots.crossings import Layers, untangled
 
 Point = tuple[float, float]  # column, and row from the top
 
+_SLOPE_PARTS = [(2.0, 1.0), (np.inf, 1.6)]  # rows, and the price of each: steep pipes are hard to follow
 _MAX_BENDS = 4000  # pipes that would need more are drawn straight, across whatever lies between
 _MAX_STRAIGHTENED = 4000  # above this many segments the linear programme takes seconds
 
@@ -113,21 +114,29 @@ def _rows(layers: Layers, segments: list[tuple[int, int]], berth_of: dict[int, s
         }
         return [float(centred[node]) for node in range(count)]
 
-    # The variables are each node's row, each segment's rise and fall, and the drawing's height.
+    # The variables are each node's row, the parts of each segment's rise and fall, and the drawing's height.
     ends = np.array(segments)
-    rise = count + np.arange(len(ends))
-    fall, height = rise + len(ends), count + 2 * len(ends)
+    part_rows, part_prices = np.array(_SLOPE_PARTS * 2).T
+    parts = count + np.arange(len(ends) * len(part_rows)).reshape(len(ends), -1)
+    height = count + parts.size
+    signs = [1] * len(_SLOPE_PARTS) + [-1] * len(_SLOPE_PARTS)
     stacked = np.array(neighbours + [(layer[-1], height) for layer in layers if layer])
-    gaps = [1.0 if berth_of.get(upper) == berth_of.get(lower) else 2.0 for upper, lower in stacked]
-    # A run of pipe with no branch matters most; the small difference breaks ties the same way everywhere.
-    plain = (np.bincount(ends[:, 0])[ends[:, 0]] == 1) & (np.bincount(ends[:, 1])[ends[:, 1]] == 1)
-    weights = np.where(plain, 4.0, 1.0)
+    forks = np.bincount(ends[:, 0], minlength=height + 1) > 1
+    gaps = [  # a spare row between berths, and between lines that both branch
+        2.0 if berth_of.get(upper) != berth_of.get(lower) or (forks[upper] and forks[lower]) else 1.0
+        for upper, lower in stacked
+    ]
+    unbranched = ~forks[ends[:, 0]] & (np.bincount(ends[:, 1])[ends[:, 1]] == 1)
+    # A rise costs a hair more than a fall, so that ties break the same way everywhere.
+    prices = np.outer(np.where(unbranched, 4.0, 1.0), part_prices + 0.001 * np.array(signs))
+    limits = np.concatenate([np.full(count, np.inf), np.tile(part_rows, len(ends)), [np.inf]])
     result = linprog(
-        np.concatenate([np.zeros(count), weights, 1.001 * weights, [2.0]]),
+        np.concatenate([np.zeros(count), prices.ravel(), [1.0]]),
         A_ub=_matrix(stacked, [1, -1], height + 1),
         b_ub=-np.array(gaps),
-        A_eq=_matrix(np.column_stack([ends, rise, fall]), [1, -1, -1, 1], height + 1),
+        A_eq=_matrix(np.column_stack([ends, parts]), [1, -1, *signs], height + 1),
         b_eq=np.zeros(len(ends)),
+        bounds=np.column_stack([np.zeros(height + 1), limits]),
     )
     rows = result.x[:count]
     return np.round(rows - rows.min(), 2).tolist()
