@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
+from pavp.errors import InputError
 from pavp.model import Case, Parameters, Parcel
 from pavp.model.equations import interference
 from pavp.model.pricing import total
 from pavp.model.tank_levels import receipts
-from pavp.routing.service import Access, Service
+from pavp.routing.service import Access, Service, service_faults
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,10 @@ class Backlog:
     """The calls in order of arrival, those already at a berth first, and their parcels in that order."""
 
     def __init__(self, case: Case) -> None:
+        if not case.parcels:
+            raise InputError("The line-up has no parcels.")
+        if faults := service_faults(case):
+            raise InputError(*faults)
         self.case = case
         self.terminal = terminal = case.terminal
         self.parameters: Parameters = terminal.parameters

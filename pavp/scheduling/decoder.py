@@ -9,7 +9,7 @@ from pavp.model import Parcel
 from pavp.model.pricing import quote
 from pavp.routing.network import Route
 from pavp.scheduling.backlog import Backlog, PendingCall
-from pavp.scheduling.schedule import SLACK_H, Choice, Placement, Schedule, Violations
+from pavp.scheduling.schedule import SLACK_H, Choice, Placement, Schedule, Violations, excess_h
 from pavp.scheduling.stocks import Stock, fill_in_order, first_room_h
 
 _NO_ROUTE = Route((), (), 0.0, 0.0)
@@ -52,10 +52,20 @@ class Timetable:
         self.stocks = {name: Stock(tanks[name], *stock) for name, stock in backlog.stocks.items()}
         self._placed: dict[int, Placement] = {}
 
+    def earliest_h(self, call: PendingCall, berth: str) -> float:
+        return max(call.earliest_h, self._free_h[berth])
+
+    def is_held(self, asset: str, hour: float) -> bool:
+        """Whether an operation or an outage has the asset at that hour."""
+        is_out = (
+            self._backlog.closes_h.get(asset, inf) <= hour or self._clear_start_h([asset], hour, 1.0) > hour
+        )
+        return is_out or self._free_h[asset] > hour
+
     def try_call(self, call: PendingCall, choices: Sequence[Choice]) -> list[Placement]:
         """Where the call's parcels would fall if it came next. Changes nothing."""
         berth = self._backlog.network.berth_of[choices[0].arms[0]]
-        earliest_h = max(call.earliest_h, self._free_h[berth])
+        earliest_h = self.earliest_h(call, berth)
         while True:
             placements = self._place_parcels(call, berth, choices, earliest_h)
             # Rule 9: the call holds its berth between parcels too, so no outage may fall in a gap.
@@ -64,7 +74,7 @@ class Timetable:
             if reopens_h == from_h or call.moored_since_h < inf:
                 break
             earliest_h = self._first_reopening_h(berth, from_h)
-        overwait_h = _excess_h(placements[0].start_h, call.latest_start_h)
+        overwait_h = excess_h(placements[0].start_h, call.latest_start_h)
         closed_h = placements[0].violations.closed_h
         if call.moored_since_h < inf:  # it cannot make way for an outage, or for another vessel
             closed_h += max(reopens_h, self._free_h[berth]) - from_h
@@ -122,7 +132,7 @@ class Timetable:
                 for tank, stock, share in zip(tanks, stocks, shares, strict=True)
             },
             violations=Violations(
-                late_h=_excess_h(slot.end_h, parcel.deadline_h),
+                late_h=excess_h(slot.end_h, parcel.deadline_h),
                 unplaced_h=unplaced_m3 / parcel.pump_m3h,
                 closed_h=slot.closed_h,
                 unrouted=float(slot.route is _NO_ROUTE),
@@ -145,7 +155,7 @@ class Timetable:
             start_h = self._clear_start_h(assets, start_h, price.duration_h)
             end_h = start_h + price.duration_h
             closes_h = min(backlog.closes_h.get(asset, inf) for asset in assets) if backlog.closes_h else inf
-            return _Slot(_excess_h(end_h, closes_h), end_h, price.cost_usd, start_h, route)
+            return _Slot(excess_h(end_h, closes_h), end_h, price.cost_usd, start_h, route)
 
         routes = self._router.routes(choice.arms, tanks, lambda _: self._holding_back(slots[-1], ready_h))
         for route in routes if choice.route is None else [list(routes)[choice.route]]:
@@ -176,7 +186,3 @@ class Timetable:
 
     def _first_reopening_h(self, berth: str, hour: float) -> float:
         return next(to_h for _, to_h in self._backlog.windows[berth] if hour < to_h - SLACK_H)
-
-
-def _excess_h(hour: float, limit_h: float) -> float:
-    return hour - limit_h if hour > limit_h + SLACK_H else 0.0

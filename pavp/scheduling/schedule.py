@@ -13,6 +13,10 @@ from pavp.scheduling.stocks import Stock
 SLACK_H = 1e-7  # rounding error, well inside the checker's tolerance
 
 
+def excess_h(hour: float, limit_h: float) -> float:
+    return hour - limit_h if hour > limit_h + SLACK_H else 0.0
+
+
 class Choice(NamedTuple):
     """The decisions for one parcel. Tanks fill in the order given.
 

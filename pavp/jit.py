@@ -1,0 +1,83 @@
+"""How kernels are compiled and cached.
+
+Kernels allocate nothing: they work in arrays that Python hands them, grouped in named tuples. That lets
+numba drop reference counting, which would otherwise cost more than the work itself.
+"""
+
+import logging
+import os
+from collections.abc import Callable
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import numba
+import numpy as np
+from numba.core.event import Listener, install_listener
+from numpy.typing import NDArray
+from platformdirs import user_cache_path
+
+Records: TypeAlias = Any  # a structured array; kernels read its fields as attributes
+Record: TypeAlias = Any
+Ints: TypeAlias = NDArray[np.int32]
+Floats: TypeAlias = NDArray[np.float64]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def inlined(function: Function) -> Function:
+    """A kernel that only kernels call, compiled into its callers."""
+    return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that only kernels call, too large or too rarely run to inline."""
+    return numba.njit(function, forceinline=False, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def entry_point(function: Function) -> Function:
+    """A kernel that Python calls. It releases the GIL and is cached on disk."""
+    default_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder())
+    try:
+        return numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+    except RuntimeError:  # nowhere to write a cache
+        return numba.njit(function, nogil=True, **_OPTIONS)
+    finally:
+        numba.config.CACHE_DIR = default_folder
+
+
+def record_type(**fields: type) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def warm_up(what: str, call: Callable[[], object]) -> None:
+    """Make a first call to an entry point, and say so if that has to compile it."""
+
+    class Notice(Listener):
+        given = False
+
+        def on_start(self, event: object) -> None:
+            if not self.given:
+                logging.getLogger("pavp").info("Compiling %s. This happens once; the result is cached.", what)
+            self.given = True
+
+        def on_end(self, event: object) -> None:
+            pass
+
+    with install_listener("numba:compile", Notice()):
+        call()
+
+
+@cache
+def _cache_folder() -> Path:
+    """A folder for this very source: numba itself would not notice a change in a kernel's callee."""
+    digest = sha256()
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"pavp.jit" in source or path.name == "equations.py":
+            digest.update(source)
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("pavp")) / digest.hexdigest()[:16]

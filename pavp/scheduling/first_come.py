@@ -1,0 +1,92 @@
+"""First come, first served: the yardstick for a recommended plan."""
+
+from collections.abc import Iterator
+
+from pavp.routing.heap_router import HeapRouter
+from pavp.scheduling.backlog import Backlog, PendingCall
+from pavp.scheduling.decoder import Timetable
+from pavp.scheduling.schedule import Choice, Placement, Schedule
+
+FIRST_COME_RULE = (
+    "Vessels are served in order of arrival. Each takes the berth, arms and tanks with which it leaves "
+    "soonest, to within six minutes, and of those the cheapest; its tanks are the nearest with room, "
+    "or the emptiest."
+)
+_TIE_H = 0.1
+
+
+def first_come_choices(backlog: Backlog) -> tuple[list[Choice], Schedule]:
+    """What the rule chooses for each parcel, and the schedule that follows. It may break rules."""
+    timetable, chosen = Timetable(backlog, HeapRouter(backlog.heap)), []
+    for call in backlog.calls:
+        offers = [
+            (choices, timetable.try_call(call, choices)) for choices in _offers(backlog, timetable, call)
+        ]
+        least_excess, soonest_h = min((_excess(placed), placed[-1].end_h) for _, placed in offers)
+        choices, placements = min(
+            (
+                each
+                for each in offers
+                if _excess(each[1]) == least_excess and each[1][-1].end_h <= soonest_h + _TIE_H
+            ),
+            key=lambda offer: sum(placement.cost_usd for placement in offer[1]),
+        )
+        timetable.commit(call, placements)
+        chosen += choices
+    return chosen, timetable.schedule()
+
+
+def _excess(placements: list[Placement]) -> tuple[float, float]:
+    """Having no route is worse than any delay."""
+    return (
+        sum(placement.violations.unrouted for placement in placements),
+        sum(sum(placement.violations) for placement in placements),
+    )
+
+
+def _offers(backlog: Backlog, timetable: Timetable, call: PendingCall) -> Iterator[list[Choice]]:
+    for berth in call.berths:
+        for nearest_first in (True, False):
+            by_parcel, promised = [], set[str]()
+            for parcel in call.parcels:
+                by_parcel.append(
+                    _parcel_offers(backlog, timetable, call, parcel, berth, nearest_first, promised)
+                )
+                promised.update(by_parcel[-1][0].tanks)
+            for extra_arms in range(max(map(len, by_parcel))):
+                yield [offers[min(extra_arms, len(offers) - 1)] for offers in by_parcel]
+
+
+def _parcel_offers(
+    backlog: Backlog,
+    timetable: Timetable,
+    call: PendingCall,
+    parcel: int,
+    berth: str,
+    nearest_first: bool,
+    promised: set[str],
+) -> list[Choice]:
+    """One set of tanks with one arm, with two, and so on. Tanks `promised` to the call's other parcels go last."""
+    access, heap = backlog.access[parcel][berth], backlog.heap
+    lead = max(access, key=lambda arm: len(access[arm]))
+    hour = timetable.earliest_h(call, berth)
+    room_m3 = {
+        t: timetable.stocks[t].tank.capacity_m3 - timetable.stocks[t].level_at(hour) for t in access[lead]
+    }
+
+    def preference(tank: str) -> tuple[bool, bool, float, str]:
+        rank = heap.effort(heap.paths[lead, tank][0]) if nearest_first else -room_m3[tank]
+        return timetable.is_held(tank, hour) or room_m3[tank] <= 0, tank in promised, rank, tank
+
+    tanks, short_m3 = list[str](), backlog.parcels[parcel].volume_m3
+    for tank in sorted(room_m3, key=preference)[: backlog.max_tanks]:
+        if short_m3 > 0:
+            tanks.append(tank)
+            short_m3 -= 0.0 if tank in promised else room_m3[tank]
+    arms = sorted(
+        (arm for arm in access if access[arm].issuperset(tanks)),
+        key=lambda arm: heap.effort(heap.paths[arm, tanks[0]][0]),
+    )
+    return [
+        Choice(tuple(arms[:count]), tuple(tanks)) for count in range(1, min(len(arms), backlog.max_arms) + 1)
+    ]

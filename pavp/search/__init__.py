@@ -1,0 +1,22 @@
+"""The PAVP as pymoo parts, which combine with any of pymoo's genetic algorithms."""
+
+from pavp.search.mating import ParetoRankCallback, RatedMating
+from pavp.search.variation import (
+    ChromosomeRepair,
+    ChromosomeSampling,
+    SinglePointCrossover,
+    SinglePointMutation,
+    operators,
+)
+from pavp.search.problem import PavpProblem
+
+__all__ = [
+    "ChromosomeRepair",
+    "ChromosomeSampling",
+    "ParetoRankCallback",
+    "PavpProblem",
+    "RatedMating",
+    "SinglePointCrossover",
+    "SinglePointMutation",
+    "operators",
+]

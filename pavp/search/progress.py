@@ -1,0 +1,43 @@
+"""How far a run has come: its clock, its budget and its checkpoints."""
+
+from itertools import count
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pavp.search.run import POPULATION, Checkpoint, Request
+
+
+class Progress:
+    """Starts its clock when it is made."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._started_s = perf_counter()
+        self._marks = (step * 10**power for power in count() for step in (1, 2, 5))
+        self._next_mark = next(self._marks)
+        self.checkpoints: list[Checkpoint] = []
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._started_s
+
+    def is_due(self, generation: int) -> bool:
+        return generation >= self._next_mark
+
+    def record(self, evaluations: int, front: ArrayLike, generation: int | None = None) -> None:
+        generation = generation or max(1, evaluations // POPULATION)
+        if self.checkpoints and self.checkpoints[-1].generation == generation:
+            self.checkpoints.pop()
+        points = np.array(front, float).reshape(-1, 2)
+        self.checkpoints.append(Checkpoint(generation, evaluations, self.seconds, points))
+        while self.is_due(generation):
+            self._next_mark = next(self._marks)
+
+    def share_done(self, share_of_work: float) -> float:
+        """The share of the budget used, by the work or by the clock; 1 once the run is told to stop."""
+        limit_s = self._request.time_limit_s
+        share = min(1.0, max(share_of_work, self.seconds / limit_s if limit_s else 0.0))
+        self._request.on_progress(share)
+        return 1.0 if self._request.stop.is_set() else share

@@ -1,0 +1,80 @@
+"""From a case to a front of checked plans."""
+
+from collections.abc import Callable
+from threading import Event
+
+from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.model import Case, Plan
+from pavp.model.front import covering, non_dominated
+from pavp.model.pricing import priced_plan
+from pavp.model.rules import check
+from pavp.scheduling.backlog import Backlog
+from pavp.scheduling.first_come import FIRST_COME_RULE, first_come_choices
+from pavp.search.algorithms import check_request, find_algorithm
+from pavp.search.run import Request
+from pavp.solution import RunRecord, Solution
+
+__all__ = ["FIRST_COME_RULE", "first_come_first_served", "solve"]
+
+
+def solve(
+    case: Case,
+    algorithm: str = "anneal",
+    *,
+    seed: int = 1,
+    generations: int | None = None,
+    time_limit_s: float | None = None,
+    plans: int | None = 50,
+    threads: int | None = None,
+    on_progress: Callable[[float], None] | None = None,
+    stop: Event | None = None,
+) -> Solution:
+    """Search for the plans that trade cost against time best.
+
+    Without `time_limit_s`, the same case and arguments give the same plans, whatever `threads` is.
+    `plans` is how many to keep, or None for all. `on_progress` hears the share of the budget used.
+    Setting `stop` ends the search with the best front so far.
+
+    Raises InputError if an argument is wrong or some parcel cannot be served at all, and
+    NoFeasiblePlanError if the search finds no plan that keeps every rule.
+    """
+    request = Request(
+        seed, generations, time_limit_s, threads, None, on_progress or (lambda _: None), stop or Event()
+    )
+    check_request(request)
+    if plans is not None and plans < 1:
+        raise InputError(f"plans must be at least 1, not {plans}.")
+    chosen = find_algorithm(algorithm)
+    if case.kept and len(case.kept) == len(case.parcels):
+        run = RunRecord(algorithm, seed, generations, time_limit_s, evaluations=0, seconds=0.0)
+        return Solution(case, (_checked(case, priced_plan(case, case.kept)),), run)
+
+    result = chosen.run(case, request)
+    final, interrupted = result.final, request.stop.is_set()
+    if not len(final.front):
+        raise NoFeasiblePlanError(*result.misfits)
+    found = [_checked(case, result.plan(row)) for row in covering(final.front, plans or len(final.front))]
+    front = non_dominated([(plan.cost_usd, plan.time_h) for plan in found])
+    run = RunRecord(
+        algorithm,
+        seed,
+        generations,
+        time_limit_s,
+        final.evaluations,
+        final.seconds,
+        interrupted,
+        result.settings,
+    )
+    return Solution(case, tuple(found[row] for row in front), run)
+
+
+def first_come_first_served(case: Case) -> Plan | None:
+    """The plan that `FIRST_COME_RULE` gives, or None if that breaks a rule, such as a deadline."""
+    _, schedule = first_come_choices(Backlog(case))
+    return None if any(schedule.violations()) else _checked(case, schedule.plan())
+
+
+def _checked(case: Case, plan: Plan) -> Plan:
+    if breaches := check(case, plan):
+        raise RuntimeError(f"A fault in pavp: the search made a plan that breaks {breaches[0]}")
+    return plan
