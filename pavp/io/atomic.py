@@ -47,3 +47,10 @@ def require_writable(folder: Path, names: Iterable[str] = ()) -> None:
                 (folder / name).open("ab").close()  # fails on a folder, or a file that Excel has open
     except OSError as error:
         raise InputError(f"{error.filename}: cannot write here: {error.strerror}.") from error
+
+
+def refuse_to_overwrite(inputs: Iterable[Path | None], outputs: Iterable[Path]) -> None:
+    existing = [path for path in inputs if path is not None and path.exists()]
+    for output in outputs:
+        if output.exists() and any(map(output.samefile, existing)):
+            raise InputError(f"{output} is an input, and would be overwritten. Choose another --out.")

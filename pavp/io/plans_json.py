@@ -91,10 +91,8 @@ def read_solution(path: str | Path) -> Solution:
 
 def read_plans(path: str | Path) -> StoredPlans:
     """A well-formed plans.json, given the file or its folder. The plans may still break rules."""
-    path = Path(path)
     try:
-        if path.is_dir():
-            path /= "plans.json"
+        path = plans_file(path)
         content = path.read_bytes()
         text = content.decode(json.detect_encoding(content))
     except OSError as error:
@@ -105,6 +103,11 @@ def read_plans(path: str | Path) -> StoredPlans:
         return StoredPlans.model_validate_json(text)
     except ValidationError as error:
         raise InputError(*(f"{path}: {mistake}" for mistake in _mistakes(error))) from None
+
+
+def plans_file(path: str | Path) -> Path:
+    """A folder stands for the plans.json in it."""
+    return Path(path, "plans.json") if Path(path).is_dir() else Path(path)
 
 
 def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:

@@ -1,0 +1,149 @@
+"""One plan as the terminal shows it: schedule, waits, use and valve line-ups."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from pavp.cli.console import heading, note, say, table
+from pavp.model import Case, Operation, Plan
+from pavp.model.pricing import measure_route, total
+from pavp.planning.clock import describe_clock, moment, when
+from pavp.planning.use import asset_use
+from pavp.planning.valves import contested_valves, valve_lineup
+from pavp.planning.waits import Wait, explain_waits
+from pavp.solution import Solution
+
+_WAITING_FOR = {
+    "berth": "berths",
+    "line": "lines",
+    "tank": "busy tanks",
+    "room": "room in tanks",
+    "outage": "outages",
+    "replan": "the new plan to begin",
+    "slack": "nothing",
+}
+
+
+def print_bottleneck(case: Case, plan: Plan) -> None:
+    waits = explain_waits(case, plan)
+    busiest = asset_use(case, plan, waits)[:2]
+    say(_waiting_in_all(waits))
+    say(f"Busiest: {'; '.join(f'{use.asset}, {use.busy_share:.0%} of the time' for use in busiest)}.")
+
+
+def print_plan(solution: Solution, number: int, operations: Sequence[Operation]) -> None:
+    """A plan's totals and use, and the schedule, waits and valve line-ups of these of its operations."""
+    case, plan = solution.case, solution.plan(number)
+    totals = total(case, plan.operations)
+    say(f"Plan {number} of {len(solution.plans)}{f' for {case.name}' if case.name else ''}", "bold")
+    say(
+        f"Cost {totals.cost_usd:,.0f} USD: arms {totals.arm_usd:,.0f}, pipes {totals.pipe_usd:,.0f}, "
+        f"valves {totals.valve_usd:,.0f}."
+    )
+    say(f"Time {totals.time_h:,.1f} h: service {totals.service_h:,.1f}, waiting {totals.waiting_h:,.1f}.")
+    say(describe_clock(case))
+    _print_schedule(case, operations)
+    waits = explain_waits(case, plan)
+    vessels = {operation.vessel for operation in operations}
+    _print_waits(case, [wait for wait in waits if wait.vessel in vessels])
+    heading("Use of berths and shared lines")
+    table(
+        ("", ">operations", ">busy h", ">busy", ">waited for, h"),
+        (
+            (
+                use.asset,
+                str(use.operations),
+                f"{use.busy_h:,.1f}",
+                f"{use.busy_share:.0%}",
+                f"{use.waited_h:,.1f}",
+            )
+            for use in asset_use(case, plan, waits)
+        ),
+    )
+    _print_lineups(case, plan, operations)
+
+
+def warn_of_valves(case: Case, plan: Plan, operations: Sequence[Operation]) -> None:
+    """One warning for the branches that have no valve, and one for the valves that cannot stay shut."""
+    contested = contested_valves(case.terminal, plan)
+    unguarded = [name for each in operations for name in valve_lineup(case.terminal, each).unguarded]
+    opened = [valve for each in operations for valve in contested.get(each, ())]
+    if unguarded:
+        note(f"warning: no valve shuts off {_some(unguarded)} from a route in use.", "yellow")
+    if opened:
+        note(f"warning: one operation opens {_some(opened)} while another needs it shut.", "yellow")
+
+
+def _print_schedule(case: Case, operations: Sequence[Operation]) -> None:
+    heading("Schedule")
+    table(
+        ("vessel", "cargo", ">arrival", ">start", ">end", "berth", ">arms", ">pipe m", "tanks", ""),
+        (
+            (
+                each.vessel,
+                each.cargo,
+                *(moment(case, hour) for hour in (each.arrival_h, each.start_h, each.end_h)),
+                each.berth,
+                str(len(each.arms)),
+                f"{measure_route(case.terminal, each.pipes).length_m:,.0f}",
+                ", ".join(each.tanks),
+                "kept" if each in case.kept else "",
+            )
+            for each in operations
+        ),
+    )
+
+
+def _print_waits(case: Case, waits: Sequence[Wait]) -> None:
+    heading("Waits")
+    say(_waiting_in_all(waits))
+    if waits:
+        table(
+            ("vessel", "cargo", ">from", ">hours", "waits for"),
+            (
+                (
+                    wait.vessel,
+                    wait.cargo,
+                    moment(case, wait.start_h),
+                    f"{wait.end_h - wait.start_h:,.2f}",
+                    wait.cause,
+                )
+                for wait in waits
+            ),
+        )
+
+
+def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> None:
+    contested = contested_valves(case.terminal, plan)
+    heading("Valve line-ups, opened from tank to arm")
+    for operation in operations:
+        lineup = valve_lineup(case.terminal, operation)
+        start = when(case, operation.start_h)
+        shares = ", ".join(f"{tank} {share_m3:,.0f} m³" for tank, share_m3 in operation.tanks.items())
+        say()
+        say(f"{operation.vessel} ({operation.cargo}), berth {operation.berth}, {start}")
+        say(f"  arms:       {', '.join(operation.arms)}")
+        say(f"  tanks:      {shares}")
+        say(f"  keep shut:  {', '.join(lineup.shut) or 'none'}")
+        say(f"  open:       {', '.join(lineup.open) or 'none'}")
+        if lineup.unguarded:
+            say(f"  no valve shuts off {', '.join(lineup.unguarded)}", "yellow")
+        for valve, vessel in contested.get(operation, {}).items():
+            say(f"  {valve} cannot stay shut: {vessel} opens it meanwhile", "yellow")
+
+
+def _waiting_in_all(waits: Sequence[Wait]) -> str:
+    hours: dict[str, float] = defaultdict(float)
+    for wait in waits:
+        hours[wait.kind] += wait.end_h - wait.start_h
+    parts = [
+        f"{hours[kind]:,.1f} h for {_WAITING_FOR[kind]}"
+        for kind in sorted(hours, key=lambda kind: -hours[kind])
+    ]
+    return f"Vessels wait {', '.join(parts)}." if parts else "No vessel waits."
+
+
+def _some(names: Sequence[str], shown: int = 5) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:shown]) + (
+        f" and {len(distinct) - shown} more" if len(distinct) > shown else ""
+    )

@@ -1,0 +1,191 @@
+"""`pavp solve`: a case in, a folder of checked plans out."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pavp.cli.console import counted, heading, note, progress_bar, say
+from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
+from pavp.errors import InputError
+
+if TYPE_CHECKING:
+    from pavp.solution import Solution
+
+_SEARCH, _REPLANNING = "Search", "Replanning"
+
+
+def command(
+    terminal: Annotated[
+        str, typer.Argument(metavar="TERMINAL", help="A terminal's folder or workbook, or a packaged case.")
+    ],
+    vessels: Annotated[
+        Path | None, typer.Argument(metavar="[VESSELS]", help="The line-up, unless the case is packaged.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("out"),
+    plans: Annotated[str, typer.Option(metavar="N|all", help="How many plans of the front to keep.")] = "50",
+    demurrage: Annotated[
+        float | None,
+        typer.Option(metavar="USD_PER_DAY", help="Recommend the least cost plus ship time at this rate."),
+    ] = None,
+    algorithm: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="anneal, the paper's iniida or nsga2-dijkstra, or another; a wrong name lists them all.",
+            rich_help_panel=_SEARCH,
+        ),
+    ] = "anneal",
+    seed: Annotated[
+        int,
+        typer.Option(
+            metavar="N", help="The same seed and generations give the same plans.", rich_help_panel=_SEARCH
+        ),
+    ] = 1,
+    generations: Annotated[
+        int | None, typer.Option(metavar="N", help="Search for N generations.", rich_help_panel=_SEARCH)
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="Or search this long, start-up and writing aside.",
+            rich_help_panel=_SEARCH,
+        ),
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Cores to use; by default all.", rich_help_panel=_SEARCH)
+    ] = None,
+    keep: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PLANS_JSON", help="Keep what an earlier plan has started.", rich_help_panel=_REPLANNING
+        ),
+    ] = None,
+    plan: Annotated[
+        int | None,
+        typer.Option(
+            metavar="K", help="Which earlier plan; by default the recommended.", rich_help_panel=_REPLANNING
+        ),
+    ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="The date or hour to replan from.", rich_help_panel=_REPLANNING),
+    ] = None,
+    date_order: DateOrderOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    hour_zero: HourZeroOption = None,
+) -> None:
+    """Find the plans that trade cost against time in port, and recommend one.
+
+    Ctrl-C ends the search early and writes the best front so far.
+
+    Examples:
+
+      pavp solve mixed-42
+      pavp solve terminal vessels.csv --demurrage 30000 --out monday
+      pavp solve mixed-42 --algorithm iniida --generations 1000 --seed 7
+      pavp solve terminal late.csv --keep monday/plans.json --plan 12 --now 36
+    """
+    from pavp.cli.replanning import Replanning
+    from pavp.io.atomic import refuse_to_overwrite, require_writable
+    from pavp.loading import load_case
+    from pavp.outputs import SOLUTION_FILES, save
+    from pavp.planning.choose import demurrage_rates, recommend, thin
+
+    count = _plan_count(plans)
+    if generations is not None and time_limit is not None:
+        raise InputError("Give --generations or --time-limit, not both.")
+    earlier = Replanning.from_options(keep, plan, now, hour_zero)
+    zero = earlier.stored.hour_zero if earlier else hour_zero
+    case = load_case(
+        terminal, vessels, hour_zero=zero, date_order=date_order, decimal=decimal, encoding=encoding
+    )
+    if earlier:
+        case = earlier.bind(case, date_order)
+    by_demurrage = demurrage_rates(case, demurrage) is not None
+    require_writable(out, SOLUTION_FILES)
+    refuse_to_overwrite([Path(terminal), vessels], [out / name for name in SOLUTION_FILES])
+
+    from pavp.solving import solve  # slow to import, so only once the input is known to be good
+
+    with _stop_on_ctrl_c() as stop, progress_bar("Searching") as on_progress:
+        solution = solve(
+            case,
+            algorithm,
+            seed=seed,
+            generations=generations,
+            time_limit_s=time_limit,
+            plans=None if by_demurrage else count,  # the best at a demurrage may be any plan found
+            threads=threads,
+            on_progress=on_progress,
+            stop=stop,
+        )
+    if by_demurrage and count is not None:
+        solution = thin(solution, count, keep=recommend(solution, demurrage))
+    if earlier:
+        earlier.copy_if_replaced(out)
+    save(solution, out, demurrage_usd_per_day=demurrage)
+
+    recommended = recommend(solution, demurrage)
+    _print_summary(solution, recommended, demurrage)
+    if earlier:
+        earlier.print_changes(case, solution.plan(recommended))
+    heading(f"Written to {out}")
+    say(", ".join(SOLUTION_FILES))
+    say(f"Open report.html, or run: pavp show {_quoted(out / 'plans.json')} --plan {recommended}")
+
+
+def _plan_count(text: str) -> int | None:
+    if text.strip().lower() == "all":
+        return None
+    if not text.strip().isdecimal() or int(text) < 1:
+        raise InputError(f"--plans is {text!r}; give a whole number from 1, or all.")
+    return int(text)
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
+@contextmanager
+def _stop_on_ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event; the second interrupts as usual."""
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop  # only the main thread may handle signals
+        return
+
+    def ask_to_stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        stop.set()
+        note("Stopping, to write the best front so far. Ctrl-C again quits without writing.")
+
+    previous = signal.signal(signal.SIGINT, ask_to_stop)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day: float | None) -> None:
+    from pavp.cli import plan_view, summary
+    from pavp.solving import FIRST_COME_RULE, first_come_first_served
+
+    case, run, plan = solution.case, solution.run, solution.plan(recommended)
+    say(f"{case.name}: {counted(len(solution.plans), 'plan')} for {counted(len(case.calls), 'call')}", "bold")
+    stopped = ", stopped early" if run.interrupted else ""
+    say(f"{run.algorithm}, seed {run.seed}, {run.evaluations:,} evaluations in {run.seconds:.1f} s{stopped}")
+    say()
+    summary.print_front(solution, recommended)
+    summary.print_choice(solution, recommended, demurrage_usd_per_day)
+    plan_view.print_bottleneck(case, plan)
+    plan_view.warn_of_valves(case, plan, plan.operations)
+    heading("Against first come, first served")
+    say(FIRST_COME_RULE)
+    summary.print_comparison(case, plan, first_come_first_served(case), demurrage_usd_per_day)

@@ -1,0 +1,32 @@
+"""Result tables as CSV files that a spreadsheet opens safely."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+
+from pavp.io.atomic import write_whole
+
+Cell = str | int | float | datetime | None
+Row = Mapping[str, Cell]  # by column; the rows of a table all have the same columns
+
+_FORMULA_MARKS = ("=", "+", "-", "@")
+
+
+def write_csv(rows: Sequence[Row], path: str | Path) -> None:
+    """Numbers stay unrounded. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(rows[0])
+    writer.writerows(map(_csv_cell, row.values()) for row in rows)
+    text = buffer.getvalue()
+    encoding = "ascii" if text.isascii() else "utf-8-sig"  # Excel needs the mark to see that it is UTF-8
+    with write_whole(path) as temporary:
+        temporary.write_text(text, encoding=encoding, newline="")
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.lstrip().startswith(_FORMULA_MARKS) else cell
+    return cell.isoformat(" ", "minutes") if isinstance(cell, datetime) else cell

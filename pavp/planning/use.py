@@ -1,0 +1,58 @@
+"""How much each berth and shared line is used, so that the bottleneck shows."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import fsum
+from typing import NamedTuple
+
+from pavp.model import Case, Plan
+from pavp.planning.valves import flow_order
+from pavp.planning.waits import Wait, line_name, visits_of
+
+
+class Use(NamedTuple):
+    """`busy_share` is of the time from first arrival to last departure; `waited_h` is queueing for it."""
+
+    asset: str
+    operations: int
+    busy_h: float
+    busy_share: float
+    waited_h: float
+
+
+def asset_use(case: Case, plan: Plan, waits: Sequence[Wait]) -> list[Use]:
+    """Every berth and shared line of a valid plan, busiest first."""
+    visits = visits_of(case, plan)
+    span_h = max(visit[-1].end_h for visit in visits) - visits[0][0].arrival_h
+
+    def use(kind: str, nodes: tuple[str, ...], operations: int, busy_h: float) -> Use:
+        queued = [wait for wait in waits if wait.kind == kind and not set(nodes).isdisjoint(wait.assets)]
+        waited_h = fsum(wait.end_h - wait.start_h for wait in queued)
+        return Use(f"{kind} {line_name(nodes)}", operations, busy_h, busy_h / (span_h or 1.0), waited_h)
+
+    uses = []
+    for berth in case.terminal.berth_named:
+        here = [visit for visit in visits if visit[0].berth == berth]
+        busy_h = fsum(visit[-1].end_h - visit[0].start_h for visit in here)
+        uses.append(use("berth", (berth,), sum(map(len, here)), busy_h))
+    for users, nodes in _shared_lines(plan).items():
+        busy_h = fsum(plan.operations[index].end_h - plan.operations[index].start_h for index in users)
+        uses.append(use("line", tuple(nodes), len(users), busy_h))
+    return sorted(uses, key=lambda use: -use.busy_h)
+
+
+def _shared_lines(plan: Plan) -> dict[frozenset[int], list[str]]:
+    """The nodes that the same operations pass, from more than one berth, by those operations' positions.
+
+    A stretch whose operations all pass a busier one is left out: it cannot be the bottleneck.
+    """
+    users_of = defaultdict(set)
+    for index, operation in enumerate(plan.operations):
+        for node in flow_order(operation.pipes):
+            if node not in operation.tanks:
+                users_of[node].add(index)
+    lines = defaultdict(list)
+    for node, users in users_of.items():
+        if len({plan.operations[index].berth for index in users}) > 1:
+            lines[frozenset(users)].append(node)
+    return {users: nodes for users, nodes in lines.items() if not any(users < other for other in lines)}
