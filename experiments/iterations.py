@@ -1,0 +1,24 @@
+"""Figure 7: NSGA-II-Dijkstra on small berths, after 20, 100 and 500 iterations of one run."""
+
+from experiments.drawing import save_fronts
+from experiments.protocol import BASELINE, Protocol
+from pavp.study.indicators import Front
+from pavp.study.runs import RunSpec
+
+ITERATIONS = (20, 100, 500)
+
+
+def runs(protocol: Protocol) -> list[RunSpec]:
+    return protocol.quality_runs(["small-10", "small-42"], [BASELINE])
+
+
+def write(protocol: Protocol) -> None:
+    study = protocol.study(runs(protocol))
+
+    def fronts(case: str) -> dict[str, Front]:
+        run = study.median_run(case, BASELINE)
+        return {
+            f"{count} iterations": run.after(count).front for count in map(protocol.iterations, ITERATIONS)
+        }
+
+    save_fronts(study, protocol.out / "fig07.png", fronts)

@@ -1,0 +1,139 @@
+"""`pavp compare`: run algorithms on cases over many seeds, and write tables and plots."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pavp.cli.console import heading, note, progress_bar, say, table
+from pavp.cli.generate import terminal_path
+from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
+from pavp.errors import InputError
+from pavp.io.packaged import CASE_NAMES
+
+if TYPE_CHECKING:
+    from pavp.study import Study
+
+_FAILURES_SHOWN = 5
+
+
+def command(
+    cases: Annotated[
+        list[str],
+        typer.Argument(metavar="CASE...", help="Packaged cases, or a terminal followed by its line-ups."),
+    ],
+    algorithm: Annotated[
+        list[str],
+        typer.Option(
+            metavar="NAME",
+            help="A registered name or module:function. Repeat it; the others are tested against the first.",
+        ),
+    ],
+    seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each algorithm on each case.")] = 10,
+    generations: Annotated[
+        int | None, typer.Option(metavar="N", help="The budget of a run, at 20 evaluations a generation.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The budget of a run, in search time.")
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where results go. The runs it holds are not made again.")
+    ] = Path("study"),
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes. By default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+    ] = None,
+    date_order: DateOrderOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    hour_zero: HourZeroOption = None,
+) -> None:
+    """Compare algorithms over many seeds. Stop it at any time; the same command carries on.
+
+    Examples:
+
+      pavp compare mixed-10 mixed-42 --algorithm iniida --algorithm sms-emoa --generations 200
+      pavp compare port/terminal may.csv june.csv --algorithm iniida --algorithm mine:make --time-limit 5
+
+    Exit status 1 means that some runs failed; the others are kept.
+    """
+    from pavp.loading import load_case
+    from pavp.plots.study import write_figures
+    from pavp.study import compare
+
+    sources = _sources(cases)
+    loaded = [
+        load_case(*source, hour_zero=hour_zero, date_order=date_order, decimal=decimal, encoding=encoding)
+        for source in sources
+    ]
+    uses = Counter(case.name for case in loaded)
+    with progress_bar("Running") as show:
+        study = compare(
+            [  # two line-ups called vessels.csv go by their paths
+                replace(case, name=" ".join(filter(None, source)))
+                if uses[case.name] > 1 and source[1]
+                else case
+                for case, source in zip(loaded, sources, strict=True)
+            ],
+            algorithm,
+            out=out,
+            seeds=seeds,
+            generations=generations,
+            time_limit_s=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            on_progress=lambda done, total: show(done / total),
+        )
+    if study.finished:
+        _show(study)
+        write_figures(study, out / "plots")
+        say(f"\nWrote runs.csv, summary.csv, summary.md, summary.tex and plots/ in {out}")
+    for failure in study.failures[:_FAILURES_SHOWN]:
+        note(f"failed: {failure}", "red")
+    if study.failures:
+        total = len(study.failures) + len(study.finished)
+        note(f"{len(study.failures)} of {total} runs failed; see {out / 'failures.txt'}.", "red")
+        raise typer.Exit(1)
+
+
+def _sources(arguments: list[str]) -> list[tuple[str, str | None]]:
+    """The arguments of `load_case` for each case. A folder, or the first file, is a terminal."""
+    groups: list[list[str]] = []
+    for argument in arguments:
+        if (
+            argument in CASE_NAMES
+            or not groups
+            or groups[-1][0] in CASE_NAMES
+            or terminal_path(argument).is_dir()
+        ):
+            groups.append([])
+        groups[-1].append(argument)
+    sources: list[tuple[str, str | None]] = []
+    for first, *lineups in groups:
+        if not lineups and first not in CASE_NAMES:
+            raise InputError(
+                f"'{first}' is neither a packaged case ({', '.join(CASE_NAMES)}) "
+                "nor a terminal followed by its line-ups."
+            )
+        sources += [(str(terminal_path(first)), lineup) for lineup in lineups] or [(first, None)]
+    return sources
+
+
+def _show(study: "Study") -> None:
+    from pavp.study.tables import TITLES, summary_cells
+
+    for case, summary in study.summary.groupby("case", sort=False):
+        heading(str(case))
+        tables = [summary_cells(summary, indicator, effect=False)[1:] for indicator in TITLES]
+        table(
+            ["Algorithm", *TITLES.values()],
+            ([rows[0][0], *(row[1] for row in rows)] for rows in zip(*tables, strict=True)),
+        )
+    say(
+        f"\nMedian (IQR). Against {study.algorithms[0]}: + better, − worse, = no significant difference.",
+        "dim",
+    )

@@ -1,0 +1,54 @@
+"""`pavp generate`: draw a synthetic line-up for a terminal."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pavp.cli.console import say
+from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
+from pavp.errors import InputError
+from pavp.io.packaged import CASE_NAMES, case_paths
+
+
+def command(
+    terminal: Annotated[str, typer.Argument(help="A terminal's files, or a packaged one: small or mixed.")],
+    vessels: Annotated[int, typer.Option(metavar="N", help="How many vessels call.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")],
+    per_day: Annotated[
+        float | None,
+        typer.Option(
+            metavar="RATE", help="Traffic, in vessels a day. By default it keeps the berths 30 % busy."
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed draws the same line-up.")] = 1,
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    date_order: DateOrderOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    hour_zero: HourZeroOption = None,
+) -> None:
+    """Draw a synthetic line-up that a terminal can serve.
+
+    Example: pavp generate mixed --vessels 60 --per-day 3 --seed 2 --out busy.csv
+    """
+    from pavp.io.atomic import write_whole
+    from pavp.io.case_writer import write_lineup
+    from pavp.io.terminal_reader import read_terminal
+    from pavp.study import generate
+
+    if out.suffix.lower() != ".csv":
+        raise InputError(f"{out}: the line-up is written as CSV, so give a name that ends in .csv.")
+    if out.exists() and not force:
+        raise InputError(f"{out} exists. Give another name, or --force to replace it.")
+    plant = read_terminal(terminal_path(terminal))
+    case = generate(plant, vessels, per_day=per_day, seed=seed)
+    with write_whole(out) as temporary:
+        write_lineup(case.parcels, temporary)
+    say(f"Wrote {out}: a synthetic line-up of {vessels:,} over {case.parcels[-1].arrival_h / 24:,.1f} days.")
+
+
+def terminal_path(text: str) -> Path:
+    """A path as given, or else the folder of the packaged terminal or case with this name."""
+    named = [name for name in CASE_NAMES if text in (name, name.partition("-")[0])]
+    return case_paths(named[0])[0] if named and not Path(text).exists() else Path(text)

@@ -1,0 +1,7 @@
+"""Many runs: making, storing, scoring and testing them."""
+
+from pavp.study.comparing import compare
+from pavp.study.lineups import generate
+from pavp.study.results import Study
+
+__all__ = ["Study", "compare", "generate"]

@@ -1,0 +1,58 @@
+"""Finished runs on disk: a folder for each algorithm, a JSON file for each run."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pavp.io.atomic import write_whole
+from pavp.search.run import Checkpoint
+from pavp.study.runs import Outcome, Run, RunSpec
+
+FORMAT = 1
+
+
+def file_stem(name: str) -> str:
+    """A name made safe for a file on any system."""
+    return re.sub(r"[^\w-]", "_", name)[:60]
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    def path(self, spec: RunSpec) -> Path:
+        name = f"{file_stem(spec.case.name)}-seed{spec.seed}-{spec.key}.json"
+        return self.folder / file_stem(spec.algorithm) / name
+
+    def load(self, spec: RunSpec) -> Run | None:
+        """The stored run. One that is damaged, or of another format, counts as missing."""
+        try:
+            data = json.loads(self.path(spec).read_text(encoding="utf-8"))
+            checkpoints = tuple(map(_checkpoint, data["checkpoints"]))
+            if data["format"] != FORMAT or not checkpoints:
+                return None
+            return Run(spec, Outcome(checkpoints, data["settings"], data["rates"]))
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return None
+
+    def save(self, run: Run) -> None:
+        data = {"format": FORMAT, "case_name": run.spec.case.name} | run.spec.identity | asdict(run.outcome)
+        with write_whole(self.path(run.spec)) as temporary:
+            temporary.write_text(json.dumps(data, default=lambda array: array.tolist()), encoding="utf-8")
+
+    def drop(self, algorithm: str) -> int:
+        """Forget every run of an algorithm. Returns how many there were."""
+        paths = list((self.folder / file_stem(algorithm)).glob("*-seed*.json"))
+        for path in paths:
+            path.unlink()
+        return len(paths)
+
+
+def _checkpoint(data: Mapping[str, Any]) -> Checkpoint:
+    front = np.array(data["front"], dtype=float).reshape(-1, 2)
+    return Checkpoint(data["generation"], data["evaluations"], data["seconds"], front)
