@@ -78,7 +78,8 @@ def _farms(ends: list[int], column_of: list[int]) -> list[list[int]]:
 
 def _stacked(farms: list[list[int]], column_of: list[int]) -> dict[int, float]:
     """A height for each end, with each farm in a band of its own."""
-    heights, top = {}, 0.0
+    heights: dict[int, float] = {}
+    top = 0.0
     for farm in farms:
         stacks = [list(stack) for _, stack in groupby(farm, column_of.__getitem__)]
         band = max(map(len, stacks)) + _FARM_GAP

@@ -1,26 +1,29 @@
 """The Gantt chart: berths as rows, a labelled bar for each operation, and the waits above the bars."""
 
+from itertools import pairwise
 from math import ceil, isfinite, sqrt
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch, Polygon
 
 from pavp.model import Case, Plan
 from pavp.plots.fonts import fit_fonts, shortened, width_in
-from pavp.plots.gantt_layout import BAR_IN, LABEL_PT, LINE_IN, Bar, Strip, label_width_in, lay_out_strip
+from pavp.plots.gantt_layout import LABEL_PT, LINE_IN, Bar, Strip, label_width_in, lay_out_strip
 from pavp.plots.grades import Grades
 from pavp.plots.style import ACCENT, BAND, INK, MUTED, figure_of, new_figure, size_in, styled
 from pavp.plots.time_axis import time_axis
 from pavp.plots.timeline import Stay, horizon, stays
-from pavp.plots.wording import titled
+from pavp.plots.wording import set_title
 
-_MAX_STRIPS = 12
-_TOP_IN, _GAP_IN, _BOTTOM_IN, _RIGHT_IN = 1.0, 0.45, 0.6, 0.3
-_OUTAGE_STYLE = {"facecolor": "none", "edgecolor": "#9aa5b1", "hatch": "////", "linewidth": 0}
+_MAX_STRIPS = 8
+_MOST_IN_PER_BAR = 1.2
+_TOP_IN, _GAP_IN, _BOTTOM_IN, _RIGHT_IN = 0.9, 0.45, 0.6, 0.3
+_OUTAGE_STYLE: dict[str, Any] = {"facecolor": "none", "edgecolor": "#9aa5b1", "hatch": "////", "linewidth": 0}
 
 
 @styled()
@@ -33,8 +36,10 @@ def plot_gantt(case: Case, plan: Plan, *, ax: Axes | None = None) -> Axes:
     all_stays, (from_h, to_h) = stays(case, plan), horizon(plan)
     if ax is None:
         width, strip_count = _page(case, all_stays, to_h - from_h)
-        edges = np.linspace(from_h, to_h, strip_count + 1)
-        strips = [lay_out_strip(case, all_stays, *edges[at : at + 2], width) for at in range(strip_count)]
+        edges_h = np.linspace(from_h, to_h, strip_count + 1).tolist()
+        strips = [
+            lay_out_strip(case, all_stays, first_h, last_h, width) for first_h, last_h in pairwise(edges_h)
+        ]
         axes, scale = _stacked_axes(case, strips, width), 1.0
     else:
         width, height = size_in(ax)
@@ -59,7 +64,8 @@ def _page(case: Case, all_stays: list[Stay], span_h: float) -> tuple[float, int]
     inches_per_h = [
         label_width_in(case, stay) / (stay.operation.end_h - stay.operation.start_h) for stay in all_stays
     ]
-    length_in = span_h * float(np.quantile(inches_per_h or [0.0], 0.7))
+    length_in = span_h * float(np.quantile(inches_per_h or [0.0], 0.6))
+    length_in = min(length_in, _MOST_IN_PER_BAR * len(all_stays))  # a sparse plan has room beside its bars
     strip_in = 1.0 * len(case.terminal.berths) + _GAP_IN
     width = min(max(sqrt(1.3 * length_in * strip_in), 12.0), 30.0)
     most = min(_MAX_STRIPS, ceil(len(all_stays) / 8), ceil(80 / strip_in))
@@ -90,7 +96,9 @@ def _box(left: float, right: float, top: float, bottom: float) -> list[tuple[flo
 def _draw_rows(ax: Axes, case: Case, strip: Strip) -> None:
     ax.set_ylim(strip.height_in, 0)
     ax.set_yticks(
-        [row.bar_top + BAR_IN / 2 for row in strip.rows], [shortened(row.berth) for row in strip.rows]
+        [(row.bar_top + row.bar_bottom) / 2 for row in strip.rows],
+        [shortened(row.berth) for row in strip.rows],
+        parse_math=False,
     )
     ax.tick_params(axis="y", length=0, labelsize=10, labelcolor=INK)
     ax.set_ylabel("Berth")
@@ -101,9 +109,8 @@ def _draw_rows(ax: Axes, case: Case, strip: Strip) -> None:
     for outage in case.terminal.outages:
         start_h, end_h = max(outage.start_h, strip.from_h), min(outage.end_h, strip.to_h)
         if outage.asset in rows and start_h < end_h:
-            ax.add_patch(
-                Rectangle((start_h, rows[outage.asset].bar_top), end_h - start_h, BAR_IN, **_OUTAGE_STYLE)
-            )
+            row = rows[outage.asset]
+            ax.add_patch(Polygon(_box(start_h, end_h, row.bar_top, row.bar_bottom), **_OUTAGE_STYLE))
     if strip.from_h <= case.now_h <= strip.to_h:
         ax.axvline(case.now_h, color=INK, linestyle="--", linewidth=1)
 
@@ -126,7 +133,7 @@ def _draw_bars(ax: Axes, case: Case, strip: Strip, grades: Grades, size_pt: floa
     ax.add_collection(
         PolyCollection(
             [
-                _box(operation.start_h, operation.end_h, row.bar_top, row.bar_top + BAR_IN)
+                _box(operation.start_h, operation.end_h, row.bar_top, row.bar_bottom)
                 for (row, _), operation in zip(bars, operations, strict=True)
             ],
             facecolors=[grades.of(bar.stay.parcel).tint for _, bar in bars],
@@ -137,21 +144,21 @@ def _draw_bars(ax: Axes, case: Case, strip: Strip, grades: Grades, size_pt: floa
         )
     )
     leaders = [
-        [(bar.middle_h, row.bar_top + BAR_IN), (bar.middle_h, bar.label_top)]
+        [(bar.middle_h, row.bar_bottom), (bar.middle_h, bar.label_top)]
         for row, bar in bars
-        if bar.lines and not bar.inside
+        if bar.place == "below"
     ]
     ax.add_collection(LineCollection(leaders, color=MUTED, linewidth=0.6))
     for _, bar in bars:
-        if bar.lines:
-            _draw_label(ax, bar, size_pt)
+        _draw_label(ax, bar, size_pt)
 
 
 def _draw_label(ax: Axes, bar: Bar, size_pt: float) -> None:
-    for line, text in enumerate(bar.lines):
+    align = "left" if bar.place == "beside" else "center"
+    for line, text in enumerate([*bar.label.name, *bar.label.details]):
         y = bar.label_top + (line + 0.78) * LINE_IN
-        weight = "normal" if line else "bold"
-        ax.text(bar.label_h, y, text, size=size_pt, weight=weight, ha="center", in_layout=False)
+        weight = "bold" if line < len(bar.label.name) else "normal"
+        ax.text(bar.label_h, y, text, size=size_pt, weight=weight, ha=align, in_layout=False)
 
 
 def _draw_heading(ax: Axes, case: Case, plan: Plan, all_stays: list[Stay], grades: Grades) -> None:
@@ -178,4 +185,4 @@ def _draw_heading(ax: Axes, case: Case, plan: Plan, all_stays: list[Stay], grade
         figures += f" in port, of which {waiting_h:,.1f} h waiting"
     else:
         figures += f" of service, besides {waiting_h:,.1f} h waiting"
-    ax.set_title(titled(case, figures), y=1, pad=12 + 14 * ceil(len(key) / columns))
+    set_title(ax, case, figures, y=1, pad=12 + 14 * ceil(len(key) / columns))

@@ -3,7 +3,7 @@
 Across is in hours; down is in inches from the top of the strip.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pavp.model import Case
 from pavp.model.pricing import measure_route
@@ -14,18 +14,34 @@ from pavp.plots.wording import counted
 LABEL_PT = 7.5
 LINE_IN = 0.125
 BAR_IN = 0.7
-_LINES_IN_BAR = 5
+_IDLE_IN = 0.2  # the row of a berth that no vessel uses
 _PAD_IN = 0.07
 _WAIT_LANE_IN, _QUEUE_IN = 0.065, 0.65  # a longer queue is drawn tighter
 _BOLD = 1.14  # how much wider bold letters are
 
 
+class Label(NamedTuple):
+    """The lines of a vessel's name, in bold, and those below it."""
+
+    name: list[str]
+    details: list[str]
+
+    @property
+    def width_in(self) -> float:
+        name, details = (width_in("\n".join(lines), LABEL_PT) for lines in self)
+        return max(_BOLD * name, details) + _PAD_IN
+
+    @property
+    def height_in(self) -> float:
+        return (len(self.name) + len(self.details)) * LINE_IN
+
+
 class Bar(NamedTuple):
     stay: Stay
     middle_h: float
-    lines: list[str]  # none, when the label is on another strip
-    inside: bool
-    label_h: float
+    label: Label  # with no lines, when it is on another strip
+    place: Literal["inside", "beside", "below"]
+    label_h: float  # the label's middle, or its left edge when beside the bar
     label_top: float
 
 
@@ -33,6 +49,7 @@ class Row(NamedTuple):
     berth: str
     top: float
     bar_top: float
+    bar_bottom: float
     bottom: float
     bars: list[Bar]
     waits: list[tuple[Stay, float]]
@@ -65,57 +82,71 @@ def lay_out_strip(case: Case, stays: list[Stay], from_h: float, to_h: float, wid
         bar_top = top + _PAD_IN + depth * lane_in
         waits = [(stay, bar_top - (lane + 1) * lane_in) for stay, lane in zip(waiting, queue, strict=True)]
         bars = _bars(case, [stay for stay in here if stay.operation.start_h < to_h], strip, width, bar_top)
-        bottom = max([bar_top + BAR_IN, *(bar.label_top + len(bar.lines) * LINE_IN for bar in bars)])
-        strip.rows.append(Row(berth.name, top, bar_top, bottom + _PAD_IN, bars, waits))
+        bar_bottom = bar_top + (BAR_IN if bars else _IDLE_IN)
+        bottom = max([bar_bottom, *(bar.label_top + bar.label.height_in for bar in bars)])
+        strip.rows.append(Row(berth.name, top, bar_top, bar_bottom, bottom + _PAD_IN, bars, waits))
     return strip
 
 
 def label_width_in(case: Case, stay: Stay) -> float:
     """The width of the narrowest bar that holds this label."""
-    return _width_in(_labels(case, stay)[-1])
+    return min(label.width_in for label in _labels(case, stay))
 
 
 def _bars(case: Case, stays: list[Stay], strip: Strip, width: float, bar_top: float) -> list[Bar]:
-    """A label goes in its bar if it fits, and otherwise below it."""
+    """A label goes in its bar, or else in a wide gap after it, or else below it."""
     h_per_in = (strip.to_h - strip.from_h) / width
-    bars, below, spans = [], [], []
-    for stay in stays:
+    starts_h = [stay.operation.start_h for stay in stays] + [strip.to_h]
+    bars, below = [], []
+    spans: list[tuple[float, float]] = []
+    for stay, next_start_h in zip(stays, starts_h[1:], strict=True):
         operation = stay.operation
         start_h, end_h = max(operation.start_h, strip.from_h), min(operation.end_h, strip.to_h)
         middle_h, labels = (start_h + end_h) / 2, _labels(case, stay)
-        fitting = next((lines for lines in labels if _width_in(lines) * h_per_in <= end_h - start_h), [])
-        if fitting or not strip.from_h <= (operation.start_h + operation.end_h) / 2 < strip.to_h:
-            label_top = bar_top + (BAR_IN - len(fitting) * LINE_IN) / 2
-            bars.append(Bar(stay, middle_h, fitting, True, middle_h, label_top))
+        inside = _fitting(labels, (end_h - start_h) / h_per_in)
+        labelled_here = strip.from_h <= (operation.start_h + operation.end_h) / 2 < strip.to_h
+        if inside or not labelled_here:
+            inside = inside or Label([], [])
+            bars.append(Bar(stay, middle_h, inside, "inside", middle_h, _centred(inside, bar_top)))
+        elif beside := _fitting(labels[1:], (next_start_h - end_h) / h_per_in - 2 * _PAD_IN):
+            left_h = end_h + 0.6 * _PAD_IN * h_per_in
+            bars.append(Bar(stay, middle_h, beside, "beside", left_h, _centred(beside, bar_top)))
         else:
-            half_h = _width_in(labels[-1]) * h_per_in / 2
+            label = min(labels, key=lambda label: label.width_in)
+            half_h = label.width_in * h_per_in / 2
             label_h = min(max(middle_h, strip.from_h + half_h), strip.to_h - half_h)
             if spans and 0 < spans[-1][1] - (label_h - half_h) < 0.8 * half_h:
                 label_h = min(spans[-1][1] + half_h * 1.001, strip.to_h - half_h)  # a nudge saves a lane
-            below.append(Bar(stay, middle_h, labels[-1], False, label_h, bar_top + BAR_IN + _PAD_IN))
+            below.append(Bar(stay, middle_h, label, "below", label_h, bar_top + BAR_IN + _PAD_IN))
             spans.append((label_h - half_h, label_h + half_h))
-    lane_in = max((len(bar.lines) for bar in below), default=0) * LINE_IN + _PAD_IN
+    lane_in = max((bar.label.height_in for bar in below), default=0.0) + _PAD_IN
     return bars + [
         bar._replace(label_top=bar.label_top + lane * lane_in)
         for bar, lane in zip(below, lanes(spans), strict=True)
     ]
 
 
-def _labels(case: Case, stay: Stay) -> list[list[str]]:
-    """The ways to break one label into lines, widest first."""
+def _fitting(labels: list[Label], room_in: float) -> Label | None:
+    return next((label for label in labels if label.width_in <= room_in), None)
+
+
+def _centred(label: Label, bar_top: float) -> float:
+    return bar_top + (BAR_IN - label.height_in) / 2
+
+
+def _labels(case: Case, stay: Stay) -> list[Label]:
+    """The ways to break one label into lines, the shortest first."""
     operation = stay.operation
     name = shortened(operation.vessel)
     arms = counted(len(operation.arms), "arm")
     length = f"{measure_route(case.terminal, operation.pipes).length_m:,.0f} m"
     tanks = [shortened(tank) for tank in operation.tanks]
     half = (len(tanks) + 1) // 2
-    narrow = [name, arms, length, ", ".join(tanks)]
-    labels = [[name, f"{arms}, {length}", ", ".join(tanks)], narrow]
+    in_one, in_two = ", ".join(tanks), [", ".join(tanks[:half]) + ",", ", ".join(tanks[half:])]
+    labels = [Label([name], [f"{arms}, {length}", in_one]), Label([name], [arms, length, in_one])]
     if len(tanks) > 1:
-        labels.append([*narrow[: _LINES_IN_BAR - 2], ", ".join(tanks[:half]) + ",", ", ".join(tanks[half:])])
+        labels.append(Label([name], [arms, length, *in_two]))
+    if spaces := [at for at, letter in enumerate(name) if letter == " "]:
+        cut = min(spaces, key=lambda at: abs(2 * at - len(name)))
+        labels.append(Label([name[:cut], name[cut + 1 :]], [arms, length, in_one]))
     return labels
-
-
-def _width_in(lines: list[str]) -> float:
-    name, *rest = (width_in(line, LABEL_PT) for line in lines)
-    return max(_BOLD * name, *rest) + _PAD_IN

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
+from pavp.errors import InputError
 from pavp.io.atomic import write_whole
 from pavp.plots.fonts import BASE_FONT, fit_fonts
 
@@ -29,11 +30,12 @@ SERIES_COLOURS = (BLUE, ACCENT, "#009e73", INK, "#cc79a7", "#e69f00", "#56b4e9",
 SERIES_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*", "h")
 SERIES_LINES = ("-", "--", "-.", ":")
 
-_MAX_PIXELS = 14e6  # a larger picture is slow to write and to open
+_MAX_PIXELS = 16e6  # a larger picture is slow to write and to open
 _SETTINGS: dict[Any, Any] = {
     "font.family": [BASE_FONT],
     "font.size": 10,
     "text.color": INK,
+    "text.hinting": "none",  # quicker, and as wide at every resolution
     "text.parse_math": False,  # a name such as "$5 $hip" is text
     "text.usetex": False,
     "axes.axisbelow": True,
@@ -46,6 +48,8 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 12,
     "axes.titleweight": "bold",
+    "figure.constrained_layout.h_pad": 0.09,
+    "figure.constrained_layout.w_pad": 0.09,
     "grid.color": GRID,
     "legend.fontsize": 9,
     "legend.frameon": False,
@@ -87,6 +91,8 @@ def save(picture: Axes | Figure, path: str | Path, *, dpi: float = 150) -> None:
     """Write the whole figure, in the format that the path's suffix names, and close it."""
     figure, path = figure_of(picture), Path(path)
     file_format = path.suffix.lstrip(".").lower() or "png"
+    if file_format not in (formats := figure.canvas.get_supported_filetypes()):
+        raise InputError(f"{path}: a picture's name must end in one of {', '.join(formats)}.")
     dpi = min(dpi, int((_MAX_PIXELS / figure.get_size_inches().prod()) ** 0.5))
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(file_format)
     fit_fonts(figure)

@@ -11,7 +11,7 @@ from pavp.plots.grades import Grades
 from pavp.plots.style import BAND, INK, figure_of, new_figure, size_in, styled
 from pavp.plots.time_axis import time_axis
 from pavp.plots.timeline import horizon, level_curve
-from pavp.plots.wording import titled
+from pavp.plots.wording import set_title
 
 _FULL = 0.84  # the share of its row that a full tank takes
 
@@ -39,6 +39,7 @@ def plot_tank_levels(case: Case, plan: Plan, *, ax: Axes | None = None) -> Axes:
     ax.set_yticks(
         [floor + 1 - _FULL / 2 for floor in range(len(tanks))],
         [f"{shortened(tank.name)}  ({tank.capacity_m3:,.0f} m³)" for tank in tanks],
+        parse_math=False,
     )
     ax.tick_params(
         axis="y", length=0, labelcolor=INK, labelsize=min(9, 60 * size_in(ax)[1] / max(len(tanks), 1))
@@ -52,6 +53,6 @@ def plot_tank_levels(case: Case, plan: Plan, *, ax: Axes | None = None) -> Axes:
         loc="upper left",
         bbox_to_anchor=(1, 1),
     )
-    ax.set_title(titled(case, "tank levels, each row from empty to full"))
+    set_title(ax, case, "tank levels, each row from empty to full")
     fit_fonts(figure_of(ax))
     return ax

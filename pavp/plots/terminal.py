@@ -43,7 +43,7 @@ def plot_terminal(terminal: Terminal, *, ax: Axes | None = None) -> Axes:
     layout = lay_out(terminal)
     columns, rows = layout.columns + _BERTH_COLUMNS, layout.rows + 1
     if ax is None:
-        ax = _new_axes(columns, rows)
+        ax = _new_axes(terminal, layout, columns, rows)
     width, height = size_in(ax)
     scale = min(width / columns / _COLUMN_IN, height / rows / _ROW_IN, 1.3)
     ax.set(xlim=(-_BERTH_COLUMNS - 0.4, layout.columns - 0.4), ylim=(layout.rows, -1))
@@ -67,10 +67,13 @@ def plot_terminal(terminal: Terminal, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _new_axes(columns: float, rows: float) -> Axes:
+def _new_axes(terminal: Terminal, layout: Layout, columns: float, rows: float) -> Axes:
     width = min(max(columns * _COLUMN_IN, 8.0), _MAX_SIDE_IN)
     height = min(rows * _ROW_IN * max(1.0, min(width / columns / _COLUMN_IN, 1.3)), _MAX_SIDE_IN)
-    side, top, bottom = 0.25, 0.5, 0.5 + 9 / width
+    entries = (
+        len(symbols_of(terminal.kind_of)) + len(strokes_of(terminal, layout)) + len(Grades(terminal).all)
+    )
+    side, top, bottom = 0.25, 0.5, 0.3 + 0.2 * ceil(entries / (width // 2.6))
     page_width, page_height = width + 2 * side, height + top + bottom
     figure = new_figure(page_width, page_height, layout="none")
     return figure.add_axes(

@@ -20,7 +20,7 @@ Point = tuple[float, float]  # column, and row from the top
 
 _SLOPE_PARTS = [(2.0, 1.0), (np.inf, 1.6)]  # rows, and the price of each: steep pipes are hard to follow
 _MAX_BENDS = 4000  # pipes that would need more are drawn straight, across whatever lies between
-_MAX_STRAIGHTENED = 4000  # above this many segments the linear programme takes seconds
+_MAX_STRAIGHTENED = 8000  # above this many segments the linear programme takes seconds
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ def _rows(layers: Layers, segments: list[tuple[int, int]], berth_of: dict[int, s
     # A rise costs a hair more than a fall, so that ties break the same way everywhere.
     prices = np.outer(np.where(unbranched, 4.0, 1.0), part_prices + 0.001 * np.array(signs))
     limits = np.concatenate([np.full(count, np.inf), np.tile(part_rows, len(ends)), [np.inf]])
-    result = linprog(
+    result = linprog(  # type: ignore[call-overload]  # the stubs leave out sparse matrices
         np.concatenate([np.zeros(count), prices.ravel(), [1.0]]),
         A_ub=_matrix(stacked, [1, -1], height + 1),
         b_ub=-np.array(gaps),

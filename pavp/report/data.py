@@ -14,8 +14,9 @@ from pavp.model import Case, Operation, Plan, Terminal
 from pavp.model.front import knee
 from pavp.model.pricing import measure_route, quote_operation, total
 from pavp.model.tank_levels import receipts
-from pavp.planning.valves import valve_lineup
-from pavp.planning.waits import explain_waits
+from pavp.planning.use import asset_use
+from pavp.planning.valves import contested_valves, valve_lineup
+from pavp.planning.waits import Wait, explain_waits
 from pavp.plots import style
 from pavp.plots.grades import Grades
 from pavp.plots.symbols import strokes_of, symbols_of
@@ -120,8 +121,8 @@ class _PlanPacker:
     def plan(self, plan: Plan) -> Json:
         from_h, to_h = horizon(plan)
         history = receipts(self.terminal, plan.operations)
-        all_stays = stays(self.case, plan)
-        lanes = wait_lanes(all_stays)
+        all_stays, contested = stays(self.case, plan), contested_valves(self.terminal, plan)
+        lanes, waits = wait_lanes(all_stays), explain_waits(self.case, plan)
         return {
             "totals": asdict(total(self.case, plan.operations)),
             "horizon": [from_h, to_h],
@@ -135,10 +136,15 @@ class _PlanPacker:
                     round(quote_operation(self.terminal, parcel, operation).cost_usd),
                     [[self.node_at[tank], round(share_m3)] for tank, share_m3 in operation.tanks.items()],
                     int(operation in self._kept),
+                    list(contested.get(operation, {}).items()),
                 ]
                 for row, parcel, operation, ready_h in all_stays
             ],
-            "waits": self._waits(plan, all_stays),
+            "waits": self._waits(waits, all_stays),
+            "use": [
+                [use.asset, use.operations, round(use.busy_share, 4), round(use.waited_h, _HOUR_DIGITS)]
+                for use in asset_use(self.case, plan, waits)
+            ],
             "levels": [
                 [
                     [round(hour, 2), round(level_m3)]
@@ -150,12 +156,12 @@ class _PlanPacker:
             ],
         }
 
-    def _waits(self, plan: Plan, all_stays: list[Stay]) -> list[list[float]]:
+    def _waits(self, waits: list[Wait], all_stays: list[Stay]) -> list[list[float]]:
         by_call = defaultdict(list)
         for stay in all_stays:
             by_call[stay.operation.vessel, stay.operation.arrival_h].append(stay)
         rows = []
-        for wait in explain_waits(self.case, plan):
+        for wait in waits:
             middle_h = (wait.start_h + wait.end_h) / 2
             delayed = next(s for s in by_call[wait.vessel, wait.arrival_h] if s.operation.start_h >= middle_h)
             span = round(wait.start_h, _HOUR_DIGITS), round(wait.end_h, _HOUR_DIGITS)

@@ -2,14 +2,14 @@
 
 const bodyStyle = getComputedStyle(document.body);
 const colours = Object.fromEntries(
-  ["ink", "muted", "grid", "band", "blue", "accent", "open", "shut"].map((name) => [
+  ["ink", "muted", "grid", "blue", "accent", "open", "shut"].map((name) => [
     name, bodyStyle.getPropertyValue(`--${name}`).trim(),
   ]),
 );
-const TIME_MARGIN = { l: 120, r: 12, t: 28, b: 44 };
-const KEY_ON_TOP = { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
+const TIME_MARGIN = { l: 120, r: 12, t: 28, b: dated ? 62 : 44 };
+const KEY_ON_TOP = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false };
 
-function draw(id, traces, layout, config = {}) {
+function draw(id, traces, layout, doubleClick = false) {
   byId(id).style.height = `${layout.height}px`;
   const shared = {
     width: byId(id).clientWidth,
@@ -19,7 +19,8 @@ function draw(id, traces, layout, config = {}) {
     dragmode: "zoom",
     showlegend: false,
   };
-  return Plotly.react(id, traces, { ...shared, ...layout }, { displayModeBar: false, showTips: false, ...config });
+  const config = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick };
+  Plotly.react(id, traces.filter((trace) => trace.x.length), { ...shared, ...layout }, config);
 }
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -27,6 +28,12 @@ const ruler = document.createElement("canvas").getContext("2d");
 function widthPx(text, sizePx) {
   ruler.font = `bold ${sizePx}px ${bodyStyle.fontFamily}`;
   return ruler.measureText(text).width;
+}
+
+/** As much of a name as fits in this width, which may be none of it. */
+function fitted(name, sizePx, roomPx) {
+  const lengths = [32, 24, 20, 17, 14, 12, 10, 8, 6, 5, 4];
+  return lengths.map((most) => shortened(name, most)).find((text) => widthPx(text, sizePx) <= roomPx) ?? "";
 }
 
 /** Several lines of [x, y] points as one trace, which draws far quicker than a trace for each. */
@@ -44,8 +51,8 @@ function fromAxis(value) {
 }
 
 function timeAxis([fromH, toH]) {
-  const axis = { range: [onAxis(fromH), onAxis(toH)], gridcolor: colours.grid, zeroline: false, automargin: true };
-  if (dated) return { ...axis, type: "date", title: { text: data.zone ? plain(`Date (${data.zone})`) : "" } };
+  const axis = { range: [onAxis(fromH), onAxis(toH)], gridcolor: colours.grid, zeroline: false };
+  if (dated) return { ...axis, type: "date", title: { text: plain(data.zone ? `Date (${data.zone})` : "Date") } };
   const days = [1, 2, 4, 10, 20, 50, 100].find((step) => (toH - fromH) / (24 * step) < 16);
   const ticks = toH - fromH > 120 && days ? { tick0: 0, dtick: 24 * days } : {};
   return { ...axis, ...ticks, type: "linear", tickformat: ",~f", title: { text: "Time (h)", standoff: 6 } };
@@ -56,8 +63,11 @@ function rowAxis(depth, tickvals, ticktext) {
   return { range: [depth, 0], tickvals, ticktext, ticklabelstandoff: 8, fixedrange: true, showgrid: false, zeroline: false };
 }
 
-function band(y0, y1, fillcolor = colours.band) {
-  return { type: "rect", xref: "paper", x0: 0, x1: 1, y0, y1, fillcolor, line: { width: 0 }, layer: "below" };
+/** A faint band behind each [top, bottom]. */
+function bandTrace(plan, rows) {
+  const [left, right] = plan.horizon.map(onAxis);
+  const boxes = rows.map(([top, bottom]) => [[left, top], [right, top], [right, bottom], [left, bottom]]);
+  return linesTrace(boxes, { mode: "none", fill: "toself", fillcolor: "rgba(60, 100, 160, 0.05)", showlegend: false });
 }
 
 /** The outages of berths or tanks, hatched. `rowOf` gives an asset's [top, bottom], if it is on the chart. */

@@ -14,7 +14,7 @@ function objectiveAxis(name, unit, log, values) {
   const axis = { title: { text: `${name} (${unit}${log ? ", log scale" : ""})`, standoff: 8 }, automargin: true };
   const decades = Math.log10(Math.max(...values) / Math.min(...values));
   const tickvals = Array.from({ length: 15 }, (_, power) => (decades > 3 ? [1] : [1, 2, 5]).map((m) => m * 10 ** (power - 2)));
-  const scale = log ? { type: "log", tickvals: tickvals.flat() } : { type: "linear" };
+  const scale = log ? { type: "log", tickvals: tickvals.flat() } : { type: "linear", nticks: 7 };
   return { ...axis, ...scale, tickformat: ",~f", gridcolor: colours.grid, zeroline: false };
 }
 
@@ -35,10 +35,10 @@ function drawFront(chosen) {
     mark(data.recommended, "recommended", { symbol: "diamond", size: 11, color: colours.accent }),
     mark(chosen, "shown here", { symbol: "circle-open", size: 19, color: colours.ink, line: { width: 2 } }),
   ];
-  return draw("front", traces, {
+  draw("front", traces, {
     height: 270, margin: { l: 64, r: 12, t: 4, b: 42 }, uirevision: "keep the zoom",
     xaxis: objectiveAxis("Cost", "USD", data.logCost, x),
     yaxis: objectiveAxis(data.timeName, "h", data.logTime, y),
     showlegend: true, legend: { ...KEY_ON_TOP, x: 1, xanchor: "right", yanchor: "top" },
-  });
+  }, "autosize");
 }

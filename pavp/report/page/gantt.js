@@ -1,10 +1,12 @@
 // The Gantt chart. Its vertical unit is the pixel, so that rows keep their size whatever the plan.
 
-const BAR_PX = 52;
+const BAR_PX = 58;
 const ROW_PAD_PX = 5;
 const WAIT_LANE_PX = 6;
 const QUEUE_PX = 48; // a longer queue is drawn tighter
 const LABEL_PX = 10;
+const FULL_LABEL_PX = 50;
+const SHOWN_WHOLE = 60; // operations
 
 const timeWidthPx = () => Math.max(byId("gantt").clientWidth - TIME_MARGIN.l - TIME_MARGIN.r, 100);
 
@@ -21,17 +23,21 @@ function berthRows(plan) {
   });
 }
 
-/** The fullest label that fits in a bar this wide. */
+/** The fullest label that fits across a bar this wide, or else the name alone, set upright. */
 function barLabel(operation, roomPx) {
   const arms = counted(operation.route.arms.length, "arm");
   const length = `${whole(operation.route.lengthM)} m`;
   const tanks = operation.shares.map((share) => share.tank).join(", ");
   const fits = (line) => widthPx(line, LABEL_PX) <= roomPx - 2;
-  const name = [32, 20, 14, 10, 7, 5].map((most) => shortened(operation.vessel, most)).find(fits);
+  const across = fitted(operation.vessel, LABEL_PX, roomPx - 2);
+  if (across !== operation.vessel && roomPx < BAR_PX) {
+    const upright = roomPx >= LABEL_PX - 2 && fitted(operation.vessel, LABEL_PX, BAR_PX);
+    return { upright: upright ? `<b>${plain(upright)}</b>` : "", across: "" };
+  }
   const details = [
     [`${arms}, ${length}`, tanks], [arms, length, tanks], [arms, length, counted(operation.shares.length, "tank")], [],
   ].find((lines) => lines.every(fits));
-  return name ? [`<b>${plain(name)}</b>`, ...details.map(plain)].join("<br>") : "";
+  return { upright: "", across: [`<b>${plain(across)}</b>`, ...details.map(plain)].join("<br>") };
 }
 
 function barHover(operation) {
@@ -39,13 +45,20 @@ function barHover(operation) {
   return [`<b>${plain(operation.vessel)}</b>`, ...lines].join("<br>");
 }
 
+function barsBetween(spans) {
+  return {
+    type: "bar", orientation: "h", width: BAR_PX,
+    base: spans.map(([startH]) => onAxis(startH)),
+    x: spans.map(([startH, endH]) => (endH - startH) * (dated ? MS_PER_H : 1)),
+  };
+}
+
 function barTraces(plan, rows) {
   return data.grades.map((grade, at) => {
     const operations = plan.operations.filter((operation) => operation.grade === at);
     return {
-      type: "bar", orientation: "h", name: plain(shortened(grade.label, 32)), width: BAR_PX, hoverinfo: "text",
-      base: operations.map((each) => onAxis(each.startH)),
-      x: operations.map((each) => (each.endH - each.startH) * (dated ? MS_PER_H : 1)),
+      ...barsBetween(operations.map((each) => [each.startH, each.endH])),
+      name: plain(shortened(grade.label, 32)), hoverinfo: "text",
       y: operations.map((each) => rows[each.berth].middle),
       customdata: operations.map((each) => each.row),
       hovertext: operations.map(barHover),
@@ -74,21 +87,28 @@ function waitTraces(plan, rows) {
   return [linesTrace(lines, { name: "waiting", line: { color: colours.accent, width: 1.3 } }), arrivals];
 }
 
-function labelTrace(plan, rows, [fromH, toH]) {
-  const shown = plan.operations
-    .map((operation) => ({ operation, left: Math.max(operation.startH, fromH), right: Math.min(operation.endH, toH) }))
-    .filter(({ left, right }) => left < right);
+/** Labels are centred on the part of a bar that is in view. Only a bar trace can turn its text. */
+function labelTraces(plan, rows, [fromH, toH]) {
   const pxPerH = timeWidthPx() / (toH - fromH);
-  return {
-    mode: "text", textfont: { size: LABEL_PX }, hoverinfo: "skip", showlegend: false,
-    x: shown.map(({ left, right }) => onAxis((left + right) / 2)),
-    y: shown.map(({ operation }) => rows[operation.berth].middle),
-    text: shown.map(({ operation, left, right }) => barLabel(operation, (right - left) * pxPerH)),
-  };
+  const labels = plan.operations.flatMap((operation) => {
+    const [left, right] = [Math.max(operation.startH, fromH), Math.min(operation.endH, toH)];
+    return left < right ? [{ left, right, y: rows[operation.berth].middle, ...barLabel(operation, (right - left) * pxPerH) }] : [];
+  });
+  return [["across", 0], ["upright", -90]].map(([way, textangle]) => {
+    const shown = labels.filter((label) => label[way]);
+    return {
+      ...barsBetween(shown.map(({ left, right }) => [left, right])),
+      y: shown.map((label) => label.y), text: shown.map((label) => label[way]),
+      textangle, textposition: "inside", insidetextanchor: "middle", constraintext: "none",
+      textfont: { size: LABEL_PX, color: colours.ink },
+      marker: { color: "rgba(0,0,0,0)" }, hoverinfo: "skip", showlegend: false,
+    };
+  });
 }
 
-function drawGantt(plan, chosen, span) {
-  const rows = berthRows(plan);
+function drawGantt(wholePlan, chosen, span) {
+  const rows = berthRows(wholePlan);
+  const plan = { ...wholePlan, operations: wholePlan.operations.filter((each) => each.readyH < span[1] && each.endH > span[0]) };
   const depth = rows.at(-1).bottom;
   const outline = ({ berth, startH, endH }) => {
     const [left, right, top] = [onAxis(startH), onAxis(endH), rows[berth].barTop];
@@ -96,27 +116,28 @@ function drawGantt(plan, chosen, span) {
   };
   const now = data.nowH === null ? [] : [[[onAxis(data.nowH), 0], [onAxis(data.nowH), depth]]];
   const traces = [
+    bandTrace(plan, rows.filter((_, at) => at % 2 === 0).map((row) => [row.top, row.bottom])),
     ...barTraces(plan, rows),
     outageTrace(plan, (asset) => rows.filter((row) => row.name === asset).map((row) => [row.barTop, row.bottom - ROW_PAD_PX])[0]),
     ...waitTraces(plan, rows),
     linesTrace(plan.operations.filter((each) => each.kept).map(outline), { name: "kept", line: { color: colours.muted, width: 2, dash: "dot" } }),
     linesTrace(now, { name: "replanned from here", line: { color: colours.ink, width: 1, dash: "dash" } }),
     linesTrace([outline(chosen)], { name: "route shown below", line: { color: colours.ink, width: 2.5 } }),
-    labelTrace(plan, rows, span),
+    ...labelTraces(plan, rows, span),
   ];
-  return draw("gantt", traces.filter((trace) => trace.x.length), {
+  draw("gantt", traces, {
     height: depth + TIME_MARGIN.t + TIME_MARGIN.b, margin: TIME_MARGIN, barmode: "overlay",
     xaxis: timeAxis(span),
     yaxis: rowAxis(depth, rows.map((row) => row.middle), rows.map((row) => `Berth <b>${plain(shortened(row.name, 10))}</b>`)),
-    shapes: rows.filter((_, at) => at % 2 === 0).map((row) => band(row.top, row.bottom)),
     showlegend: true, legend: KEY_ON_TOP,
-  }, { doubleClick: false });
+  });
 }
 
-/** The whole plan if its names can be read that way, or else as many hours as can. */
-function legibleHours(plan) {
-  const needs = plan.operations.map((each) => (widthPx(shortened(each.vessel, 10), LABEL_PX) + 2) / (each.endH - each.startH));
-  const fittingH = timeWidthPx() / needs.sort((a, b) => a - b)[Math.floor(0.6 * needs.length)];
-  const wholeH = plan.horizon[1] - plan.horizon[0];
-  return wholeH <= 1.25 * fittingH ? wholeH : fittingH / 2;
+/** The whole of a short plan. Of a long one, a span in which most bars hold a label, unless it would be bare. */
+function legibleHours({ operations, horizon }) {
+  const wholeH = horizon[1] - horizon[0];
+  if (operations.length <= SHOWN_WHOLE) return wholeH;
+  const durations = operations.map((each) => each.endH - each.startH).sort((a, b) => a - b);
+  const typicalH = durations[Math.floor(durations.length / 2)];
+  return Math.max((typicalH * timeWidthPx()) / FULL_LABEL_PX, (wholeH * SHOWN_WHOLE) / 3 / operations.length);
 }

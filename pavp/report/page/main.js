@@ -4,7 +4,7 @@ const state = {
   plan: null,
   operation: null,
   span: null, // the hours that the Gantt chart and the tank levels show
-  view: WHOLE_DRAWING,
+  view: null, // the part of the terminal drawing that is shown
 };
 
 const lengthOf = ([from, to]) => to - from;
@@ -15,6 +15,7 @@ function choosePlan(number) {
   state.operation = operations.find((each) => each.row === state.operation?.row) ?? operations[0];
   history.replaceState(null, "", `#plan=${number}`);
   showPlan(state.plan);
+  showUse(state.plan);
   listOperations(state.plan);
   drawFront(number);
   showChosenOperation();
@@ -32,7 +33,7 @@ function chooseOperation(row) {
 function showChosenOperation() {
   showOperation(state.operation);
   showWaits(state.plan, state.operation);
-  drawTerminal(state.operation, state.view);
+  showView(homeView(state.operation));
 }
 
 function showSpanAround(middleH, wantedH) {
@@ -44,6 +45,9 @@ function showSpanAround(middleH, wantedH) {
   const allShown = slackH < 1e-6;
   byId("scroll").hidden = byId("zoom-out").disabled = byId("zoom-whole").disabled = allShown;
   byId("scroll").value = allShown ? 0 : (fromH - horizon[0]) / slackH;
+  const { operations } = state.plan;
+  const inView = operations.filter((each) => each.endH > fromH && each.startH < fromH + spanH);
+  byId("in-view").textContent = allShown ? "" : `${inView.length} of ${counted(operations.length, "operation")}`;
   drawGantt(state.plan, state.operation, state.span);
   drawTanks(state.plan, state.operation, state.span);
 }

@@ -34,7 +34,7 @@ function showPlan({ number, totals }) {
   showSplit("time-split", [["service", totals.service_h, colours.blue], [waiting, totals.waiting_h, colours.accent]], hours);
 
   const next = data.plans[number]?.totals;
-  const step = next && `The next faster plan costs ${usd((next.cost_usd - totals.cost_usd) / (totals.time_h - next.time_h))} per hour saved.`;
+  const step = next && `Next faster plan: ${usd((next.cost_usd - totals.cost_usd) / (totals.time_h - next.time_h))} per hour saved.`;
   byId("plan-notes").textContent = `${counted(totals.valve_strokes, "valve stroke")}, ${tenths(totals.energy_kwh)} kWh. ${step ?? ""}`;
   byId("plan-choice").value = number;
   byId("cheaper").disabled = number === 1;
@@ -81,7 +81,18 @@ function showOperation(operation) {
   byId("valves-open").replaceChildren(...open.map(valve));
   byId("valves-shut").replaceChildren(...shut.map(valve));
   byId("unguarded").replaceChildren(...unguarded.map((branch) => element("li", branch)));
+  byId("contested").replaceChildren(...operation.contested.map(([name, vessel]) => element("li", `${name}, for ${vessel}`)));
+  byId("contested-box").hidden = !operation.contested.length;
   byId("unguarded-box").hidden = !unguarded.length;
+}
+
+function showUse(plan) {
+  byId("use").replaceChildren(...plan.use.map(([asset, operations, busyShare, waitedH]) => {
+    const cells = [asset, whole(operations), `${whole(100 * busyShare)} %`, hours(waitedH)];
+    const line = element("tr", ...cells.map((cell) => element("td", cell)));
+    line.style.setProperty("--share", `${100 * busyShare}%`);
+    return line;
+  }));
 }
 
 /** The longest waits, and all of those of the chosen operation. */

@@ -3,6 +3,7 @@
 const BERTH_COLUMNS = 1.7;
 const COLUMN_PX = 44; // the room that full-size symbols need
 const ROW_PX = 19;
+const MAX_PLOT_PX = 760;
 const NAME_PX = 10;
 const WHOLE_DRAWING = { x: [-BERTH_COLUMNS - 0.4, data.drawing.columns - 0.3], y: [data.drawing.rows, -1] };
 
@@ -15,22 +16,24 @@ function nodeTrace(positions, look) {
   };
 }
 
-function tankTraces(operation, scale, columnPx) {
-  const filling = new Set(operation.shares.map((share) => share.node));
-  return data.grades.map((grade, at) => {
-    const tanks = data.tanks.filter((tank) => tank.grade === at);
-    const look = (chosen, other) => tanks.map((tank) => (filling.has(tank.node) ? chosen : other));
-    const label = (tank) => {
-      const name = shortened(nodes[tank.node].name, Math.max(4, Math.floor(columnPx / 7)));
-      return filling.has(tank.node) ? `<b>${plain(name)}</b>` : scale > 0.6 ? plain(name) : "";
-    };
-    return nodeTrace(tanks.map((tank) => tank.node), {
-      name: `tank: ${plain(shortened(grade.label, 32))}`, mode: "markers+text", textposition: "middle right", cliponaxis: true,
-      text: tanks.map(label), textfont: { size: look(12, NAME_PX), color: look(colours.ink, colours.muted) },
-      marker: { symbol: "square", size: look(14, 12 * scale), opacity: 1, color: look(grade.colour, grade.tint), line: { color: grade.colour, width: 1 } },
-      hovertext: tanks.map((tank) => `<b>${plain(nodes[tank.node].name)}</b><br>${plain(grade.label)}<br>${whole(tank.capacityM3)} m³`),
-    });
+/** A tank is a short, thick line with its name on it: hundreds of those draw quicker than labelled boxes. */
+function tankTraces(tanks, { fill, edge, ink }, name, { scale, columnPx }) {
+  const sizePx = Math.min(Math.round(1.15 * NAME_PX * scale), NAME_PX + 2);
+  const labels = tanks.map((tank) => (sizePx >= 7 ? fitted(nodes[tank.node].name, sizePx, 0.9 * columnPx - 4) : ""));
+  const boxes = (extraPx) => tanks.map((tank, at) => {
+    const { x, y } = nodes[tank.node];
+    const half = (widthPx(labels[at], sizePx) / 2 + 3 + extraPx) / columnPx;
+    return [[x - half, y], [x + half, y]];
   });
+  return [
+    linesTrace(boxes(1), { line: { color: edge, width: 1.4 * sizePx + 2 }, showlegend: false }),
+    linesTrace(boxes(0), { line: { color: fill, width: 1.4 * sizePx }, name, showlegend: Boolean(name) }),
+    nodeTrace(tanks.map((tank) => tank.node), {
+      mode: "text", text: labels.map(plain), textfont: { size: sizePx, color: ink }, showlegend: false,
+      hovertext: tanks.map(({ node, grade, capacityM3 }) =>
+        `<b>${plain(nodes[node].name)}</b><br>${plain(data.grades[grade].label)}<br>${whole(capacityM3)} m³`),
+    }),
+  ];
 }
 
 /** The names of the nodes in view that have room to be read. */
@@ -40,20 +43,30 @@ function nameTrace(view, columnPx, rowPx) {
   const named = rowPx >= 24 && columnPx >= 62 ? inView : [];
   return {
     x: named.map((node) => node.x), y: named.map((node) => node.y - 13 / rowPx), mode: "text", hoverinfo: "skip",
-    text: named.map((node) => plain(shortened(node.name, Math.floor(columnPx / 5.2)))),
+    text: named.map((node) => plain(fitted(node.name, NAME_PX, 1.1 * columnPx))),
     textfont: { size: NAME_PX, color: colours.muted }, showlegend: false,
   };
 }
 
+/** The whole terminal, or, if that would be too small to read, the surroundings of the route. */
+function homeView({ route }) {
+  const { columns, rows } = data.drawing;
+  if (rows * ROW_PX < 1.5 * MAX_PLOT_PX && columns * COLUMN_PX < 2400) return WHOLE_DRAWING;
+  const points = route.pipes.flatMap((pipe) => data.pipes[pipe]);
+  const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => y)];
+  return { x: [WHOLE_DRAWING.x[0], Math.max(...xs) + 1.5], y: [Math.max(...ys) + 5, Math.min(...ys) - 5] };
+}
+
 function drawTerminal(operation, view) {
   const { rows, berths, symbols, strokes } = data.drawing;
-  const plotPx = Math.min(Math.max((rows + 1) * ROW_PX, Math.min((rows + 1) * 44, 420)), 760);
+  const plotPx = Math.min(Math.max((rows + 1) * ROW_PX, Math.min((rows + 1) * 44, 420)), MAX_PLOT_PX);
   const columnPx = byId("terminal").clientWidth / Math.abs(view.x[1] - view.x[0]);
   const rowPx = plotPx / Math.abs(view.y[1] - view.y[0]);
   const scale = Math.min(Math.max(Math.min(columnPx / COLUMN_PX, rowPx / ROW_PX), 0.25), 1.3);
   const { route } = operation;
-  const valves = (positions, name, color) => nodeTrace(positions, {
-    name, legendrank: 1, marker: { symbol: "bowtie", size: Math.max(12 * scale, 7), color, line: { color, width: 1 } },
+  const fills = (tank) => operation.shares.some((share) => share.node === tank.node);
+  const valves = (positions, name, symbol, color) => nodeTrace(positions, {
+    name, legendrank: 1, marker: { symbol, size: Math.max(12 * scale, 7), color, line: { color, width: 1 } },
   });
   const traces = [
     ...strokes.map(({ label, colour, dash, lines }) =>
@@ -66,9 +79,16 @@ function drawTerminal(operation, view) {
       marker: { symbol: symbol.shape, size: symbol.size_pt * scale, color: symbol.fill, opacity: 0.6, line: { color: colours.ink, width: 0.7 * scale } },
     })),
     nodeTrace(route.arms, { showlegend: false, marker: { symbol: "triangle-right", size: Math.max(12 * scale, 7), color: colours.open } }),
-    valves(route.open, "open", colours.open),
-    valves(route.shut, "keep shut", colours.shut),
-    ...tankTraces(operation, scale, columnPx),
+    valves(route.open, "open", "bowtie", colours.open),
+    valves(route.shut, "keep shut", "x", colours.shut),
+    ...data.grades.flatMap(({ label, colour, tint }, at) => tankTraces(
+      data.tanks.filter((tank) => tank.grade === at && !fills(tank)),
+      { fill: tint, edge: colour, ink: colours.ink }, `tank: ${plain(shortened(label, 32))}`, { scale, columnPx },
+    )),
+    ...tankTraces(
+      data.tanks.filter(fills),
+      { fill: colours.open, edge: colours.ink, ink: "white" }, "", { scale: Math.max(scale, 0.9), columnPx },
+    ),
     nameTrace(view, columnPx, rowPx),
   ];
   const quays = berths.map(([name, [top, bottom]]) => {
@@ -80,9 +100,9 @@ function drawTerminal(operation, view) {
       label: { text: chosen ? `<b>${text}</b>` : scale > 0.4 ? text : "", font: { size: 11 } },
     };
   });
-  return draw("terminal", traces.filter((trace) => trace.x.length), {
+  draw("terminal", traces, {
     height: plotPx + 80, margin: { l: 0, r: 0, t: 8, b: 72 }, shapes: quays,
     xaxis: { range: [...view.x], visible: false }, yaxis: { range: [...view.y], visible: false },
     showlegend: true, legend: { ...KEY_ON_TOP, y: 0, yanchor: "top", font: { size: 11 } },
-  }, { doubleClick: false });
+  });
 }
