@@ -1,13 +1,23 @@
 """A case from its files, or by name."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
-from math import inf
 from pathlib import Path
 
-from pavp.io.conventions import DateOrder, DecimalMark
+from pavp.errors import InputError
+from pavp.io.conventions import Conventions, DateOrder, DecimalMark
+from pavp.io.dates import UNKNOWN_HOUR_ZERO, parse_date
+from pavp.io.lineup_reader import find_hour_zero, lineup_table, read_parcels
+from pavp.io.mistakes import Mistakes, listed, probably
+from pavp.io.names import one_spelling
 from pavp.io.packaged import case_paths
-from pavp.io.terminal_reader import names, numbers, read_terminal, rows
-from pavp.model import Case, Parcel
+from pavp.io.row import Row
+from pavp.io.terminal_reader import draft_terminal
+from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
+from pavp.routing.service import service_faults
+
+_ANY_TANK = Tank("\ntank", 1e15, "any")
 
 
 def load_case(
@@ -19,24 +29,82 @@ def load_case(
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> Case:
-    """A terminal and a line-up from their files, or the packaged case that `terminal` names."""
+    """Read a terminal (a folder or a workbook) and a line-up, or with one argument a packaged case.
+
+    `hour_zero` is the date at which tank levels hold and from which hours count; by default the first
+    arrival. `date_order`, `decimal` and `encoding` settle what a file leaves open.
+
+    Raises InputError with every mistake found, including each parcel that the terminal cannot serve.
+    What is only doubtful is an InputWarning.
+    """
+    conventions = Conventions(date_order, decimal, encoding)
     name = str(terminal) if vessels is None else Path(vessels).stem
     if vessels is None:
         terminal, vessels = case_paths(name)
-    sizes = ("dwt", "volume_m3", "pump_m3h", "pump_efficiency", "max_m3h", "draught_m", "length_m")
-    parcels = tuple(
-        Parcel(
-            row["vessel"],
-            float(row["arrival"]),
-            cargo=row["cargo"],
-            owner=row.get("owner", ""),
-            berths=names(row, "berth"),
-            tanks=names(row, "tank"),
-            deadline_h=float(row.get("deadline") or inf),
-            source=f"{Path(vessels).name}, row {number}",
-            **numbers(row, *sizes, "demurrage_usd_per_day"),
-        )
-        for number, row in enumerate(rows(Path(vessels)), 2)
+    if isinstance(hour_zero, str):
+        try:
+            hour_zero = parse_date(hour_zero, date_order)
+        except InputError as error:
+            raise InputError(f"--hour-zero: {error}") from None
+
+    mistakes, table = Mistakes(), None
+    with mistakes.gathering():
+        table = lineup_table(Path(vessels), conventions, mistakes)
+    hour_zero = find_hour_zero(table, hour_zero) if table else hour_zero or UNKNOWN_HOUR_ZERO
+    draft = draft_terminal(Path(terminal), hour_zero, conventions, mistakes)
+    parcels = read_parcels(table, hour_zero, draft.terminal) if table else []
+    case = _in_one_spelling(Case(draft.terminal, tuple(parcels), hour_zero, name))
+    if table and case.terminal.berths:
+        mistakes.add(*_service_faults(case, table.rows, draft.has_sound_routes))
+    mistakes.raise_if_any()
+    return case
+
+
+def _in_one_spelling(case: Case) -> Case:
+    """The case with one spelling of each cargo and owner, so that `Fuel Oil` goes into a `fuel_oil` tank."""
+    terminal = case.terminal
+    holders: tuple[Tank | Parcel, ...] = (*terminal.tanks, *case.parcels)
+    cargo = one_spelling([*(h.cargo for h in holders), *(c for pipe in terminal.pipes for c in pipe.cargoes)])
+    owner = one_spelling(holder.owner for holder in holders)
+    tanks = tuple(replace(tank, cargo=cargo[tank.cargo], owner=owner[tank.owner]) for tank in terminal.tanks)
+    pipes = tuple(
+        replace(pipe, cargoes=tuple(cargo[each] for each in pipe.cargoes)) if pipe.cargoes else pipe
+        for pipe in terminal.pipes
     )
-    zero = datetime.fromisoformat(hour_zero) if isinstance(hour_zero, str) else hour_zero
-    return Case(read_terminal(terminal), parcels, zero, name)
+    parcels = tuple(replace(p, cargo=cargo[p.cargo], owner=owner[p.owner]) for p in case.parcels)
+    return replace(case, terminal=replace(terminal, tanks=tanks, pipes=pipes), parcels=parcels)
+
+
+def _service_faults(case: Case, rows: Sequence[Row], has_sound_routes: bool) -> list[str]:
+    """Why parcels cannot be served, as far as the other mistakes let that be told."""
+    terminal = case.terminal
+    cargoes = {tank.cargo for tank in terminal.tanks}
+    owners = {tank.owner for tank in terminal.tanks} | {""}
+    with_tanks, without_tanks = [], []
+    for parcel, row in zip(case.parcels, rows, strict=True):
+        if parcel.cargo in cargoes and parcel.owner in owners and "" not in cargoes:
+            with_tanks.append(parcel)
+            continue
+        without_tanks.append(replace(parcel, cargo=_ANY_TANK.cargo, owner="", tanks=()))
+        if cargoes and "" not in cargoes and parcel.cargo and parcel.cargo not in cargoes:
+            hint = probably(parcel.cargo, cargoes) or f"; the tanks hold {listed(sorted(cargoes))}"
+            row.refuse("cargo", f"is a cargo that no tank holds{hint}")
+        if cargoes and parcel.owner not in owners:
+            hint = probably(parcel.owner, owners) or "; leave it blank for the public tanks"
+            row.refuse("owner", f"owns no tank{hint}")
+    plant = terminal if has_sound_routes else _fully_connected(terminal.berths, terminal.tanks)
+    faults = service_faults(Case(plant, tuple(with_tanks))) if with_tanks else []
+    if without_tanks:
+        faults += service_faults(Case(_fully_connected(terminal.berths, (_ANY_TANK,)), tuple(without_tanks)))
+    return faults
+
+
+def _fully_connected(berths: tuple[Berth, ...], tanks: tuple[Tank, ...]) -> Terminal:
+    """A stand-in for a terminal whose pipes are in doubt: every berth reaches every tank."""
+    # No name from a file has a line break, so these clash with none.
+    hub = Node("\nhub", "junction")
+    arms = [Node(f"\narm {berth.name}", "arm", berth.name) for berth in berths]
+    pipes = [Pipe(arm.name, hub.name, 1) for arm in arms] + [Pipe(hub.name, tank.name, 1) for tank in tanks]
+    return Terminal(
+        berths, (hub, *arms), tuple(pipes), tanks, parameters=Parameters(require_instruments=False)
+    )

@@ -1,14 +1,175 @@
-"""Dates as people type them."""
+"""Dates as people type them, and their place on the model's clock of hours."""
 
-from datetime import datetime
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime, timedelta, timezone
+from functools import lru_cache
 
+from pavp.errors import InputError
 from pavp.io.conventions import DateOrder
+from pavp.io.limits import MAX_HOURS
+from pavp.io.mistakes import BadValueError, shown, warn
+from pavp.io.names import fold, tidy
+from pavp.io.numbers import read_number, typed_number
+from pavp.io.units import HOURS
+
+Moment = float | datetime  # hours from hour 0, or a date
+
+# Stands in when no arrival could be read, so that the other dates are not blamed for that.
+UNKNOWN_HOUR_ZERO = datetime(2000, 1, 1)
+
+_MONTH_NAMES = (
+    "january janeiro enero",
+    "february fevereiro febrero",
+    "march marco marzo",
+    "april abril",
+    "may maio mayo",
+    "june junho junio",
+    "july julho julio",
+    "august agosto",
+    "september sept setembro septiembre",
+    "october outubro octubre",
+    "november novembro noviembre",
+    "december dezembro diciembre",
+)
+_MONTHS = {
+    spelling: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_YEAR, _DAY, _NAME = r"(?P<year>\d{4}|\d\d)", r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<name>[^\W\d_]{3,})\.?"
+_DAYS = (
+    r"(?P<year>\d{4}) ?[-/.年] ?(?P<month>\d\d?) ?[-/.月] ?(?P<day>\d\d?)日?",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=t\d)",
+    rf"(?P<first>\d\d?)(?P<mark>[-/.])(?P<second>\d\d?)(?P=mark){_YEAR}",
+    rf"(?P<year>\d{{4}})[-/ ]{_NAME}[-/ ]{_DAY}",
+    rf"{_DAY}\.?[-/ ]?{_NAME},?[-/ ]?{_YEAR}",
+    rf"{_NAME}[-/ ]{_DAY},?[-/ ]{_YEAR}",
+)
+_TIME = (
+    r"(?:(?:t|,? (?:at |- )?|(?<=日))(?P<chinese_half>[上下]午)? ?(?P<hour>\d\d?)"
+    r"(?:(?:[:h.]|(?<=\d\d))(?P<minute>\d\d)(?::?(?P<seconds>\d\d(?:[.,]\d+)?))?|(?= ?[aph]))"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs?|lt)?"
+    r" ?(?P<zone>(?:z|utc|gmt)?(?: ?(?P<sign>[+-])(?P<zone_h>\d\d?):?(?P<zone_min>[0-5]\d)?)?))?"
+)
+_FORMS = [re.compile(_WEEKDAY + day + _TIME) for day in _DAYS]
+
+
+@lru_cache(maxsize=2**14)
+def date_readings(text: str) -> dict[DateOrder, datetime]:
+    """What a text means in each order of day and month in which it is a date."""
+    text = " ".join(unicodedata.normalize("NFKC", text).lower().replace("−", "-").split())
+    match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+    if match is None:
+        return {}
+    parts = match.groupdict()
+    days_and_months: dict[DateOrder, tuple[str, str | int]]
+    if "first" in parts:
+        first, second = parts["first"], parts["second"]
+        days_and_months = {"day-first": (first, second), "month-first": (second, first)}
+    else:
+        only = parts["day"], parts.get("month") or _MONTHS.get(fold(parts["name"]), 0)
+        days_and_months = {"day-first": only, "month-first": only}
+    year = int(parts["year"]) + (2000 if len(parts["year"]) == 2 else 0)
+    readings = {}
+    for order, (day, month) in days_and_months.items():
+        with suppress(ValueError, OverflowError):
+            readings[order] = datetime(year, int(month), int(day), tzinfo=_zone(parts)) + _time_of_day(parts)
+    return readings
+
+
+def _zone(parts: dict[str, str]) -> timezone | None:
+    if not parts["zone"]:
+        return None
+    offset = timedelta(hours=int(parts["zone_h"] or 0), minutes=int(parts["zone_min"] or 0))
+    return timezone(-offset if parts["sign"] == "-" else offset)
+
+
+def _time_of_day(parts: dict[str, str]) -> timedelta:
+    hour, minute = int(parts["hour"] or 0), int(parts["minute"] or 0)
+    seconds = float((parts["seconds"] or "0").replace(",", "."))
+    if half := parts["half"] or parts["chinese_half"]:
+        is_afternoon = half in ("p", "下午")
+        if hour > 12 and not is_afternoon:
+            raise ValueError("no such hour of the morning")
+        hour = hour if hour > 12 else hour % 12 + 12 * is_afternoon
+    time = timedelta(hours=hour, minutes=minute, seconds=seconds)
+    if minute > 59 or seconds >= 60 or time > timedelta(hours=24):
+        raise ValueError("no such time of day")
+    return time
+
+
+def is_ambiguous(text: str) -> bool:
+    return len(set(date_readings(text).values())) > 1
+
+
+def orders_shown(texts: Iterable[str]) -> dict[DateOrder, str]:
+    """The orders that these texts prove, each with its first proof: `25/12/2025` is day first."""
+    proofs: dict[DateOrder, str] = {}
+    for text in texts:
+        if len(readings := date_readings(text)) == 1:
+            proofs.setdefault(next(iter(readings)), text)
+    return proofs
+
+
+def read_date(text: str, order: DateOrder | None) -> datetime:
+    readings = date_readings(text)
+    if not readings:
+        raise BadValueError("is neither a number of hours nor a date such as 2025-03-14 08:30")
+    if order is None and is_ambiguous(text):
+        raise BadValueError(
+            f"is {readings['day-first']:%d %B} or {readings['month-first']:%d %B}; "
+            "give --date-order day-first or --date-order month-first"
+        )
+    return readings[order] if order in readings else next(iter(readings.values()))
+
+
+def is_hours(text: str) -> bool:
+    """Whether a moment is typed as a number of hours, not as a date."""
+    number = typed_number(text)
+    return bool(number and not date_readings(text) and (not number.unit or HOURS.factor(number.unit)))
+
+
+def hours_from(hour_zero: datetime | None, moment: Moment) -> float:
+    """A moment on the model's clock."""
+    if isinstance(moment, datetime):
+        if hour_zero is None:
+            raise BadValueError(
+                "is a date, but the arrivals are hours; give the date of hour 0 with --hour-zero"
+            )
+        if hour_zero is UNKNOWN_HOUR_ZERO:
+            moment = moment.replace(tzinfo=None)
+        if moment.tzinfo and not hour_zero.tzinfo:
+            raise BadValueError("has a UTC offset, but hour 0 has none; give one to all dates or to none")
+        if hour_zero.tzinfo and not moment.tzinfo:
+            warn(f"Dates without a UTC offset are read in that of hour 0, {hour_zero:%Z}.")
+            moment = moment.replace(tzinfo=hour_zero.tzinfo)
+        moment = (moment - hour_zero) / timedelta(hours=1)
+    if abs(moment) > MAX_HOURS:
+        raise BadValueError(f"is more than {MAX_HOURS:,.0f} hours from hour 0")
+    return moment
+
+
+def parse_date(text: str, date_order: DateOrder | None = None) -> datetime:
+    """A date given as an option."""
+    if not date_readings(tidy(text)):
+        raise InputError(f"{shown(text)} is not a date such as 2025-03-14 08:30.")
+    try:
+        return read_date(tidy(text), date_order)
+    except BadValueError as error:
+        raise InputError(f"{shown(text)} {error}.") from None
 
 
 def parse_moment(text: str, hour_zero: datetime | None, date_order: DateOrder | None = None) -> float:
-    """The hours since hour 0 of one moment, typed as hours or as a date."""
+    """The hours from hour 0 of a moment given as an option, in hours or as a date."""
+    text = tidy(text)
     try:
-        return float(text)
-    except ValueError:
-        assert hour_zero is not None
-        return (datetime.fromisoformat(text) - hour_zero).total_seconds() / 3600
+        moment = read_number(text, HOURS, "point") if is_hours(text) else read_date(text, date_order)
+        return hours_from(hour_zero, moment)
+    except BadValueError as error:
+        raise InputError(f"{shown(text)} {error}.") from None

@@ -1,0 +1,73 @@
+"""A file as rows of cells, before anything is known of its columns."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from pavp.errors import InputError
+from pavp.io.limits import MAX_COLUMNS, MAX_ROWS
+from pavp.io.names import tidy, unguard_formula
+
+Cell = str | float  # a float only from a spreadsheet's number cell
+
+HEADER_WITHIN_ROWS = 50
+_SEPARATORS = ",;\t"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty, by the number that a spreadsheet shows for them."""
+
+    label: str
+    rows: dict[int, list[Cell]]
+    separator: str = ""  # none in a workbook
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def split_text(text: str, label: str, likeness: Callable[[Sequence[Cell]], int]) -> Sheet:
+    """Delimited text, split at the separator that gives the row with the most `likeness` to a header."""
+    if text.count("\n") > 10 * MAX_ROWS:
+        raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows.")
+    if re.match(r"\s*(<[!?a-zA-Z]|%PDF)", text):
+        raise InputError(f"{label} is a web page or a document, not a table. Save the table as CSV or xlsx.")
+
+    def merit(separator: str) -> tuple[int, int]:
+        top = (cells for _, cells in islice(_records(text, separator, label), HEADER_WITHIN_ROWS))
+        try:
+            return max(((likeness(cells), len(cells)) for cells in top), default=(0, 0))
+        except InputError:
+            return -1, 0
+
+    separator = max(_SEPARATORS, key=merit)
+    rows = dict(islice(_records(text, separator, label), MAX_ROWS + 1))
+    if len(rows) > MAX_ROWS:
+        raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows.")
+    return Sheet(label, rows, separator)
+
+
+def _records(text: str, separator: str, label: str) -> Iterator[tuple[int, list[Cell]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for number, fields in enumerate(reader, 1):
+            if len(fields) > MAX_COLUMNS and any(fields[MAX_COLUMNS:]):
+                raise InputError(f"{label}, row {number}: more than the limit of {MAX_COLUMNS:,} columns.")
+            if any(_holds_rows(field, separator, len(fields)) for field in fields if "\n" in field):
+                raise InputError(f'{label}, row {number}: a quotation mark (") opens here and is not closed.')
+            cells: list[Cell] = [unguard_formula(tidy(field)) for field in fields[:MAX_COLUMNS]]
+            if any(cells) and not str(cells[0]).startswith("```"):
+                yield number, cells
+    except csv.Error:
+        raise InputError(
+            f"{label}, line {reader.line_num}: a cell is too long; is a quotation mark not closed?"
+        ) from None
+
+
+def _holds_rows(field: str, separator: str, width: int) -> bool:
+    """Whether a cell of several lines is really the rows that a stray quotation mark swallowed."""
+    return field.count(separator) >= max(width - 1, 1)
