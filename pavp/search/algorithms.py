@@ -12,6 +12,7 @@ from pathlib import Path
 from pavp.errors import InputError
 from pavp.model import Case
 from pavp.search import genetic
+from pavp.search.anneal import anneal
 from pavp.search.evolution import Builder, evolve
 from pavp.search.run import Request, SearchResult
 
@@ -28,6 +29,9 @@ def _pymoo(summary: str, build: Builder, routing: str = "compiled") -> Algorithm
 
 
 ALGORITHMS = {
+    "anneal": Algorithm(
+        "the default: simulated annealing over a sweep of prices of time", "compiled", anneal
+    ),
     "nsga2-dijkstra": _pymoo("the paper's baseline: fixed rates, Dijkstra", genetic.fixed_nsga2, "dijkstra"),
     "iniida": _pymoo("the paper's INIIDA: adaptive rates, the heap", genetic.adaptive_nsga2),
     "nsga2-heap": _pymoo("fixed rates, the heap", genetic.fixed_nsga2),

@@ -1,0 +1,38 @@
+"""The best plans of a whole run, and the prices of time that they suggest trying."""
+
+from math import inf
+
+import numpy as np
+
+from pavp.jit import Floats, Ints
+from pavp.model.front import covering, non_dominated
+
+
+class Front:
+    """Points, cheapest first, with their genomes. While there are none, `nearest` is the best start."""
+
+    def __init__(self, start: Ints, capacity: int) -> None:
+        self.points: Floats = np.zeros((0, 2))
+        self.genomes: list[Ints] = []
+        self.nearest, self.nearest_excess_h = start, inf
+        self.capacity = capacity
+
+    def merge(self, points: Floats, genomes: list[Ints]) -> None:
+        merged, all_genomes = np.vstack([self.points, points]), self.genomes + genomes
+        rows = np.array(non_dominated(merged), int)
+        rows = rows[covering(merged[rows], self.capacity)]
+        self.points, self.genomes = merged[rows], [all_genomes[row] for row in rows]
+
+    def best_at(self, usd_per_h: float) -> Ints:
+        return self.genomes[int(np.argmin(self.points @ [1.0, usd_per_h]))] if self.genomes else self.nearest
+
+    def price_range(self) -> tuple[float, float] | None:
+        """The prices of an hour at which the front's two ends stop being best; None if it is one point."""
+        if len(self.points) < 2:
+            return None
+        costs_usd, times_h = self.points.T
+        from_cheapest = (costs_usd[1:] - costs_usd[0]) / (times_h[0] - times_h[1:])
+        to_fastest = (costs_usd[-1] - costs_usd[:-1]) / (times_h[:-1] - times_h[-1])
+        # A last few cents or seconds at either end can be had at absurd prices.
+        overall = from_cheapest[-1]
+        return max(from_cheapest.min(), overall / 100), min(to_fastest.max(), overall * 1000)
