@@ -82,6 +82,29 @@ def _plan_in_turn(case, berth_letters, with_both_arms):
     return plan
 
 
+def cross_connected_solution():
+    """Two vessels unload at once, on two lines. A cross pipe joins A's line to the one valve on B's."""
+    nodes = (
+        Node("a", "arm", "1"),
+        Node("b", "arm", "2"),
+        Node("tee", "junction"),
+        Node("valve", "ordinary_valve"),
+    )
+    ways = {"A": ("1", "a", "tee", "TA"), "B": ("2", "b", "valve", "TB")}
+    pipes = [
+        Pipe("tee", "valve", 1),
+        *(Pipe(*pair, 1) for way in ways.values() for pair in pairwise(way[1:])),
+    ]
+    tanks = Tank("TA", 9_000, "oil"), Tank("TB", 9_000, "oil")
+    terminal = Terminal((Berth("1", 9_000), Berth("2", 9_000)), nodes, tuple(pipes), tanks)
+    case = Case(terminal, tuple(Parcel(vessel, 0, 5_000, "oil", 4_000, 1_000) for vessel in ways))
+    operations = [
+        Operation(vessel, 0, "oil", berth, (arm,), {tank: 4_000}, ((arm, middle), (middle, tank)), 0, 6)
+        for vessel, (berth, arm, middle, tank) in ways.items()
+    ]
+    return Solution(case, (priced_plan(case, operations),), RunRecord("at-once", 1, None, None, 1, 0.0))
+
+
 def grid_terminal(side):
     """A square of valves, each joined both ways to its neighbours, between one arm and one tank."""
     name = "{}.{}".format

@@ -11,12 +11,12 @@ from playwright.sync_api import expect
 from experiments.browser import MISSING, find_chromium, headless
 from pavp.io.plans_json import write_solution
 from pavp.loading import load_case
-from pavp.planning.valves import valve_lineup
+from pavp.planning.valves import contested_valves, valve_lineup
 from pavp.plots.terminal_layout import lay_out
 from pavp.report import write_report
 from pavp.solving import solve
 from tests import picture_cases as names
-from tests.picture_cases import awkward_solution
+from tests.picture_cases import awkward_solution, cross_connected_solution
 
 
 @pytest.fixture(scope="module")
@@ -166,6 +166,16 @@ def test_the_controls_step_through_plans_and_time(browser, tmp_path):
         assert [moment[:13] for moment in span(page, "tanks")] == ["2025-03-02T01", "2025-03-02T21"]
         page.click("#zoom-whole")
         assert span(page, "gantt") == span(page, "tanks") == whole
+
+
+def test_a_valve_that_another_vessel_has_open_is_warned_of(browser, tmp_path):
+    solution = cross_connected_solution()
+    plan = solution.plan(1)
+    assert contested_valves(solution.case.terminal, plan) == {plan.operations[0]: {"valve": "B"}}
+    with opened(browser, solution, tmp_path) as page:
+        expect(page.locator("#contested li")).to_have_text(["valve, for B"])
+        page.select_option("#operation-choice", index=1)
+        expect(page.locator("#contested-box")).to_be_hidden()
 
 
 def test_one_plan_with_one_kept_operation(browser, tmp_path):

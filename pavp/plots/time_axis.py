@@ -17,7 +17,7 @@ def time_axis(ax: Axes, case: Case, from_h: float, to_h: float, *, labelled: boo
     ax.grid(True, axis="x")
     zero = case.hour_zero
     midnight_h = -(zero.hour + zero.minute / 60 + zero.second / 3600) if zero else 0.0
-    most_ticks = max(3, int(size_in(ax)[0] / 0.9))
+    most_ticks = min(max(3, int(size_in(ax)[0] / 0.9)), 20)
     step_h = next((step_h for step_h in _STEPS_H if to_h - from_h <= step_h * most_ticks), None)
     ax.xaxis.set_major_locator(
         MultipleLocator(step_h, midnight_h) if step_h else MaxNLocator(most_ticks // 2)

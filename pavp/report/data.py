@@ -1,4 +1,4 @@
-"""What the page shows, as JSON. The page's scripts only draw: every figure is worked out here.
+"""What the page shows, as JSON. Every cost, time and level is worked out here, not in the page's scripts.
 
 Plans share most of their routes and causes of waiting, so each is stored once and referred to by position.
 """
@@ -15,7 +15,7 @@ from pavp.model.front import knee
 from pavp.model.pricing import measure_route, quote_operation, total
 from pavp.model.tank_levels import receipts
 from pavp.planning.use import asset_use
-from pavp.planning.valves import contested_valves, valve_lineup
+from pavp.planning.valves import valve_lineup
 from pavp.planning.waits import Wait, explain_waits
 from pavp.plots import style
 from pavp.plots.grades import Grades
@@ -113,15 +113,16 @@ class _PlanPacker:
         self.node_at = {name: at for at, name in enumerate(self.terminal.kind_of)}
         self.routes: list[Json] = []
         self.causes: _Positions[str] = _Positions()
-        self._route_at: _Positions[frozenset[tuple[str, str]]] = _Positions()
+        self._route_at: _Positions[tuple[tuple[str, str], ...]] = _Positions()
         self._pipe_at = {pipe: at for at, pipe in enumerate(self.terminal.pipe_between)}
         self._berth_at = {name: at for at, name in enumerate(self.terminal.berth_named)}
+        self._costs_usd: dict[tuple[int, int], int] = {}
         self._kept = set(case.kept)
 
     def plan(self, plan: Plan) -> Json:
         from_h, to_h = horizon(plan)
         history = receipts(self.terminal, plan.operations)
-        all_stays, contested = stays(self.case, plan), contested_valves(self.terminal, plan)
+        all_stays = stays(self.case, plan)
         lanes, waits = wait_lanes(all_stays), explain_waits(self.case, plan)
         return {
             "totals": asdict(total(self.case, plan.operations)),
@@ -130,15 +131,14 @@ class _PlanPacker:
                 [
                     row,
                     self._berth_at[operation.berth],
-                    self._route(operation),
+                    route := self._route(operation),
                     *(round(hour, _HOUR_DIGITS) for hour in (ready_h, operation.start_h, operation.end_h)),
                     lanes.get(row),
-                    round(quote_operation(self.terminal, parcel, operation).cost_usd),
+                    self._cost_usd(row, route, operation),
                     [[self.node_at[tank], round(share_m3)] for tank, share_m3 in operation.tanks.items()],
-                    int(operation in self._kept),
-                    list(contested.get(operation, {}).items()),
+                    int(operation.start_h < self.case.now_h and operation in self._kept),
                 ]
-                for row, parcel, operation, ready_h in all_stays
+                for row, _, operation, ready_h in all_stays
             ],
             "waits": self._waits(waits, all_stays),
             "use": [
@@ -147,8 +147,9 @@ class _PlanPacker:
             ],
             "levels": [
                 [
-                    [round(hour, 2), round(level_m3)]
+                    number
                     for hour, level_m3 in level_curve(tank, history[tank.name], from_h, to_h)
+                    for number in (round(hour, _HOUR_DIGITS), round(level_m3))
                 ]
                 if tank.name in history
                 else None
@@ -168,8 +169,14 @@ class _PlanPacker:
             rows.append([delayed.row, *span, self.causes[wait.cause]])
         return rows
 
+    def _cost_usd(self, row: int, route: int, operation: Operation) -> int:
+        if (row, route) not in self._costs_usd:
+            quote = quote_operation(self.terminal, self.case.parcels[row], operation)
+            self._costs_usd[row, route] = round(quote.cost_usd)
+        return self._costs_usd[row, route]
+
     def _route(self, operation: Operation) -> int:
-        at = self._route_at[frozenset(operation.pipes)]
+        at = self._route_at[operation.pipes]
         if at == len(self.routes):
             lineup = valve_lineup(self.terminal, operation)
             self.routes.append(

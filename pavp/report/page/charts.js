@@ -3,11 +3,20 @@
 const bodyStyle = getComputedStyle(document.body);
 const colours = Object.fromEntries(
   ["ink", "muted", "grid", "blue", "accent", "open", "shut"].map((name) => [
-    name, bodyStyle.getPropertyValue(`--${name}`).trim(),
+    name,
+    bodyStyle.getPropertyValue(`--${name}`).trim(),
   ]),
 );
 const TIME_MARGIN = { l: 120, r: 12, t: 28, b: dated ? 62 : 44 };
-const KEY_ON_TOP = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false };
+const KEY_ON_TOP = {
+  orientation: "h",
+  x: 0,
+  y: 1,
+  yanchor: "bottom",
+  traceorder: "normal",
+  itemclick: false,
+  itemdoubleclick: false,
+};
 
 function draw(id, traces, layout, doubleClick = false) {
   byId(id).style.height = `${layout.height}px`;
@@ -20,7 +29,12 @@ function draw(id, traces, layout, doubleClick = false) {
     showlegend: false,
   };
   const config = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick };
-  Plotly.react(id, traces.filter((trace) => trace.x.length), { ...shared, ...layout }, config);
+  Plotly.react(
+    id,
+    traces.filter((trace) => trace.x.length),
+    { ...shared, ...layout },
+    config,
+  );
 }
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -39,7 +53,13 @@ function fitted(name, sizePx, roomPx) {
 /** Several lines of [x, y] points as one trace, which draws far quicker than a trace for each. */
 function linesTrace(lines, look) {
   const points = lines.flatMap((line) => [...line, [null, null]]);
-  return { x: points.map(([x]) => x), y: points.map(([, y]) => y), mode: "lines", hoverinfo: "skip", ...look };
+  return {
+    x: points.map(([x]) => x),
+    y: points.map(([, y]) => y),
+    mode: "lines",
+    hoverinfo: "skip",
+    ...look,
+  };
 }
 
 const onAxis = (hour) => (dated ? dateAt(hour).toISOString().slice(0, -1) : hour);
@@ -52,7 +72,8 @@ function fromAxis(value) {
 
 function timeAxis([fromH, toH]) {
   const axis = { range: [onAxis(fromH), onAxis(toH)], gridcolor: colours.grid, zeroline: false };
-  if (dated) return { ...axis, type: "date", title: { text: plain(data.zone ? `Date (${data.zone})` : "Date") } };
+  if (dated)
+    return { ...axis, type: "date", title: { text: plain(data.zone ? `Date (${data.zone})` : "Date") } };
   const days = [1, 2, 4, 10, 20, 50, 100].find((step) => (toH - fromH) / (24 * step) < 16);
   const ticks = toH - fromH > 120 && days ? { tick0: 0, dtick: 24 * days } : {};
   return { ...axis, ...ticks, type: "linear", tickformat: ",~f", title: { text: "Time (h)", standoff: 6 } };
@@ -60,27 +81,58 @@ function timeAxis([fromH, toH]) {
 
 /** An axis of named rows that runs from the top down. */
 function rowAxis(depth, tickvals, ticktext) {
-  return { range: [depth, 0], tickvals, ticktext, ticklabelstandoff: 8, fixedrange: true, showgrid: false, zeroline: false };
+  return {
+    range: [depth, 0],
+    tickvals,
+    ticktext,
+    ticklabelstandoff: 8,
+    fixedrange: true,
+    showgrid: false,
+    zeroline: false,
+  };
 }
 
 /** A faint band behind each [top, bottom]. */
 function bandTrace(plan, rows) {
   const [left, right] = plan.horizon.map(onAxis);
-  const boxes = rows.map(([top, bottom]) => [[left, top], [right, top], [right, bottom], [left, bottom]]);
-  return linesTrace(boxes, { mode: "none", fill: "toself", fillcolor: "rgba(60, 100, 160, 0.05)", showlegend: false });
+  const boxes = rows.map(([top, bottom]) => [
+    [left, top],
+    [right, top],
+    [right, bottom],
+    [left, bottom],
+  ]);
+  return linesTrace(boxes, {
+    mode: "none",
+    fill: "toself",
+    fillcolor: "rgba(60, 100, 160, 0.05)",
+    showlegend: false,
+  });
 }
 
 /** The outages of berths or tanks, hatched. `rowOf` gives an asset's [top, bottom], if it is on the chart. */
 function outageTrace(plan, rowOf) {
   const [firstH, lastH] = plan.horizon;
   const boxes = data.outages.flatMap(([asset, startH, endH]) => {
-    const [row, fromH, toH] = [rowOf(asset), Math.max(startH ?? firstH, firstH), Math.min(endH ?? lastH, lastH)];
+    const [row, fromH, toH] = [
+      rowOf(asset),
+      Math.max(startH ?? firstH, firstH),
+      Math.min(endH ?? lastH, lastH),
+    ];
     if (!row || fromH >= toH) return [];
     const [left, right, top, bottom] = [onAxis(fromH), onAxis(toH), ...row];
-    return [[[left, top], [right, top], [right, bottom], [left, bottom]]];
+    return [
+      [
+        [left, top],
+        [right, top],
+        [right, bottom],
+        [left, bottom],
+      ],
+    ];
   });
   return linesTrace(boxes, {
-    name: "out of use", fill: "toself", line: { width: 0 },
+    name: "out of use",
+    fill: "toself",
+    line: { width: 0 },
     fillpattern: { shape: "/", fgcolor: "#9aa5b1", bgcolor: "rgba(0,0,0,0)", size: 7, solidity: 0.2 },
   });
 }

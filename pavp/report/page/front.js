@@ -11,9 +11,14 @@ function rolesOf(number) {
 }
 
 function objectiveAxis(name, unit, log, values) {
-  const axis = { title: { text: `${name} (${unit}${log ? ", log scale" : ""})`, standoff: 8 }, automargin: true };
+  const axis = {
+    title: { text: `${name} (${unit}${log ? ", log scale" : ""})`, standoff: 8 },
+    automargin: true,
+  };
   const decades = Math.log10(Math.max(...values) / Math.min(...values));
-  const tickvals = Array.from({ length: 15 }, (_, power) => (decades > 3 ? [1] : [1, 2, 5]).map((m) => m * 10 ** (power - 2)));
+  const tickvals = Array.from({ length: 15 }, (_, power) =>
+    (decades > 3 ? [1] : [1, 2, 5]).map((m) => m * 10 ** (power - 2)),
+  );
   const scale = log ? { type: "log", tickvals: tickvals.flat() } : { type: "linear", nticks: 7 };
   return { ...axis, ...scale, tickformat: ",~f", gridcolor: colours.grid, zeroline: false };
 }
@@ -22,23 +27,43 @@ function drawFront(chosen) {
   const x = data.plans.map((plan) => plan.totals.cost_usd);
   const y = data.plans.map((plan) => plan.totals.time_h);
   const mark = (number, name, marker) => ({
-    x: [x[number - 1]], y: [y[number - 1]], name, marker, mode: "markers", hoverinfo: "skip",
+    x: [x[number - 1]],
+    y: [y[number - 1]],
+    name,
+    marker,
+    mode: "markers",
+    hoverinfo: "skip",
   });
   const plans = {
-    x, y, mode: "lines+markers", showlegend: false, hoverinfo: "text",
+    x,
+    y,
+    mode: "lines+markers",
+    showlegend: false,
+    hoverinfo: "text",
     line: { shape: "hv", width: 1, color: "#a9cbe1" },
     marker: { size: 8, color: colours.blue, line: { color: "white", width: 1 } },
-    hovertext: x.map((cost, at) => `<b>${[`Plan ${at + 1}`, ...rolesOf(at + 1)].join(", ")}</b><br>${usd(cost)}<br>${hours(y[at])}`),
+    hovertext: x.map(
+      (cost, at) =>
+        `<b>${[`Plan ${at + 1}`, ...rolesOf(at + 1)].join(", ")}</b><br>${usd(cost)}<br>${hours(y[at])}`,
+    ),
   };
   const traces = [
     plans,
     mark(data.recommended, "recommended", { symbol: "diamond", size: 11, color: colours.accent }),
     mark(chosen, "shown here", { symbol: "circle-open", size: 19, color: colours.ink, line: { width: 2 } }),
   ];
-  draw("front", traces, {
-    height: 270, margin: { l: 64, r: 12, t: 4, b: 42 }, uirevision: "keep the zoom",
-    xaxis: objectiveAxis("Cost", "USD", data.logCost, x),
-    yaxis: objectiveAxis(data.timeName, "h", data.logTime, y),
-    showlegend: true, legend: { ...KEY_ON_TOP, x: 1, xanchor: "right", yanchor: "top" },
-  }, "autosize");
+  draw(
+    "front",
+    traces,
+    {
+      height: 270,
+      margin: { l: 64, r: 12, t: 4, b: 42 },
+      uirevision: "keep the zoom",
+      xaxis: objectiveAxis("Cost", "USD", data.logCost, x),
+      yaxis: objectiveAxis(data.timeName, "h", data.logTime, y),
+      showlegend: true,
+      legend: { ...KEY_ON_TOP, x: 1, xanchor: "right", yanchor: "top" },
+    },
+    "autosize",
+  );
 }

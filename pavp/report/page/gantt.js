@@ -35,7 +35,10 @@ function barLabel(operation, roomPx) {
     return { upright: upright ? `<b>${plain(upright)}</b>` : "", across: "" };
   }
   const details = [
-    [`${arms}, ${length}`, tanks], [arms, length, tanks], [arms, length, counted(operation.shares.length, "tank")], [],
+    [`${arms}, ${length}`, tanks],
+    [arms, length, tanks],
+    [arms, length, counted(operation.shares.length, "tank")],
+    [],
   ].find((lines) => lines.every(fits));
   return { upright: "", across: [`<b>${plain(across)}</b>`, ...details.map(plain)].join("<br>") };
 }
@@ -47,7 +50,9 @@ function barHover(operation) {
 
 function barsBetween(spans) {
   return {
-    type: "bar", orientation: "h", width: BAR_PX,
+    type: "bar",
+    orientation: "h",
+    width: BAR_PX,
     base: spans.map(([startH]) => onAxis(startH)),
     x: spans.map(([startH, endH]) => (endH - startH) * (dated ? MS_PER_H : 1)),
   };
@@ -58,7 +63,8 @@ function barTraces(plan, rows) {
     const operations = plan.operations.filter((operation) => operation.grade === at);
     return {
       ...barsBetween(operations.map((each) => [each.startH, each.endH])),
-      name: plain(shortened(grade.label, 32)), hoverinfo: "text",
+      name: plain(shortened(grade.label, 32)),
+      hoverinfo: "text",
       y: operations.map((each) => rows[each.berth].middle),
       customdata: operations.map((each) => each.row),
       hovertext: operations.map(barHover),
@@ -72,17 +78,29 @@ function waitTraces(plan, rows) {
   const lines = waiting.map(({ berth, waitLane, readyH, startH }) => {
     const { barTop, lanePx } = rows[berth];
     const y = barTop - (waitLane + 1) * lanePx;
-    return [[onAxis(readyH), y], [onAxis(startH), y], [onAxis(startH), barTop]];
+    return [
+      [onAxis(readyH), y],
+      [onAxis(startH), y],
+      [onAxis(startH), barTop],
+    ];
   });
   const arrivals = {
-    mode: "markers", marker: { size: 5, color: colours.accent }, showlegend: false, hoverinfo: "text",
-    x: lines.map((line) => line[0][0]), y: lines.map((line) => line[0][1]),
+    mode: "markers",
+    marker: { size: 5, color: colours.accent },
+    showlegend: false,
+    hoverinfo: "text",
+    x: lines.map((line) => line[0][0]),
+    y: lines.map((line) => line[0][1]),
     customdata: waiting.map((each) => each.row),
-    hovertext: waiting.map((each) => [
-      `<b>${plain(each.vessel)}</b> waits ${hours(each.startH - each.readyH)}`,
-      ...each.waits.slice(0, 6).map((wait) => `${hours(wait.endH - wait.startH)}: ${plain(shortened(wait.cause, 90))}`),
-      ...(each.waits.length > 6 ? [`and ${each.waits.length - 6} more, listed under Waits`] : []),
-    ].join("<br>")),
+    hovertext: waiting.map((each) =>
+      [
+        `<b>${plain(each.vessel)}</b> waits ${hours(each.startH - each.readyH)}`,
+        ...each.waits
+          .slice(0, 6)
+          .map((wait) => `${hours(wait.endH - wait.startH)}: ${plain(shortened(wait.cause, 90))}`),
+        ...(each.waits.length > 6 ? [`and ${each.waits.length - 6} more, listed under Waits`] : []),
+      ].join("<br>"),
+    ),
   };
   return [linesTrace(lines, { name: "waiting", line: { color: colours.accent, width: 1.3 } }), arrivals];
 }
@@ -92,44 +110,89 @@ function labelTraces(plan, rows, [fromH, toH]) {
   const pxPerH = timeWidthPx() / (toH - fromH);
   const labels = plan.operations.flatMap((operation) => {
     const [left, right] = [Math.max(operation.startH, fromH), Math.min(operation.endH, toH)];
-    return left < right ? [{ left, right, y: rows[operation.berth].middle, ...barLabel(operation, (right - left) * pxPerH) }] : [];
+    return left < right
+      ? [{ left, right, y: rows[operation.berth].middle, ...barLabel(operation, (right - left) * pxPerH) }]
+      : [];
   });
-  return [["across", 0], ["upright", -90]].map(([way, textangle]) => {
+  return [
+    ["across", 0],
+    ["upright", -90],
+  ].map(([way, textangle]) => {
     const shown = labels.filter((label) => label[way]);
     return {
       ...barsBetween(shown.map(({ left, right }) => [left, right])),
-      y: shown.map((label) => label.y), text: shown.map((label) => label[way]),
-      textangle, textposition: "inside", insidetextanchor: "middle", constraintext: "none",
+      y: shown.map((label) => label.y),
+      text: shown.map((label) => label[way]),
+      textangle,
+      textposition: "inside",
+      insidetextanchor: "middle",
+      constraintext: "none",
       textfont: { size: LABEL_PX, color: colours.ink },
-      marker: { color: "rgba(0,0,0,0)" }, hoverinfo: "skip", showlegend: false,
+      marker: { color: "rgba(0,0,0,0)" },
+      hoverinfo: "skip",
+      showlegend: false,
     };
   });
 }
 
 function drawGantt(wholePlan, chosen, span) {
   const rows = berthRows(wholePlan);
-  const plan = { ...wholePlan, operations: wholePlan.operations.filter((each) => each.readyH < span[1] && each.endH > span[0]) };
+  const plan = {
+    ...wholePlan,
+    operations: wholePlan.operations.filter((each) => each.readyH < span[1] && each.endH > span[0]),
+  };
   const depth = rows.at(-1).bottom;
   const outline = ({ berth, startH, endH }) => {
     const [left, right, top] = [onAxis(startH), onAxis(endH), rows[berth].barTop];
-    return [[left, top], [right, top], [right, top + BAR_PX], [left, top + BAR_PX], [left, top]];
+    return [
+      [left, top],
+      [right, top],
+      [right, top + BAR_PX],
+      [left, top + BAR_PX],
+      [left, top],
+    ];
   };
-  const now = data.nowH === null ? [] : [[[onAxis(data.nowH), 0], [onAxis(data.nowH), depth]]];
+  const now =
+    data.nowH === null
+      ? []
+      : [
+          [
+            [onAxis(data.nowH), 0],
+            [onAxis(data.nowH), depth],
+          ],
+        ];
   const traces = [
-    bandTrace(plan, rows.filter((_, at) => at % 2 === 0).map((row) => [row.top, row.bottom])),
+    bandTrace(
+      plan,
+      rows.filter((_, at) => at % 2 === 0).map((row) => [row.top, row.bottom]),
+    ),
     ...barTraces(plan, rows),
-    outageTrace(plan, (asset) => rows.filter((row) => row.name === asset).map((row) => [row.barTop, row.bottom - ROW_PAD_PX])[0]),
+    outageTrace(
+      plan,
+      (asset) =>
+        rows.filter((row) => row.name === asset).map((row) => [row.barTop, row.bottom - ROW_PAD_PX])[0],
+    ),
     ...waitTraces(plan, rows),
-    linesTrace(plan.operations.filter((each) => each.kept).map(outline), { name: "kept", line: { color: colours.muted, width: 2, dash: "dot" } }),
+    linesTrace(plan.operations.filter((each) => each.kept).map(outline), {
+      name: "kept",
+      line: { color: colours.muted, width: 2, dash: "dot" },
+    }),
     linesTrace(now, { name: "replanned from here", line: { color: colours.ink, width: 1, dash: "dash" } }),
     linesTrace([outline(chosen)], { name: "route shown below", line: { color: colours.ink, width: 2.5 } }),
     ...labelTraces(plan, rows, span),
   ];
   draw("gantt", traces, {
-    height: depth + TIME_MARGIN.t + TIME_MARGIN.b, margin: TIME_MARGIN, barmode: "overlay",
+    height: depth + TIME_MARGIN.t + TIME_MARGIN.b,
+    margin: TIME_MARGIN,
+    barmode: "overlay",
     xaxis: timeAxis(span),
-    yaxis: rowAxis(depth, rows.map((row) => row.middle), rows.map((row) => `Berth <b>${plain(shortened(row.name, 10))}</b>`)),
-    showlegend: true, legend: KEY_ON_TOP,
+    yaxis: rowAxis(
+      depth,
+      rows.map((row) => row.middle),
+      rows.map((row) => `Berth <b>${plain(shortened(row.name, 10))}</b>`),
+    ),
+    showlegend: true,
+    legend: KEY_ON_TOP,
   });
 }
 

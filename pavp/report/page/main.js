@@ -31,7 +31,7 @@ function chooseOperation(row) {
 }
 
 function showChosenOperation() {
-  showOperation(state.operation);
+  showOperation(state.plan, state.operation);
   showWaits(state.plan, state.operation);
   showView(homeView(state.operation));
 }
@@ -47,7 +47,9 @@ function showSpanAround(middleH, wantedH) {
   byId("scroll").value = allShown ? 0 : (fromH - horizon[0]) / slackH;
   const { operations } = state.plan;
   const inView = operations.filter((each) => each.endH > fromH && each.startH < fromH + spanH);
-  byId("in-view").textContent = allShown ? "" : `${inView.length} of ${counted(operations.length, "operation")}`;
+  byId("in-view").textContent = allShown
+    ? ""
+    : `${inView.length} of ${counted(operations.length, "operation")}`;
   drawGantt(state.plan, state.operation, state.span);
   drawTanks(state.plan, state.operation, state.span);
 }

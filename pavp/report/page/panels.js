@@ -20,7 +20,9 @@ function showPlan({ number, totals }) {
   const recommended = data.plans[data.recommended - 1].totals;
   const change = (key, format) => {
     const difference = totals[key] - recommended[key];
-    return number === data.recommended ? "" : `${format(Math.abs(difference))} ${difference < 0 ? "less" : "more"} than recommended`;
+    return number === data.recommended
+      ? ""
+      : `${format(Math.abs(difference))} ${difference < 0 ? "less" : "more"} than recommended`;
   };
   byId("plan-title").textContent = `Plan ${number} of ${data.plans.length}`;
   byId("plan-roles").replaceChildren(...rolesOf(number).map((role) => element("span", role)));
@@ -29,13 +31,31 @@ function showPlan({ number, totals }) {
   byId("time-name").textContent = data.timeName;
   byId("plan-time").textContent = hours(totals.time_h);
   byId("time-change").textContent = change("time_h", hours);
-  showSplit("cost-split", [["pipes", totals.pipe_usd, colours.blue], ["arms", totals.arm_usd, "#7db7dc"], ["valves", totals.valve_usd, colours.ink]], usd);
+  showSplit(
+    "cost-split",
+    [
+      ["pipes", totals.pipe_usd, colours.blue],
+      ["arms", totals.arm_usd, "#7db7dc"],
+      ["valves", totals.valve_usd, colours.ink],
+    ],
+    usd,
+  );
   const waiting = data.countWaiting ? "waiting" : "waiting, not counted,";
-  showSplit("time-split", [["service", totals.service_h, colours.blue], [waiting, totals.waiting_h, colours.accent]], hours);
+  showSplit(
+    "time-split",
+    [
+      ["service", totals.service_h, colours.blue],
+      [waiting, totals.waiting_h, colours.accent],
+    ],
+    hours,
+  );
 
   const next = data.plans[number]?.totals;
-  const step = next && `Next faster plan: ${usd((next.cost_usd - totals.cost_usd) / (totals.time_h - next.time_h))} per hour saved.`;
-  byId("plan-notes").textContent = `${counted(totals.valve_strokes, "valve stroke")}, ${tenths(totals.energy_kwh)} kWh. ${step ?? ""}`;
+  const step =
+    next &&
+    `Next faster plan: ${usd((next.cost_usd - totals.cost_usd) / (totals.time_h - next.time_h))} per hour saved.`;
+  byId("plan-notes").textContent =
+    `${counted(totals.valve_strokes, "valve stroke")}, ${tenths(totals.energy_kwh)} kWh. ${step ?? ""}`;
   byId("plan-choice").value = number;
   byId("cheaper").disabled = number === 1;
   byId("faster").disabled = !next;
@@ -43,16 +63,20 @@ function showPlan({ number, totals }) {
 }
 
 function listPlans() {
-  byId("plan-choice").append(...data.plans.map(({ totals }, at) => {
-    const mark = at + 1 === data.recommended ? " ◆" : "";
-    return new Option(`Plan ${at + 1}: ${usd(totals.cost_usd)}, ${hours(totals.time_h)}${mark}`, at + 1);
-  }));
+  byId("plan-choice").append(
+    ...data.plans.map(({ totals }, at) => {
+      const mark = at + 1 === data.recommended ? " ◆" : "";
+      return new Option(`Plan ${at + 1}: ${usd(totals.cost_usd)}, ${hours(totals.time_h)}${mark}`, at + 1);
+    }),
+  );
 }
 
 function listOperations(plan) {
-  byId("operation-choice").replaceChildren(...plan.operations.map(
-    (each) => new Option(`${each.vessel}, ${each.cargo}, ${moment(each.startH)}`, each.row),
-  ));
+  byId("operation-choice").replaceChildren(
+    ...plan.operations.map(
+      (each) => new Option(`${each.vessel}, ${each.cargo}, ${moment(each.startH)}`, each.row),
+    ),
+  );
 }
 
 function operationFacts(operation) {
@@ -70,43 +94,61 @@ function operationFacts(operation) {
   ];
 }
 
-function showOperation(operation) {
-  const valve = (at) => element("li", element("bdi", nodes[at].name), " ", element("small", kindName(nodes[at].kind).replace(" valve", "")));
+function showOperation(plan, operation) {
+  const contested = contestedValves(plan, operation);
+  const valve = (at) =>
+    element(
+      "li",
+      element("bdi", nodes[at].name),
+      " ",
+      element("small", kindName(nodes[at].kind).replace(" valve", "")),
+    );
   const { open, shut, unguarded } = operation.route;
   byId("operation-title").textContent = operation.vessel;
   byId("operation-choice").value = operation.row;
   byId("operation-facts").replaceChildren(
-    ...operationFacts(operation).map(([term, value]) => element("div", element("dt", term), element("dd", value))),
+    ...operationFacts(operation).map(([term, value]) =>
+      element("div", element("dt", term), element("dd", value)),
+    ),
   );
   byId("valves-open").replaceChildren(...open.map(valve));
   byId("valves-shut").replaceChildren(...shut.map(valve));
   byId("unguarded").replaceChildren(...unguarded.map((branch) => element("li", branch)));
-  byId("contested").replaceChildren(...operation.contested.map(([name, vessel]) => element("li", `${name}, for ${vessel}`)));
-  byId("contested-box").hidden = !operation.contested.length;
+  byId("contested").replaceChildren(
+    ...contested.map(([name, vessel]) => element("li", `${name}, for ${vessel}`)),
+  );
+  byId("contested-box").hidden = !contested.length;
   byId("unguarded-box").hidden = !unguarded.length;
 }
 
 function showUse(plan) {
-  byId("use").replaceChildren(...plan.use.map(([asset, operations, busyShare, waitedH]) => {
-    const cells = [asset, whole(operations), `${whole(100 * busyShare)} %`, hours(waitedH)];
-    const line = element("tr", ...cells.map((cell) => element("td", cell)));
-    line.style.setProperty("--share", `${100 * busyShare}%`);
-    return line;
-  }));
+  byId("use").replaceChildren(
+    ...plan.use.map(([asset, operations, busyShare, waitedH]) => {
+      const cells = [asset, whole(operations), `${whole(100 * busyShare)} %`, hours(waitedH)];
+      const line = element("tr", ...cells.map((cell) => element("td", cell)));
+      line.style.setProperty("--share", `${100 * busyShare}%`);
+      return line;
+    }),
+  );
 }
 
 /** The longest waits, and all of those of the chosen operation. */
 function showWaits(plan, chosen) {
   const longestFirst = [...plan.waits].sort((a, b) => b.endH - b.startH - (a.endH - a.startH));
   const listed = longestFirst.filter((wait, at) => at < MAX_WAIT_ROWS || wait.row === chosen.row);
-  byId("waits").replaceChildren(...listed.map(({ row, startH, endH, cause }) => {
-    const cells = [data.parcels[row].vessel, moment(startH), moment(endH), tenths(endH - startH), cause];
-    const line = element("tr", ...cells.map((cell) => element("td", cell)));
-    line.dataset.row = row;
-    line.classList.toggle("chosen", row === chosen.row);
-    return line;
-  }));
-  const some = listed.length < plan.waits.length ? ` ${whole(listed.length)} of ${whole(plan.waits.length)} are listed.` : "";
+  byId("waits").replaceChildren(
+    ...listed.map(({ row, startH, endH, cause }) => {
+      const cells = [data.parcels[row].vessel, moment(startH), moment(endH), tenths(endH - startH), cause];
+      const line = element("tr", ...cells.map((cell) => element("td", cell)));
+      line.dataset.row = row;
+      line.classList.toggle("chosen", row === chosen.row);
+      return line;
+    }),
+  );
+  const some =
+    listed.length < plan.waits.length
+      ? ` ${whole(listed.length)} of ${whole(plan.waits.length)} are listed.`
+      : "";
   byId("waits-summary").textContent = listed.length
     ? `${hours(plan.totals.waiting_h)} in all, longest first.${some} Click one for its operation.`
     : "No vessel waits in this plan.";

@@ -10,7 +10,10 @@ const WHOLE_DRAWING = { x: [-BERTH_COLUMNS - 0.4, data.drawing.columns - 0.3], y
 function nodeTrace(positions, look) {
   const shown = positions.map((at) => nodes[at]);
   return {
-    x: shown.map((node) => node.x), y: shown.map((node) => node.y), mode: "markers", hoverinfo: "text",
+    x: shown.map((node) => node.x),
+    y: shown.map((node) => node.y),
+    mode: "markers",
+    hoverinfo: "text",
     hovertext: shown.map((node) => `<b>${plain(node.name)}</b><br>${kindName(node.kind)}`),
     ...look,
   };
@@ -19,32 +22,52 @@ function nodeTrace(positions, look) {
 /** A tank is a short, thick line with its name on it: hundreds of those draw quicker than labelled boxes. */
 function tankTraces(tanks, { fill, edge, ink }, name, { scale, columnPx }) {
   const sizePx = Math.min(Math.round(1.15 * NAME_PX * scale), NAME_PX + 2);
-  const labels = tanks.map((tank) => (sizePx >= 7 ? fitted(nodes[tank.node].name, sizePx, 0.9 * columnPx - 4) : ""));
-  const boxes = (extraPx) => tanks.map((tank, at) => {
-    const { x, y } = nodes[tank.node];
-    const half = (widthPx(labels[at], sizePx) / 2 + 3 + extraPx) / columnPx;
-    return [[x - half, y], [x + half, y]];
-  });
+  const labels = tanks.map((tank) =>
+    sizePx >= 7 ? fitted(nodes[tank.node].name, sizePx, 0.9 * columnPx - 4) : "",
+  );
+  const boxes = (extraPx) =>
+    tanks.map((tank, at) => {
+      const { x, y } = nodes[tank.node];
+      const half = (widthPx(labels[at], sizePx) / 2 + 3 + extraPx) / columnPx;
+      return [
+        [x - half, y],
+        [x + half, y],
+      ];
+    });
   return [
     linesTrace(boxes(1), { line: { color: edge, width: 1.4 * sizePx + 2 }, showlegend: false }),
     linesTrace(boxes(0), { line: { color: fill, width: 1.4 * sizePx }, name, showlegend: Boolean(name) }),
-    nodeTrace(tanks.map((tank) => tank.node), {
-      mode: "text", text: labels.map(plain), textfont: { size: sizePx, color: ink }, showlegend: false,
-      hovertext: tanks.map(({ node, grade, capacityM3 }) =>
-        `<b>${plain(nodes[node].name)}</b><br>${plain(data.grades[grade].label)}<br>${whole(capacityM3)} m³`),
-    }),
+    nodeTrace(
+      tanks.map((tank) => tank.node),
+      {
+        mode: "text",
+        text: labels.map(plain),
+        textfont: { size: sizePx, color: ink },
+        showlegend: false,
+        hovertext: tanks.map(
+          ({ node, grade, capacityM3 }) =>
+            `<b>${plain(nodes[node].name)}</b><br>${plain(data.grades[grade].label)}<br>${whole(capacityM3)} m³`,
+        ),
+      },
+    ),
   ];
 }
 
 /** The names of the nodes in view that have room to be read. */
 function nameTrace(view, columnPx, rowPx) {
   const within = (value, [one, other]) => (value - one) * (value - other) <= 0;
-  const inView = nodes.filter((node) => node.kind !== "tank" && within(node.x, view.x) && within(node.y, view.y));
+  const inView = nodes.filter(
+    (node) => node.kind !== "tank" && within(node.x, view.x) && within(node.y, view.y),
+  );
   const named = rowPx >= 24 && columnPx >= 62 ? inView : [];
   return {
-    x: named.map((node) => node.x), y: named.map((node) => node.y - 13 / rowPx), mode: "text", hoverinfo: "skip",
+    x: named.map((node) => node.x),
+    y: named.map((node) => node.y - 13 / rowPx),
+    mode: "text",
+    hoverinfo: "skip",
     text: named.map((node) => plain(fitted(node.name, NAME_PX, 1.1 * columnPx))),
-    textfont: { size: NAME_PX, color: colours.muted }, showlegend: false,
+    textfont: { size: NAME_PX, color: colours.muted },
+    showlegend: false,
   };
 }
 
@@ -65,44 +88,81 @@ function drawTerminal(operation, view) {
   const scale = Math.min(Math.max(Math.min(columnPx / COLUMN_PX, rowPx / ROW_PX), 0.25), 1.3);
   const { route } = operation;
   const fills = (tank) => operation.shares.some((share) => share.node === tank.node);
-  const valves = (positions, name, symbol, color) => nodeTrace(positions, {
-    name, legendrank: 1, marker: { symbol, size: Math.max(12 * scale, 7), color, line: { color, width: 1 } },
-  });
+  const valves = (positions, name, symbol, color) =>
+    nodeTrace(positions, {
+      name,
+      legendrank: 1,
+      marker: { symbol, size: Math.max(12 * scale, 7), color, line: { color, width: 1 } },
+    });
   const traces = [
     ...strokes.map(({ label, colour, dash, lines }) =>
-      linesTrace(lines, { name: label, opacity: 0.6, line: { color: colour, dash, width: 1 } })),
-    linesTrace(route.pipes.map((pipe) => data.pipes[pipe]), {
-      name: "route", legendrank: 0, line: { color: "#7fd1ae", width: Math.max(6 * scale, 3) },
+      linesTrace(lines, { name: label, opacity: 0.6, line: { color: colour, dash, width: 1 } }),
+    ),
+    linesTrace(
+      route.pipes.map((pipe) => data.pipes[pipe]),
+      {
+        name: "route",
+        legendrank: 0,
+        line: { color: "#7fd1ae", width: Math.max(6 * scale, 3) },
+      },
+    ),
+    ...symbols.map((symbol) =>
+      nodeTrace(symbol.nodes, {
+        name: symbol.label,
+        marker: {
+          symbol: symbol.shape,
+          size: symbol.size_pt * scale,
+          color: symbol.fill,
+          opacity: 0.6,
+          line: { color: colours.ink, width: 0.7 * scale },
+        },
+      }),
+    ),
+    nodeTrace(route.arms, {
+      showlegend: false,
+      marker: { symbol: "triangle-right", size: Math.max(12 * scale, 7), color: colours.open },
     }),
-    ...symbols.map((symbol) => nodeTrace(symbol.nodes, {
-      name: symbol.label,
-      marker: { symbol: symbol.shape, size: symbol.size_pt * scale, color: symbol.fill, opacity: 0.6, line: { color: colours.ink, width: 0.7 * scale } },
-    })),
-    nodeTrace(route.arms, { showlegend: false, marker: { symbol: "triangle-right", size: Math.max(12 * scale, 7), color: colours.open } }),
     valves(route.open, "open", "bowtie", colours.open),
     valves(route.shut, "keep shut", "x", colours.shut),
-    ...data.grades.flatMap(({ label, colour, tint }, at) => tankTraces(
-      data.tanks.filter((tank) => tank.grade === at && !fills(tank)),
-      { fill: tint, edge: colour, ink: colours.ink }, `tank: ${plain(shortened(label, 32))}`, { scale, columnPx },
-    )),
-    ...tankTraces(
-      data.tanks.filter(fills),
-      { fill: colours.open, edge: colours.ink, ink: "white" }, "", { scale: Math.max(scale, 0.9), columnPx },
+    ...data.grades.flatMap(({ label, colour, tint }, at) =>
+      tankTraces(
+        data.tanks.filter((tank) => tank.grade === at && !fills(tank)),
+        { fill: tint, edge: colour, ink: colours.ink },
+        `tank: ${plain(shortened(label, 32))}`,
+        { scale, columnPx },
+      ),
     ),
+    ...tankTraces(data.tanks.filter(fills), { fill: colours.open, edge: colours.ink, ink: "white" }, "", {
+      scale: Math.max(scale, 0.9),
+      columnPx,
+    }),
     nameTrace(view, columnPx, rowPx),
   ];
   const quays = berths.map(([name, [top, bottom]]) => {
     const chosen = name === data.berths[operation.berth];
-    const text = plain(`Berth${columnPx > 50 || bottom === top ? " " : "\n"}${shortened(name, 10)}`).replace("\n", "<br>");
+    const text = plain(`Berth${columnPx > 50 || bottom === top ? " " : "\n"}${shortened(name, 10)}`).replace(
+      "\n",
+      "<br>",
+    );
     return {
-      type: "rect", x0: -BERTH_COLUMNS - 0.35, x1: -0.45, y0: top - 0.6, y1: bottom + 0.6, layer: "below",
-      fillcolor: chosen ? "#c9ecdc" : colours.grid, line: { width: 0 },
+      type: "rect",
+      x0: -BERTH_COLUMNS - 0.35,
+      x1: -0.45,
+      y0: top - 0.6,
+      y1: bottom + 0.6,
+      layer: "below",
+      fillcolor: chosen ? "#c9ecdc" : colours.grid,
+      line: { width: 0 },
       label: { text: chosen ? `<b>${text}</b>` : scale > 0.4 ? text : "", font: { size: 11 } },
     };
   });
   draw("terminal", traces, {
-    height: plotPx + 80, margin: { l: 0, r: 0, t: 8, b: 72 }, shapes: quays,
-    xaxis: { range: [...view.x], visible: false }, yaxis: { range: [...view.y], visible: false },
-    showlegend: true, legend: { ...KEY_ON_TOP, y: 0, yanchor: "top", font: { size: 11 } },
+    height: plotPx + 80,
+    margin: { l: 0, r: 0, t: 8, b: 72 },
+    shapes: quays,
+    xaxis: { range: [...view.x], visible: false },
+    yaxis: { range: [...view.y], visible: false },
+    showlegend: true,
+    legend: { ...KEY_ON_TOP, y: 0, yanchor: "top", font: { size: 11 } },
   });
 }

@@ -20,7 +20,8 @@ function shortened(name, most) {
 }
 
 const formats = [0, 1].map(
-  (digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+  (digits) =>
+    new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
 );
 const whole = (value) => formats[0].format(value);
 const tenths = (value) => formats[1].format(value);
@@ -36,6 +37,8 @@ const dateAt = (hour) => new Date(Math.round(data.hourZeroMs + hour * MS_PER_H))
 
 function moment(hour) {
   if (!dated) return `hour ${tenths(hour)}`;
-  const [, day, month, year, clock] = dateAt(hour + 1 / 120).toUTCString().split(" ");
+  const [, day, month, year, clock] = dateAt(hour + 1 / 120)
+    .toUTCString()
+    .split(" ");
   return `${Number(day)} ${month} ${year} ${clock.slice(0, 5)}`;
 }
