@@ -32,7 +32,7 @@ def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float
 
     number = recommend(solution, demurrage_usd_per_day)
     front = front_rows(solution, number, demurrage_usd_per_day)
-    schedule = [row for each in range(1, len(solution.plans) + 1) for row in schedule_rows(solution, each)]
+    schedule = (row for each in range(1, len(solution.plans) + 1) for row in schedule_rows(solution, each))
     with write_together(folder) as staging:
         write_solution(
             solution, staging / "plans.json", recommended=number, demurrage_usd_per_day=demurrage_usd_per_day

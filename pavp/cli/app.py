@@ -4,18 +4,15 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
+from pavp.cli import cases, check, compare, generate, import_, init, show, solve
 from pavp.cli.console import note
 from pavp.errors import InputError, NoFeasiblePlanError
 from pavp.version import __version__
-
-_COMMANDS = ("solve", "show", "check", "cases", "init", "import_", "compare", "generate")
 
 
 class _Commands(TyperGroup):
@@ -90,6 +87,5 @@ def _pavp(
     """
 
 
-for _module in _COMMANDS:
-    if find_spec(f"pavp.cli.{_module}"):
-        app.command(_module.rstrip("_"))(import_module(f"pavp.cli.{_module}").command)
+for _module in (solve, show, check, cases, init, import_, compare, generate):
+    app.command(_module.__name__.rpartition(".")[2].rstrip("_"))(_module.command)

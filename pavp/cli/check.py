@@ -1,6 +1,7 @@
 """`pavp check`: a case's mistakes, or the rules that its plans break."""
 
 import warnings
+from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,7 +10,6 @@ import typer
 
 from pavp.cli.console import counted, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
-from pavp.errors import InputError
 
 if TYPE_CHECKING:
     from pavp.model import Case, Plan
@@ -55,18 +55,16 @@ def command(
     if stored:
         _check_plans(case, stored.plans)
     else:
-        _check_case(case)
+        _describe_case(case)
 
 
-def _check_case(case: "Case") -> None:
+def _describe_case(case: "Case") -> None:
     from pavp.planning.clock import describe_clock
-    from pavp.routing.service import service_faults, unreached
+    from pavp.routing.service import unreached
 
     terminal = case.terminal
     for warning in unreached(terminal):
         warnings.warn(warning, stacklevel=1)
-    if faults := service_faults(case):
-        raise InputError(*faults)
     plant = {"berth": terminal.berths, "node": terminal.nodes, "pipe": terminal.pipes, "tank": terminal.tanks}
     counts = [counted(len(items), noun) for noun, items in (plant | {"outage": terminal.outages}).items()]
     calls, parcels = counted(len(case.calls), "call"), counted(len(case.parcels), "parcel")
@@ -81,21 +79,28 @@ def _check_plans(case: "Case", plans: "tuple[Plan, ...]") -> None:
     from pavp.model.rules import check
     from pavp.planning.clock import describe_clock
 
-    faults = {number: list(map(str, check(case, plan))) for number, plan in enumerate(plans, 1)}
+    plans_with = defaultdict(list)  # by fault, since the plans of a front tend to share theirs
+    for number, plan in enumerate(plans, 1):
+        for breach in dict.fromkeys(check(case, plan)):
+            plans_with[str(breach)].append(number)
     for number, (before, plan) in enumerate(pairwise(plans), 2):
         if not (plan.cost_usd > before.cost_usd and plan.time_h < before.time_h):
-            faults[number].append(
-                f"the front's order: it is not both dearer and faster than plan {number - 1}"
-            )
-    for number, its_faults in faults.items():
-        for fault in its_faults:
-            say(f"plan {number}: {fault}")
-    if invalid := sum(map(bool, faults.values())):
-        if case.hour_zero:
-            say(describe_clock(case))
-        say(
-            f"{invalid:,} of {counted(len(plans), 'plan')} {'is' if invalid == 1 else 'are'} not valid.",
-            "red",
-        )
-        raise typer.Exit(1)
-    say(f"{counted(len(plans), 'valid plan')}.", "green")
+            plans_with["the front's order: not both dearer and faster than the plan before"].append(number)
+    if not plans_with:
+        say(f"{counted(len(plans), 'valid plan')}.", "green")
+        return
+    for fault, numbers in plans_with.items():
+        say(f"plan{'s' if len(numbers) > 1 else ''} {_ranges(numbers)}: {fault}")
+    if case.hour_zero:
+        say(describe_clock(case))
+    invalid = len(set().union(*plans_with.values()))
+    say(f"Not valid: {invalid:,} of {counted(len(plans), 'plan')}.", "red")
+    raise typer.Exit(1)
+
+
+def _ranges(numbers: list[int]) -> str:
+    """[1, 2, 3, 7] reads "1-3, 7"."""
+    present = set(numbers)
+    firsts = [number for number in numbers if number - 1 not in present]
+    lasts = [number for number in numbers if number + 1 not in present]
+    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))

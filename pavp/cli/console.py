@@ -54,7 +54,10 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
 
     console = _console(stderr=True)
     columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+    hidden = not console.is_terminal
+    with Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, disable=hidden
+    ) as progress:
         task = progress.add_task(description, total=1.0)
         yield lambda share_done: progress.update(task, completed=share_done)
 

@@ -1,5 +1,6 @@
 """`pavp solve`: a case in, a folder of checked plans out."""
 
+import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pavp.cli.console import counted, heading, note, progress_bar, say
+from pavp.cli.console import counted, heading, progress_bar, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
 
@@ -114,23 +115,24 @@ def command(
 
     from pavp.solving import solve  # slow to import, so only once the input is known to be good
 
-    with _stop_on_ctrl_c() as stop, progress_bar("Searching") as on_progress:
-        solution = solve(
-            case,
-            algorithm,
-            seed=seed,
-            generations=generations,
-            time_limit_s=time_limit,
-            plans=None if by_demurrage else count,  # the best at a demurrage may be any plan found
-            threads=threads,
-            on_progress=on_progress,
-            stop=stop,
-        )
-    if by_demurrage and count is not None:
-        solution = thin(solution, count, keep=recommend(solution, demurrage))
-    if earlier:
-        earlier.copy_if_replaced(out)
-    save(solution, out, demurrage_usd_per_day=demurrage)
+    with _stop_on_ctrl_c() as stop:
+        with progress_bar("Searching") as on_progress:
+            solution = solve(
+                case,
+                algorithm,
+                seed=seed,
+                generations=generations,
+                time_limit_s=time_limit,
+                plans=None if by_demurrage else count,  # the best at a demurrage may be any plan found
+                threads=threads,
+                on_progress=on_progress,
+                stop=stop,
+            )
+        if by_demurrage and count is not None:
+            solution = thin(solution, count, keep=recommend(solution, demurrage))
+        if earlier:
+            earlier.copy_if_replaced(out)
+        save(solution, out, demurrage_usd_per_day=demurrage)
 
     recommended = recommend(solution, demurrage)
     _print_summary(solution, recommended, demurrage)
@@ -164,7 +166,8 @@ def _stop_on_ctrl_c() -> Iterator[threading.Event]:
     def ask_to_stop(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         stop.set()
-        note("Stopping, to write the best front so far. Ctrl-C again quits without writing.")
+        # Not through the console, whose locks the interrupted code may hold.
+        os.write(2, b"\nStopping, to write the best front so far. Ctrl-C again quits without writing.\n")
 
     previous = signal.signal(signal.SIGINT, ask_to_stop)
     try:

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
 
@@ -14,12 +14,14 @@ Row = Mapping[str, Cell]  # by column; the rows of a table all have the same col
 _FORMULA_MARKS = ("=", "+", "-", "@")
 
 
-def write_csv(rows: Sequence[Row], path: str | Path) -> None:
+def write_csv(rows: Iterable[Row], path: str | Path) -> None:
     """Numbers stay unrounded. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    writer.writerow(rows[0])
-    writer.writerows(map(_csv_cell, row.values()) for row in rows)
+    for number, row in enumerate(rows):
+        if number == 0:
+            writer.writerow(row)
+        writer.writerow(map(_csv_cell, row.values()))
     text = buffer.getvalue()
     encoding = "ascii" if text.isascii() else "utf-8-sig"  # Excel needs the mark to see that it is UTF-8
     with write_whole(path) as temporary:

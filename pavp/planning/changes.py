@@ -1,10 +1,11 @@
 """What differs between an earlier plan and its replacement, in words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 
-from pavp.model import Case, Operation, Outage, Plan
-from pavp.model.parameters import TOLERANCE_M3
+from pavp.model import Case, Operation, Outage, Parameters, Plan
+from pavp.model.parameters import TOLERANCE_M3, VALVE_KINDS
 from pavp.planning.clock import when
 from pavp.planning.replan import as_part_of, match_calls
 
@@ -40,9 +41,15 @@ def terminal_changes(old: Case, new: Case) -> list[str]:
     for table in ("berths", "nodes", "pipes", "tanks"):
         if set(getattr(before, table)) != set(getattr(after, table)):
             lines.append(f"the terminal's {table} have changed")
-    if before.parameters != after.parameters:
+    if _in_effect(before.parameters) != _in_effect(after.parameters):
         lines.append("the parameters have changed")
     return lines
+
+
+def _in_effect(parameters: Parameters) -> tuple[Parameters, list[tuple[float, float]]]:
+    """Equal whether a valve's default price is stated or left out."""
+    prices = [(parameters.node_usd(kind), parameters.stroke_kwh(kind)) for kind in VALVE_KINDS]
+    return replace(parameters, valve_usd={}, valve_kwh={}), prices
 
 
 def _outage(case: Case, outage: Outage) -> str:

@@ -1,5 +1,6 @@
 """A solution as rows, for the CSV files and the workbook."""
 
+from itertools import pairwise
 from math import fsum
 
 from pavp.io.plan_tables import Cell, Row
@@ -10,7 +11,7 @@ from pavp.planning.choose import demurrage_rates, ship_time_usd, usd_per_hour_sa
 from pavp.planning.clock import date_at
 from pavp.planning.use import asset_use
 from pavp.planning.valves import contested_valves, valve_lineup
-from pavp.planning.waits import explain_waits, visits_of
+from pavp.planning.waits import explain_waits
 from pavp.solution import Solution
 
 
@@ -31,18 +32,19 @@ def front_rows(solution: Solution, recommended: int, demurrage_usd_per_day: floa
 def schedule_rows(solution: Solution, number: int) -> list[Row]:
     """An operation a row, in order of start. `wait_h` runs from the arrival, or from the parcel before."""
     case, plan = solution.case, solution.plan(number)
-    ready_h: dict[int, float] = {}
-    for call, visit in zip(case.calls, visits_of(case, plan), strict=True):
-        ready_h |= dict(zip(call.parcels, (call.arrival_h, *(each.end_h for each in visit)), strict=False))
+    unloads, _ = case.match(plan.operations)
+    ready_h = {
+        later: unloads[earlier].end_h for call in case.calls for earlier, later in pairwise(call.parcels)
+    }
     rows: list[Row] = []
-    for parcel_row, operation in case.match(plan.operations)[0].items():
+    for parcel_row, operation in unloads.items():
         row: dict[str, Cell] = {
             "plan": number,
             "vessel": operation.vessel,
             "cargo": operation.cargo,
             "volume_m3": fsum(operation.tanks.values()),
             **_times(case, arrival=operation.arrival_h, start=operation.start_h, end=operation.end_h),
-            "wait_h": max(0.0, round(operation.start_h - ready_h[parcel_row], 9)),
+            "wait_h": max(0.0, round(operation.start_h - ready_h.get(parcel_row, operation.arrival_h), 9)),
             "berth": operation.berth,
             "arms": "|".join(operation.arms),
             "tanks": "|".join(operation.tanks),

@@ -30,15 +30,15 @@ def valve_lineup(terminal: Terminal, operation: Operation) -> ValveLineup:
 def contested_valves(terminal: Terminal, plan: Plan) -> dict[Operation, dict[str, str]]:
     """For each operation that has any: the valves it needs shut while another vessel, named, opens them."""
     contested: dict[Operation, dict[str, str]] = defaultdict(dict)
-    running: list[Operation] = []
+    running: list[tuple[Operation, ValveLineup]] = []
     for operation in sorted(plan.operations, key=lambda operation: operation.start_h):
-        running = [other for other in running if other.end_h > operation.start_h + TOLERANCE_H]
+        running = [each for each in running if each[0].end_h > operation.start_h + TOLERANCE_H]
+        starting = operation, valve_lineup(terminal, operation)
         for other in running:
-            for guarded, opener in ((operation, other), (other, operation)):
-                for valve in valve_lineup(terminal, guarded).shut:
-                    if valve in valve_lineup(terminal, opener).open:
-                        contested[guarded][valve] = opener.vessel
-        running.append(operation)
+            for (guarded, needs), (opener, does) in ((starting, other), (other, starting)):
+                for valve in sorted(set(needs.shut).intersection(does.open)):
+                    contested[guarded][valve] = opener.vessel
+        running.append(starting)
     return dict(contested)
 
 

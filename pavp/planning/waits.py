@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import inf
+from math import ceil, inf, log2
 from typing import NamedTuple
 
 from pavp.model import Case, Operation, Plan
@@ -152,7 +152,7 @@ class _Obstacles:
 
         if lacks_room(ready_h):
             early_h, late_h = ready_h, operation.start_h
-            for _ in range(30):
+            for _ in range(ceil(log2((late_h - early_h) / _SHORTEST_WAIT_H)) + 3):
                 middle_h = (early_h + late_h) / 2
                 early_h, late_h = (middle_h, late_h) if lacks_room(middle_h) else (early_h, middle_h)
             names = tuple(operation.tanks)
