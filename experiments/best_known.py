@@ -45,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "--runs", type=Path, default=Protocol().runs, metavar="DIR", help="the stored runs (runs/)"
     )
     options = parser.parse_args(arguments)
-    points = defaultdict(list)
+    points: dict[str, list[list[float]]] = defaultdict(list)
     for measurement in stored(options.runs / "performance", f"*/{ANNEAL}/*"):
         if measurement.checker in ("", "accepted"):
             points[measurement.case] += measurement.front

@@ -67,7 +67,7 @@ def leads(study: Study, cases: Sequence[str], leader: str, other: str, *, tested
 def quality_claims(
     study: Study, few: int, many: int, *, suffix: str = "", tested: bool = True
 ) -> list[Claim]:
-    """Claims 1, 2 and 4, on the cases whose names end in `suffix`. `few` and `many` are claim 1's iterations."""
+    """Claims 1, 2 and 4, on cases named with `suffix`. `few` and `many` are claim 1's iterations."""
     small, mixed = ([name + suffix for name in names] for names in (("small-10", "small-42"), MIXED))
     return [
         _iterations(study, small, few, many),

@@ -1,0 +1,39 @@
+"""Cases and made-up runs for the tests of studies."""
+
+from pathlib import Path
+
+import numpy as np
+
+from pavp.loading import load_case
+from pavp.search.run import Checkpoint
+from pavp.study import Study
+from pavp.study.runs import Outcome, Run, RunSpec
+
+ROOT = Path(__file__).parents[1]
+
+
+def tiny(name):
+    folder = ROOT / "tests" / "cases" / name
+    return load_case(folder / "terminal", folder / "vessels.csv")
+
+
+def made_up_run(case, algorithm, seed, *fronts):
+    """A run with these fronts at generations 1, 2 and so on."""
+    checkpoints = [
+        Checkpoint(generation, 20 * generation, 0.1 * generation, np.array(front, float).reshape(-1, 2))
+        for generation, front in enumerate(fronts, 1)
+    ]
+    return Run(RunSpec(case, algorithm, seed, len(fronts)), Outcome(checkpoints))
+
+
+def made_up_study(case, fronts_by_algorithm):
+    runs = [
+        made_up_run(case, algorithm, seed, front)
+        for algorithm, fronts in fronts_by_algorithm.items()
+        for seed, front in enumerate(fronts, 1)
+    ]
+    return Study(list(fronts_by_algorithm), runs)
+
+
+def stored_fronts(study):
+    return [[each.front.tolist() for each in run.outcome.checkpoints] for run in study.finished]

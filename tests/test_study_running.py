@@ -1,0 +1,199 @@
+import json
+import re
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import pandas as pd
+import psutil
+import pytest
+from typer.testing import CliRunner
+
+import pavp
+from pavp.cli.app import app
+from pavp.errors import InputError
+from pavp.io.packaged import case_paths
+from pavp.study import fingerprint, runs
+from pavp.study.runs import RunSpec
+from pavp.study.store import Store
+from tests.study_cases import ROOT, made_up_run, stored_fronts, tiny
+
+MINE = """
+import os, pathlib, time
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pavp.search import operators
+
+def gated(problem):  # the third run waits for as long as the file `gate` is there
+    with open("starts", "a") as starts:
+        starts.write("x")
+    while pathlib.Path("gate").exists() and len(pathlib.Path("starts").read_text()) > 2:
+        time.sleep(0.02)
+    return NSGA2(pop_size=20, **operators())
+
+def raises(problem):
+    raise ZeroDivisionError("no luck")
+
+def dies(problem):
+    os._exit(3)
+"""
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A user's working folder, with their module in it."""
+    (tmp_path / "mine.py").write_text(MINE)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    yield tmp_path
+    for module in ("mine", "rates"):
+        sys.modules.pop(module, None)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_killed_study_resumes_and_ends_with_the_same_fronts(folder):
+    (folder / "gate").touch()
+    arguments = "compare small-10 --algorithm mine:gated --seeds 4 --generations 5 --workers 1 --out study"
+    command = [sys.executable, "-c", "from pavp.cli import main; main()", *arguments.split()]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_until(lambda: len(list(folder.glob("study/runs/*/*.json"))) == 2)
+            wait_until(lambda: (folder / "starts").read_text() == "xxx")
+            workers = psutil.Process(process.pid).children()
+        finally:
+            process.kill()
+    wait_until(lambda: all(map(has_ended, workers)))
+    (folder / "gate").unlink()
+
+    resumed = pavp.compare(["small-10"], ["mine:gated"], seeds=4, generations=5, workers=1, out="study")
+    assert (folder / "starts").read_text() == "xxx" + "xx"
+    unbroken = [runs.Run(run.spec, runs.execute(run.spec, run.spec.identity)) for run in resumed.finished]
+    assert len(unbroken) == 4
+    assert stored_fronts(resumed) == stored_fronts(replace(resumed, finished=unbroken))
+
+
+def test_failing_runs_are_reported_and_the_rest_kept(folder):
+    algorithms = [f"--algorithm={name}" for name in ("mine:dies", "mine:raises", "iniida")]
+    lineup = str(case_paths("small-10")[1])
+    result = CliRunner().invoke(
+        app, ["compare", "small", lineup, *algorithms, "--seeds=1", "--generations=3", "--workers=1"]
+    )
+    assert result.exit_code == 1
+    assert "mine:raises, seed 1: ZeroDivisionError: no luck" in result.stderr
+    assert "2 of 3 runs failed" in result.stderr
+    assert "in raises" in (folder / "study/failures.txt").read_text()
+    table = pd.read_csv(folder / "study/runs.csv")
+    assert table[["case", "algorithm", "seed", "evaluations"]].values.tolist() == [
+        ["vessels-10", "iniida", 1, 60]
+    ]
+    assert sorted(path.suffix for path in folder.glob("study/plots/*")) == [".pdf"] * 4 + [".png"] * 4
+
+
+def test_a_dask_cluster_finds_the_same_fronts(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    study = {"cases": ["small-10"], "algorithms": ["iniida", "spea2"], "seeds": 2, "generations": 10}
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        remote = pavp.compare(**study, scheduler=cluster.scheduler_address, out=tmp_path / "remote")
+        assert cluster.scheduler.n_tasks == 4
+    local = pavp.compare(**study, workers=1, out=tmp_path / "local")
+    assert len(local.finished) == 4
+    assert stored_fronts(remote) == stored_fronts(local)
+
+
+def test_the_page_on_new_algorithms_runs(folder):
+    page = (ROOT / "docs/new-algorithm.md").read_text("utf-8")
+    module, script = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    assert (module + script).count("\n") < 20
+    (folder / "mine.py").write_text(module)
+    (folder / "script.py").write_text(script)
+    result = subprocess.run([sys.executable, "script.py"], capture_output=True, check=True)
+    assert b"mine:restless" in result.stdout
+    table = pd.read_csv(folder / "study/runs.csv").query("algorithm == 'mine:restless'")
+    assert list(table["evaluations"]) == [1000] * 5
+    assert table["epsilon"].max() < 1.5
+
+
+def test_the_key_covers_input_settings_and_versions(monkeypatch):
+    case = tiny("detour")
+    spec = RunSpec(case, "iniida", 1, 10)
+    prices = replace(case.terminal.parameters, valve_usd={"safety_valve": 3.0})
+    changes = [
+        {"case": replace(case, parcels=(replace(case.parcels[0], volume_m3=1.5), *case.parcels[1:]))},
+        {"case": replace(case, terminal=replace(case.terminal, parameters=prices))},
+        *({"algorithm": "spea2"}, {"seed": 2}, {"generations": 11}, {"routing": "heap"}, {"timed": True}),
+        {"generations": None, "time_limit_s": 10.0},
+    ]
+    assert len({spec.key, *(replace(spec, **change).key for change in changes)}) == len(changes) + 1
+    moved = replace(case, parcels=tuple(replace(parcel, source="elsewhere") for parcel in case.parcels))
+    assert fingerprint.digest(moved) == fingerprint.digest(case)
+    monkeypatch.setattr(runs, "versions", lambda: {"pavp": "99"})
+    assert replace(spec).key != spec.key
+    with pytest.raises(RuntimeError, match="the worker has"):
+        runs.execute(spec, spec.identity)
+
+
+def test_the_key_covers_the_users_module_and_what_it_imports(folder):
+    def key():
+        return RunSpec(tiny("detour"), "mine:gated", 1, 10).key
+
+    (folder / "rates.py").write_text("RATE = 0.1")
+    keys = [key()]
+    (folder / "mine.py").write_text(MINE + "from rates import RATE")
+    keys.append(key())
+    (folder / "rates.py").write_text("RATE = 0.2")
+    keys.append(key())
+    (folder / "unrelated.py").write_text("RATE = 0.3")
+    assert len(set(keys)) == 3
+    assert key() == keys[-1]
+
+
+def test_the_store_takes_damaged_and_foreign_files_as_missing(tmp_path):
+    store, run = Store(tmp_path), made_up_run(tiny("detour"), "iniida", 1, [], [(0.1 + 0.2, 2)])
+    store.save(run)
+    path = store.path(run.spec)
+    text = path.read_text()
+    assert [each.front.tolist() for each in store.load(run.spec).outcome.checkpoints] == [
+        [],
+        [[0.1 + 0.2, 2]],
+    ]
+    for damaged in (text[:-9], "[]", json.dumps(json.loads(text) | {"format": 2})):
+        path.write_text(damaged)
+        assert store.load(run.spec) is None
+    assert (store.drop("spea2"), store.drop("iniida"), path.exists()) == (0, 1, False)
+
+
+def test_every_mistake_is_named_before_anything_runs(tmp_path):
+    case = tiny("one-vessel")
+    too_large = replace(case, parcels=(replace(case.parcels[0], dwt=9e9),))
+    with pytest.raises(InputError) as error:
+        pavp.compare([too_large], ["inida", "spea2", "spea2"], seeds=0, out=tmp_path / "out")
+    expected = [
+        "one budget",
+        "seeds must be",
+        "'spea2' is given 2 times",
+        "no algorithm 'inida'",
+        "fits no berth",
+    ]
+    assert all(text in mistake for text, mistake in zip(expected, error.value.mistakes, strict=True))
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_terminal_needs_a_lineup():
+    result = CliRunner().invoke(app, ["compare", "mixed", "--algorithm=iniida", "--generations=1"])
+    assert result.exit_code == 2
+    assert "'mixed' is neither a packaged case" in result.stderr

@@ -1,0 +1,102 @@
+from dataclasses import replace
+from math import inf, log
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pavp.io.packaged import best_known_front
+from pavp.loading import load_case
+from pavp.plots import save
+from pavp.plots.study import attained, convergence, plot_attainment, plot_convergence, plot_fronts
+from pavp.study.indicators import Reference, reference_for
+from pavp.study.statistics import holm, quantile
+from pavp.study.tables import write_tables
+from tests.study_cases import made_up_run, made_up_study, tiny
+
+CASE = tiny("one-vessel")
+
+
+def test_indicators_by_hand():
+    # Both scales run from 1 to 8, so 1, 2 and 4 lie at 0, 1/3 and 2/3.
+    # The reference dominates 1/3 + 1/3 - 1/9 = 5/9, and (2, 2) dominates 4/9.
+    # (2, 2) is 1/3 short of each reference point, or a factor of 2.
+    reference = Reference(np.array([[1.0, 4.0], [4.0, 1.0]]), "")
+    assert reference.score(np.array([[2.0, 2.0]])) == pytest.approx((0.8, 1 / 3, 2.0))
+    assert reference.score(reference.front) == pytest.approx((1.0, 0.0, 1.0))
+
+
+def test_a_reference_of_one_free_plan_still_scores():
+    reference = Reference(np.array([[0.0, 10.0]]), "")
+    assert reference.score(np.array([[0.0, 15.0]])) == pytest.approx((1 - log(1.5, 2), log(1.5, 2), 1.5))
+
+
+def test_only_the_packaged_case_itself_gets_the_best_known_front():
+    case, found = load_case("small-10"), [np.array([[3.0, 1.0], [4.0, 4.0]]), np.array([[1.0, 2.0]])]
+    assert np.array_equal(reference_for(case, found).front, best_known_front("small-10"))
+    assert reference_for(replace(case, parcels=case.parcels[1:]), found).front.tolist() == [[1, 2], [3, 1]]
+
+
+def test_holm_by_hand():
+    # Sorted: 0.01 × 3, 0.03 × 2, and 0.04 × 1 raised to the one before.
+    assert holm([0.04, 0.01, 0.03]) == pytest.approx([0.06, 0.03, 0.06])
+    assert holm([0.6, 0.7]) == [1.0, 1.0]
+
+
+def test_quantiles_keep_infinity():
+    assert [quantile([1, 2, 4, inf], share) for share in (0.25, 0.5, 0.75)] == [1.75, 3.0, inf]
+
+
+def test_marks_and_effect_sizes():
+    def fronts(first):
+        return [[(first + step, 10)] for step in range(5)]
+
+    study = made_up_study(
+        CASE, {"base": fronts(110), "good": fronts(100), "bad": fronts(120), "same": fronts(110)}
+    )
+    for _, rows in study.summary.groupby("indicator"):
+        assert list(rows["mark"]) == ["", "+", "−", "="]
+        assert list(rows["a12"][1:]) == [1.0, 0.0, 0.5]
+        # Five runs all ahead of five others: p = 2 / C(10, 5), times three comparisons.
+        assert rows["p_holm"].iloc[1] == pytest.approx(3 * 2 / 252)
+    assert study.median_run(CASE.name, "bad").final.front.tolist() == [[122, 10]]
+
+
+def test_a_run_with_no_plan_ranks_below_the_poorest_plan():
+    study = made_up_study(CASE, {"none": [[]] * 5, "poor": [[(900, 900)]] * 5, "good": [[(1, 1)]] * 5})
+    assert list(study.runs.iloc[0][["hypervolume", "igd_plus", "epsilon"]]) == [0.0, inf, inf]
+    assert study.runs["hypervolume"][5] == 0.0
+    assert list(study.summary.query("algorithm == 'poor'")["mark"]) == ["+"] * 3
+
+
+def test_names_stay_text_in_every_table(tmp_path):
+    study = made_up_study(replace(CASE, name="=a|b_50%"), {"my_own:make": [[(1, 1)]], "other": [[]]})
+    write_tables(study, tmp_path)
+    assert set(pd.read_csv(tmp_path / "runs.csv")["case"]) == {"'=a|b_50%"}
+    markdown = (tmp_path / "summary.md").read_text("utf-8")
+    assert r"| =a\|b\_50% |" in markdown
+    assert "1 of 1 found no plan" in markdown
+    latex = (tmp_path / "summary.tex").read_text("utf-8")
+    assert r"=a\textbar{}b\_50\%" in latex
+    assert latex.isascii()
+
+
+def test_attainment_counts_runs_with_no_plan():
+    fronts = [np.array([[1.0, 3.0]]), np.array([[3.0, 1.0]]), np.array([[4.0, 4.0]]), np.empty((0, 2))]
+    surfaces = [attained(fronts, percent).tolist() for percent in (25, 50, 75, 100)]
+    assert surfaces == [[[1, 3], [3, 1]], [[3, 3]], [[4, 4]], []]
+
+
+def test_a_run_that_ends_early_keeps_its_last_front():
+    runs = [made_up_run(CASE, "a", 1, [(1, 1)]), made_up_run(CASE, "a", 2, [], [(1, 1)])]
+    efforts, quartiles = convergence(runs, Reference(np.array([[1.0, 1.0]]), ""), "evaluations")
+    assert (efforts.tolist(), quartiles[1].tolist()) == ([20, 30], [0.5, 1.0])
+
+
+@pytest.mark.parametrize("plot", [plot_fronts, plot_attainment, plot_convergence])
+@pytest.mark.parametrize("front", [[], [(1, 900), (2, 20), (3, 10)]])
+def test_plots_name_every_algorithm_even_with_no_plan(plot, front, tmp_path):
+    ax = plot(made_up_study(CASE, {"_mine:a": [front, front, []], "b": [[]] * 3}), CASE.name)
+    assert [text.get_text().split()[0] for text in ax.get_legend().get_texts()][-2:] == ["_mine:a", "b"]
+    assert ax.get_yscale() == ("log" if front and plot is not plot_convergence else "linear")
+    save(ax, tmp_path / "plot.png", dpi=30)
