@@ -112,14 +112,9 @@ def position_of(heading: str, header: Sequence[str], label: str) -> int:
     raise InputError(f"{label} has no column {shown(heading)}{hint}.")
 
 
-def missing_column(column: Column, label: str, header: Sequence[str]) -> str:
+def missing_column(column: Column, header: Sequence[str]) -> str:
     near = [heading for heading in header if heading and _nearly(heading, [column])]
-    hint = (
-        f"probably {shown(near[0])} is meant to be it"
-        if near
-        else f"it has {listed(filter(None, header), 40)}"
-    )
-    return f"{label} has no column '{column.name}'; {hint}."
+    return f"no column '{column.name}'" + (f" (is {shown(near[0])} meant to be it?)" if near else "")
 
 
 @cache

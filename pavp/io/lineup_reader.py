@@ -13,11 +13,12 @@ from pavp.io.columns import LINEUP
 from pavp.io.conventions import Conventions
 from pavp.io.dates import UNKNOWN_HOUR_ZERO
 from pavp.io.headers import Headings
-from pavp.io.mistakes import Mistakes, listed, warn
+from pavp.io.mistakes import Mistakes, warn
 from pavp.io.names import Names
 from pavp.io.row import Row
 from pavp.io.sources import read_sheet
 from pavp.io.table import Table
+from pavp.io.units import squeeze
 from pavp.model import Parcel, Terminal
 
 DENSITY_T_M3 = 0.87  # the paper's, for any cargo
@@ -30,25 +31,17 @@ def lineup_table(path: Path, conventions: Conventions, mistakes: Mistakes) -> Ta
     headings = Headings(LINEUP)
     table = Table(read_sheet(path, headings, conventions), headings, conventions, mistakes)
     missing = table.missing_columns() + missing_quantity(table)
-    if len(missing) > 2:
-        absent = [c.name for c in LINEUP.columns if c.is_required and c.name not in table.places]
-        absent += ["a quantity (volume_m3 or tonnes)"] if missing_quantity(table) else []
-        raise InputError(
-            f"{table.label} is not a line-up: it lacks {listed(absent)}. It has {table.headings_listed}. "
-            "`pavp import` turns a port's table into a line-up."
-        )
-    mistakes.add(*missing)
+    if len(missing) > 1:
+        raise InputError(f"{table.describe_lack(missing)} `pavp import` turns a port's table into a line-up.")
+    if missing:
+        mistakes.add(table.describe_lack(missing))
     table.check_size()
     return table
 
 
 def missing_quantity(table: Table) -> list[str]:
-    if table.places.keys() & {"volume_m3", "tonnes"}:
-        return []
-    return [
-        f"{table.label} gives no quantity of cargo: it has no column 'volume_m3' or 'tonnes', "
-        f"only {table.headings_listed}."
-    ]
+    has_quantity = table.places.keys() & {"volume_m3", "tonnes"}
+    return [] if has_quantity else ["no quantity of cargo (a column 'volume_m3' or 'tonnes')"]
 
 
 def find_hour_zero(table: Table, given: datetime | None) -> datetime | None:
@@ -83,6 +76,7 @@ def read_parcels(table: Table, hour_zero: datetime | None, terminal: Terminal | 
             call = _agreed([parcels[at] for at in positions], [table.rows[at] for at in positions])
             for position, parcel in zip(positions, call, strict=True):
                 parcels[position] = parcel
+    _warn_of_split_calls(parcels)
     if hour_zero:
         _warn_of_stray_years(parcels)
     return parcels
@@ -159,6 +153,14 @@ def _agreed(call: Sequence[Parcel], rows: Sequence[Row]) -> list[Parcel]:
             warn(f"{row.label} repeats row {first.line}. Both are unloaded; delete one if it is a copy.")
     rate, _ = first_with.get("demurrage_usd_per_day", (call[0].demurrage_usd_per_day, None))
     return [replace(parcel, vessel=call[0].vessel, demurrage_usd_per_day=rate) for parcel in call]
+
+
+def _warn_of_split_calls(parcels: Sequence[Parcel]) -> None:
+    first_like: dict[tuple[str, float], Parcel] = {}
+    for parcel in parcels:
+        first = first_like.setdefault((squeeze(parcel.vessel), parcel.arrival_h), parcel)
+        if first.vessel != parcel.vessel:
+            warn(f"{parcel.label} and {first.label} are two calls. If they are one, spell the vessel alike.")
 
 
 def _warn_of_stray_years(parcels: Sequence[Parcel]) -> None:

@@ -72,7 +72,8 @@ class Names:
         if alike:
             raise BadValueError(f"could be any of {listed(alike)}")
         if text not in self._hints and len(self._hints) < _MOST_SUGGESTIONS:
-            self._hints[text] = probably(text, self._names, 0.6)
+            choices = f"; there are {listed(self._names)}" if len(self._names) <= 8 else ""
+            self._hints[text] = probably(text, self._names, 0.65) or choices
         raise BadValueError(f"is not {self._what}{self._hints.get(text, '')}")
 
 

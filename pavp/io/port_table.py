@@ -55,9 +55,7 @@ def import_lineup(path: Path, recipe: Recipe, conventions: Conventions) -> Impor
     headings, mistakes = Headings(_LAYOUT, _our_columns(recipe.columns), recipe.where), Mistakes()
     table = Table(read_sheet(path, headings, conventions, recipe.sheet), headings, conventions, mistakes)
     if missing := table.missing_columns() + missing_quantity(table):
-        raise InputError(
-            *missing, "If the table has it under another name, say so with --column OURS=THEIRS."
-        )
+        raise InputError(f"{table.describe_lack(missing)} Name the one to read with --column OURS=THEIRS.")
     row_count = len(table.rows)
     continued = _continue_calls(table)
     left = _filter(table, recipe.where)
@@ -122,14 +120,15 @@ def _filter(table: Table, where: Mapping[str, Sequence[str]]) -> list[str]:
         table.rows = [row for row in table.rows if text_of(row.at(position)) not in left]
         if left:
             found = listed((f"{text[:50] or 'blank'} ({count:,})" for text, count in left.most_common()), 8)
-            notes.append(f"Left {_rows(left.total())} whose {heading} is not {' or '.join(values)}: {found}.")
+            choices = " or ".join(dict.fromkeys(values))
+            notes.append(f"Left {_rows(left.total())} whose {heading} is not {choices}: {found}.")
     if every_row and not table.rows:
         raise InputError(" ".join([f"No row of {table.label} meets every --where.", *notes]))
     return notes
 
 
 def _key(text: str) -> str:
-    return fold(loosely(text))
+    return fold(loosely(text)).rstrip(".")
 
 
 def _renamed(parcels: list[Parcel], cargoes: Mapping[str, str]) -> list[Parcel]:

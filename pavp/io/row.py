@@ -22,7 +22,6 @@ T = TypeVar("T")
 
 DATE_SERIALS = (40_000, 55_000)  # the numbers that spreadsheets give the days from 2009 to 2050
 
-_DASHES = ("-", "--", "–", "—")
 _NO_VALUE = ("n/a", "na", "none", "null", "tba", "tbc", "tbd")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 
@@ -54,9 +53,9 @@ class Row:
 
     def is_blank(self, column: str) -> bool:
         cell, kind = self.cell(column), self.table.layout.column_named[column]
-        if kind.is_required or not isinstance(cell, str):
-            return cell == ""
-        return cell == "" or cell in _DASHES or (kind.measure is not None and cell.lower() in _NO_VALUE)
+        if not isinstance(cell, str):
+            return False
+        return not cell.strip("-–—") or (kind.measure is not None and cell.lower() in _NO_VALUE)
 
     def describe(self, column: str, problem: str, value: Cell | None = None) -> str:
         value = self.cell(column) if value is None else value
@@ -135,7 +134,7 @@ class Row:
         try:
             if self.is_blank(column):
                 if self.table.layout.column_named[column].is_required:
-                    raise BadValueError("is blank")
+                    raise BadValueError("gives no value" if cell else "is blank")
                 return None
             if isinstance(cell, str) and len(cell) > MAX_CELL_CHARACTERS:
                 raise BadValueError(f"is longer than {MAX_CELL_CHARACTERS} characters")

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -38,11 +39,11 @@ def split_text(text: str, label: str, likeness: Callable[[Sequence[Cell]], int])
         raise InputError(f"{label} is a web page or a document, not a table. Save the table as CSV or xlsx.")
 
     def merit(separator: str) -> tuple[int, int]:
-        top = (cells for _, cells in islice(_records(text, separator, label), HEADER_WITHIN_ROWS))
-        try:
-            return max(((likeness(cells), len(cells)) for cells in top), default=(0, 0))
-        except InputError:
-            return -1, 0
+        best = 0, 0
+        with suppress(InputError):  # raised again below, if this separator is the one
+            for _, cells in islice(_records(text, separator, label), HEADER_WITHIN_ROWS):
+                best = max(best, (likeness(cells), len(cells)))
+        return best
 
     separator = max(_SEPARATORS, key=merit)
     rows = dict(islice(_records(text, separator, label), MAX_ROWS + 1))

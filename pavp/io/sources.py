@@ -96,7 +96,7 @@ class TerminalSource:
                     return None
                 table = Table(sheet, headings, self.conventions, self._mistakes)
                 if missing := table.missing_columns():
-                    raise InputError(*missing)
+                    raise InputError(table.describe_lack(missing))
                 table.check_size()
                 return table
         return None

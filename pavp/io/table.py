@@ -11,9 +11,9 @@ from pavp.io.conventions import Conventions, DateOrder, DecimalMark
 from pavp.io.headers import Headings, missing_column
 from pavp.io.limits import MAX_CELL_CHARACTERS
 from pavp.io.mistakes import Mistakes, listed, shown, warn
-from pavp.io.numbers import marks_shown, typed_number
+from pavp.io.numbers import TypedNumber, marks_shown, typed_number
 from pavp.io.row import DATE_SERIALS, Row
-from pavp.io.sheets import Sheet, text_of
+from pavp.io.sheets import Cell, Sheet, text_of
 from pavp.io.units import is_unit, squeeze
 
 _TOTALS = ("total", "totals", "grandtotal", "sum", "合计", "总计")
@@ -33,19 +33,21 @@ class Table:
         self.rows = [
             Row(self, number, cells)
             for number, cells in sheet.rows.items()
-            if number > header_row and cells != sheet.rows[header_row]  # printed pages repeat it
+            if number > header_row and not _is_decoration(cells, sheet.rows[header_row])
         ]
         self._take_units_row()
         self._drop_totals_row()
         self._every_row = self.rows  # a caller may narrow `rows`; the rest still show how the file is typed
 
-    @property
-    def headings_listed(self) -> str:
-        return listed(filter(None, self.header), 40)
-
     def missing_columns(self) -> list[str]:
+        """What the header lacks, each as "no column 'x'"."""
         absent = [c for c in self.layout.columns if c.is_required and c.name not in self.places]
-        return [missing_column(column, self.label, self.header) for column in absent]
+        return [missing_column(column, self.header) for column in absent]
+
+    def describe_lack(self, missing: Sequence[str]) -> str:
+        return (
+            f"{self.label} has {', '.join(missing)}. Its columns are {listed(filter(None, self.header), 40)}."
+        )
 
     def check_size(self) -> None:
         if len(self.rows) > self.layout.most_rows:
@@ -65,28 +67,29 @@ class Table:
     def decimal_mark(self) -> DecimalMark | None:
         """The mark for numbers such as 1,250: what the file's other numbers prove comes before the option."""
         numeric = [column.name for column in self.layout.columns if column.measure]
-        proven = marks_shown(self._texts(self.rows, numeric)) or marks_shown(
-            self._texts(self._every_row, numeric)
-        )
+        texts = self._texts(self.rows, numeric)
+        large = self._texts(self.rows, [column.name for column in self.layout.columns if column.is_whole])
+        # The marks under which the large numbers that are in doubt would be thousands, as they should.
+        grouped = {n.mark_if_thousands: text for text in large if (n := _doubtful_number(text))}
+        proven = marks_shown(texts) or marks_shown(self._texts(self._every_row, numeric))
+        mark: DecimalMark
         if len(proven) == 1:
-            return proven.pop()
-        if self.conventions.decimal or proven:
+            [mark] = proven
+        elif self.conventions.decimal or proven:
             return self.conventions.decimal
-        whole = self._texts(self.rows, [column.name for column in self.layout.columns if column.is_whole])
-        grouped = {
-            n.mark_if_thousands: text for text in whole if (n := typed_number(text)) and n.is_ambiguous
-        }
-        doubtful = [text for text in self._texts(self.rows, numeric) if _is_doubtful(text)]
-        if self.separator == "," and not any("," in text for text in doubtful):  # plain CSV
-            if grouped:
-                warn(
-                    f"{self.label}: {shown(grouped['comma'])} is read with a decimal point. "
-                    "If the point marks thousands, give --decimal comma."
-                )
-            return "point"
-        if len(grouped) == 1 and (self.separator, *grouped) != (";", "point"):
-            return next(iter(grouped))
-        return None
+        elif self.separator == "," and not any("," in text and _doubtful_number(text) for text in texts):
+            mark = "point"
+        elif len(grouped) == 1 and (self.separator, *grouped) != (";", "point"):
+            [mark] = grouped
+        else:
+            return None
+        for other in grouped.keys() - {mark} if not marks_shown(large) else ():
+            remedy = "remove it" if proven else f"give --decimal {other}"
+            warn(
+                f"{self.label}: {shown(grouped[other])} is read with a decimal {mark}. "
+                f"If the {mark} marks thousands, {remedy}."
+            )
+        return mark
 
     @cached_property
     def date_order(self) -> DateOrder | None:
@@ -95,6 +98,12 @@ class Table:
         texts = self._texts(self.rows, moments)
         proofs = dates.orders_shown(texts) or dates.orders_shown(self._texts(self._every_row, moments))
         told, doubtful = self.conventions.date_order, list(filter(dates.is_ambiguous, texts))
+        if not self.separator and _is_half_converted(texts):
+            self.mistakes.add(
+                f"{self.label}: {shown(next(iter(proofs.values())))} is text, while dates up to the 12th are "
+                "date cells, whose day and month the spreadsheet may have swapped. "
+                "Use the original file, or make all of them date cells."
+            )
         if len(proofs) == 1:
             [(order, proof)] = proofs.items()
             if doubtful and told not in (None, order):
@@ -142,6 +151,22 @@ class Table:
             warn(f"{self.label}, row {self.rows.pop().line} is a row of totals, and is left out.")
 
 
-def _is_doubtful(text: str) -> bool:
+def _is_decoration(cells: Sequence[Cell], header: Sequence[Cell]) -> bool:
+    """Whether a row is a rule of dashes, or the header again, as on a printed page."""
+    return cells == header or not any(text_of(cell).strip("-–—=_") for cell in cells)
+
+
+def _doubtful_number(text: str) -> TypedNumber | None:
     number = typed_number(text)
-    return bool(number and number.is_ambiguous)
+    return number if number and number.is_ambiguous else None
+
+
+def _is_half_converted(texts: Sequence[str]) -> bool:
+    """Whether a spreadsheet set to the other order has opened these dates.
+
+    It makes date cells, with day and month swapped, of those that it can, and leaves the rest as text.
+    """
+    cells = [dates.date_readings(text).get("day-first") for text in texts if re.match(r"\d{4}-", text)]
+    days = [(date.day, date.month) for date in cells if date]
+    could_be_swapped = all(day <= 12 for day, _ in days) and any(day != month for day, month in days)
+    return could_be_swapped and bool(dates.orders_shown(texts)) and not any(map(dates.is_ambiguous, texts))

@@ -104,9 +104,10 @@ class _TerminalReader:
                 numbers = {"capacity_m3": _ANY_VOLUME_M3}
             if not row.is_blank("drain_m3h"):
                 numbers |= row.numbers("drain_m3h") or {"drain_m3h": _ANY_VOLUME_M3}
-            if "|" in row.text("cargo"):
-                row.refuse("cargo", "is a list, but a tank holds one cargo")
             cargo, owner = cargoes[row.text("cargo")], owners[row.text("owner")]
+            if "|" in cargo:
+                row.refuse("cargo", "is a list, but a tank holds one cargo")
+                cargo = ""
             tanks.append(Tank(row.text("tank"), cargo=cargo, owner=owner, **numbers))
         return tuple(tanks)
 
@@ -142,7 +143,7 @@ class _TerminalReader:
             else:
                 cargoes = dict.fromkeys(stored.get(fold(cargo), cargo) for cargo in typed)
                 pipes.append(Pipe(source, target, length_m, tuple(cargoes)))
-        for cargo, row in list(unstored.items())[:20] if tanks else ():
+        for cargo, row in list(unstored.items())[:20] if stored and "" not in stored else ():
             warn(row.describe("cargo", f"is in no tank{probably(cargo, stored.values())}", cargo))
         return tuple(pipes)
 

@@ -65,7 +65,7 @@ def _guess_code_page(data: bytes, name: str) -> str:
     lines = [line for line in data.splitlines() if not line.isascii()]
     sample = b"\n".join(lines)[:_SAMPLE_BYTES].rpartition(b"\n")[0] if len(lines) > 500 else b"\n".join(lines)
     as_utf8 = "".join(_FOREIGN.findall(sample.decode("utf-8", "replace")))
-    is_damaged_utf8 = as_utf8.count("\ufffd") < len(as_utf8) / 3
+    is_damaged_utf8 = as_utf8.count("\ufffd") <= len(as_utf8) / 3
     for encoding, is_plausible in _CODE_PAGES.items():
         text = _spelled(sample, encoding)
         if text and not is_damaged_utf8 and is_plausible(text) and _spelled(data, encoding):
@@ -99,7 +99,9 @@ def _is_western(text: str) -> bool:
         letters = [character for character in run[0] if character not in _SIGNS]
         beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
         in_word = len(run[0]) == 1 or any(map(str.isalpha, beside))
-        if len(run[0]) > 3 or (letters and not (in_word and "".join(letters).isalpha())):
+        if len(run[0]) > 3 or re.match("[ÂÃ][\xa0-\xbf]", run[0]):  # the second is how UTF-8 looks here
+            return False
+        if letters and not (in_word and "".join(letters).isalpha()):
             return False
     return True
 
@@ -123,9 +125,10 @@ def _everyday(encoding: str, first: int, last: int, share: float = 0.75) -> Call
 
 
 def _is_korean(text: str) -> bool:
-    # Hangul lies inside the block of common Chinese, so only many characters, all Hangul, tell them apart.
+    # Hangul lies inside the block of common Chinese, so it takes many characters, or Korean's spaces.
     characters = set("".join(_FOREIGN.findall(text)))
-    return len(characters) >= 12 and _everyday("euc_kr", 0xB0A1, 0xC8FE, share=1.0)(text)
+    has_spaces = bool(re.search(r"[^\x00-\x7f] [^\x00-\x7f]", text))
+    return (len(characters) >= 8 or has_spaces) and _everyday("euc_kr", 0xB0A1, 0xC8FE, share=1.0)(text)
 
 
 _CODE_PAGES: dict[str, Callable[[str], bool]] = {
