@@ -22,6 +22,10 @@ def pick(items: Sequence[Item], rng: Generator) -> Item:
     return items[int(rng.random() * len(items))]  # several times faster than rng.choice
 
 
+def take(items: list[Item], rng: Generator) -> Item:
+    return items.pop(int(rng.random() * len(items)))
+
+
 class Encoding:
     def __init__(self, backlog: Backlog) -> None:
         self.backlog = backlog
@@ -60,11 +64,11 @@ class Encoding:
     def choices(self, chromosome: Genes) -> list[Choice]:
         return [self.read(row) for row in chromosome.reshape(self.shape).tolist()]
 
-    def write(self, row: Genes, arms: Sequence[str], tanks: Sequence[str]) -> None:
-        genes = [0] * len(row)
-        genes[: len(arms)] = sorted(self._gene[arm] for arm in arms)
-        genes[self.arm_slots : self.arm_slots + len(tanks)] = [self._gene[tank] for tank in tanks]
-        row[:] = genes
+    def row(self, arms: Sequence[str], tanks: Sequence[str]) -> list[int]:
+        genes = [0] * self.shape[1]
+        genes[: len(arms)] = sorted(map(self._gene.__getitem__, arms))
+        genes[self.arm_slots : self.arm_slots + len(tanks)] = map(self._gene.__getitem__, tanks)
+        return genes
 
     def is_decodable(self, genes: Genes) -> bool:
         """Whether a population keeps rules 1 to 3 and names no arm or tank twice in a segment."""
@@ -89,15 +93,26 @@ class Encoding:
             self._in_order[tanks] = sorted(tanks)
         return self._in_order[tanks]
 
-    def random_arms(self, parcel: int, berth: str, rng: Generator, count: int = 0) -> list[str]:
+    def _random_arms(self, parcel: int, berth: str, rng: Generator, count: int = 0) -> list[str]:
         """Some of a berth's arms: `count` if it has as many, and any number if that is 0."""
         spare = list(self.backlog.access[parcel][berth])
         most = min(len(spare), self.arm_slots)
         count = min(count, most) or pick(range(1, most + 1), rng)
-        return [spare.pop(pick(range(len(spare)), rng)) for _ in range(count)]
+        return [take(spare, rng) for _ in range(count)]
+
+    def random_chromosome(self, rng: Generator) -> Genes:
+        """Step 1: a berth for each call and, for each parcel, some of its arms and just enough tanks."""
+        rows = []
+        for call in self.backlog.calls:
+            berth = pick(call.berths, rng)
+            rows += [
+                self._valid_row(parcel, self._random_arms(parcel, berth, rng), (), rng)
+                for parcel in call.parcels
+            ]
+        return np.array(rows, np.int32).ravel()
 
     def repair_call(self, genes: Genes, call: PendingCall, rng: Generator, berth: str | None = None) -> None:
-        """Step 6: make a call's rows valid, changing as little as it can. Empty rows are filled at random.
+        """Step 6: make a call's rows valid, changing as little as it can.
 
         The call stays at `berth`, or else at the first of its arms' berths that may serve it.
         """
@@ -108,14 +123,19 @@ class Encoding:
             berth = next((each for each in used if each in call.berths), None) or pick(call.berths, rng)
         for parcel, choice in zip(call.parcels, choices, strict=True):
             arms = [arm for arm in dict.fromkeys(choice.arms) if arm in backlog.access[parcel][berth]]
-            arms = arms or self.random_arms(parcel, berth, rng, len(choice.arms))
-            while not backlog.service.holds(self.tanks_reached(parcel, arms), backlog.parcels[parcel]):
-                arms.remove(pick(arms, rng))  # any one arm reaches enough
-            self.write(genes[parcel], arms, self._enough_tanks(parcel, arms, choice.tanks, rng))
+            arms = arms or self._random_arms(parcel, berth, rng, len(choice.arms))
+            genes[parcel] = self._valid_row(parcel, arms, choice.tanks, rng)
 
-    def _enough_tanks(self, parcel: int, arms: list[str], wanted: Sequence[str], rng: Generator) -> list[str]:
-        reached = self.tanks_reached(parcel, arms)
-        tanks = [tank for tank in dict.fromkeys(wanted) if tank in reached]
-        while not self.backlog.service.holds(tanks, self.backlog.parcels[parcel]):
-            tanks.append(pick([tank for tank in reached if tank not in tanks], rng))
-        return tanks
+    def _valid_row(self, parcel: int, arms: list[str], wanted: Sequence[str], rng: Generator) -> list[int]:
+        """Keep the wanted tanks that the arms reach, and add others until they can hold the parcel."""
+        holds, cargo = self.backlog.service.holds, self.backlog.parcels[parcel]
+        while not holds(reached := self.tanks_reached(parcel, arms), cargo):
+            arms.remove(pick(arms, rng))  # any one arm reaches enough
+        spare, tanks = reached.copy(), []
+        for tank in wanted:
+            if tank in spare:
+                spare.remove(tank)
+                tanks.append(tank)
+        while not (tanks and holds(tanks, cargo)):
+            tanks.append(take(spare, rng))
+        return self.row(arms, tanks)

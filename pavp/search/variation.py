@@ -38,10 +38,8 @@ class ChromosomeSampling(Sampling):
     ) -> Genes:
         encoding, distinct = problem.encoding, {}
         for _ in range(n_samples * _DRAWS_PER_SAMPLE):
-            genes = np.zeros(encoding.shape, np.int32)
-            for call in encoding.backlog.calls:
-                encoding.repair_call(genes, call, random_state)
-            distinct[genes.tobytes()] = genes.ravel()
+            chromosome = encoding.random_chromosome(random_state)
+            distinct[chromosome.tobytes()] = chromosome
             if len(distinct) == n_samples:
                 break
         return np.array(list(distinct.values()))
@@ -106,7 +104,7 @@ class SinglePointMutation(Mutation):
                 segment[pick(range(len(segment)), rng)] = pick(spare, rng)
             case "move":
                 berth = pick([other for other in call.berths if other != berth], rng)
-        encoding.write(genes[parcel], arms, tanks)
+        genes[parcel] = encoding.row(arms, tanks)
         encoding.repair_call(genes, call, rng, berth)
 
     def _do(
