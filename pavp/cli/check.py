@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pavp.cli.arguments import TerminalArgument, VesselsArgument
 from pavp.cli.console import counted, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 
@@ -16,14 +17,10 @@ if TYPE_CHECKING:
 
 
 def command(
-    terminal: Annotated[
-        str, typer.Argument(metavar="TERMINAL", help="A terminal's folder or workbook, or a packaged case.")
-    ],
-    vessels: Annotated[
-        Path | None, typer.Argument(metavar="[VESSELS]", help="The line-up, unless the case is packaged.")
-    ] = None,
+    terminal: TerminalArgument,
+    vessels: VesselsArgument = None,
     plans_json: Annotated[
-        Path | None, typer.Argument(metavar="[PLANS_JSON]", help="Plans to hold against the rules.")
+        Path | None, typer.Argument(metavar="PLANS_JSON", help="Plans to hold against the rules.")
     ] = None,
     date_order: DateOrderOption = None,
     decimal: DecimalOption = None,

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pavp.cli.arguments import TerminalArgument, VesselsArgument
 from pavp.cli.console import counted, heading, progress_bar, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
@@ -21,12 +22,8 @@ _SEARCH, _REPLANNING = "Search", "Replanning"
 
 
 def command(
-    terminal: Annotated[
-        str, typer.Argument(metavar="TERMINAL", help="A terminal's folder or workbook, or a packaged case.")
-    ],
-    vessels: Annotated[
-        Path | None, typer.Argument(metavar="[VESSELS]", help="The line-up, unless the case is packaged.")
-    ] = None,
+    terminal: TerminalArgument,
+    vessels: VesselsArgument = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("out"),
     plans: Annotated[str, typer.Option(metavar="N|all", help="How many plans of the front to keep.")] = "50",
     demurrage: Annotated[
