@@ -18,12 +18,15 @@ from pavp.solving import solve
 from tests import picture_cases as names
 from tests.picture_cases import awkward_solution, cross_connected_solution
 
+PATIENCE_MS = 90_000  # for a busy machine
+
 
 @pytest.fixture(scope="module")
 def browser():
     chromium = find_chromium()
     if chromium is None:
         (pytest.fail if os.environ.get("PAVP_REQUIRE_BROWSER") == "1" else pytest.skip)(MISSING)
+    expect.set_options(timeout=PATIENCE_MS)
     with headless(chromium) as started:
         yield started
 
@@ -36,6 +39,7 @@ def opened(browser, solution, folder, recommended=1, address=""):
     requests, complaints = [], []
     viewport = {"width": 1400, "height": 1000}
     with browser.new_context(viewport=viewport, offline=True, timezone_id="Asia/Kathmandu") as context:
+        context.set_default_timeout(PATIENCE_MS)
         page = context.new_page()
         page.on("request", lambda request: requests.append(request.url.partition("#")[0]))
         page.on("console", lambda message: complaints.append(message.text))

@@ -10,6 +10,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
 BASE_FONT = "DejaVu Sans"  # comes with matplotlib
+BOLD = 1.14  # how much wider its bold letters are
 
 
 def fit_fonts(figure: Figure) -> None:

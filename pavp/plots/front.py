@@ -38,6 +38,6 @@ def plot_front(solution: Solution, *, highlight: int | None = None, ax: Axes | N
     )
     ax.margins(0.05, 0.08)
     front_axes(ax, points, count_waiting=solution.case.terminal.parameters.count_waiting)
-    set_title(ax, solution.case, f"{counted(len(points), 'plan')} by {solution.run.algorithm}")
+    set_title(ax, solution.case.name, f"{counted(len(points), 'plan')} by {solution.run.algorithm}")
     fit_fonts(figure_of(ax))
     return ax

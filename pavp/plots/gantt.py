@@ -185,4 +185,4 @@ def _draw_heading(ax: Axes, case: Case, plan: Plan, all_stays: list[Stay], grade
         figures += f" in port, of which {waiting_h:,.1f} h waiting"
     else:
         figures += f" of service, besides {waiting_h:,.1f} h waiting"
-    set_title(ax, case, figures, y=1, pad=12 + 14 * ceil(len(key) / columns))
+    set_title(ax, case.name, figures, y=1, pad=12 + 14 * ceil(len(key) / columns))

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from pavp.model import Case
 from pavp.model.pricing import measure_route
-from pavp.plots.fonts import shortened, width_in
+from pavp.plots.fonts import BOLD, shortened, width_in
 from pavp.plots.timeline import Stay, lanes
 from pavp.plots.wording import counted
 
@@ -17,7 +17,6 @@ BAR_IN = 0.7
 _IDLE_IN = 0.2  # the row of a berth that no vessel uses
 _PAD_IN = 0.07
 _WAIT_LANE_IN, _QUEUE_IN = 0.065, 0.65  # a longer queue is drawn tighter
-_BOLD = 1.14  # how much wider bold letters are
 
 
 class Label(NamedTuple):
@@ -29,7 +28,7 @@ class Label(NamedTuple):
     @property
     def width_in(self) -> float:
         name, details = (width_in("\n".join(lines), LABEL_PT) for lines in self)
-        return max(_BOLD * name, details) + _PAD_IN
+        return max(BOLD * name, details) + _PAD_IN
 
     @property
     def height_in(self) -> float:

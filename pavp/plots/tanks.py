@@ -53,6 +53,6 @@ def plot_tank_levels(case: Case, plan: Plan, *, ax: Axes | None = None) -> Axes:
         loc="upper left",
         bbox_to_anchor=(1, 1),
     )
-    set_title(ax, case, "tank levels, each row from empty to full")
+    set_title(ax, case.name, "tank levels, each row from empty to full")
     fit_fonts(figure_of(ax))
     return ax

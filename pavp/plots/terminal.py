@@ -18,7 +18,7 @@ from pavp.plots.grades import Grades
 from pavp.plots.style import GRID, INK, MUTED, figure_of, new_figure, size_in, styled
 from pavp.plots.symbols import strokes_of, symbols_of
 from pavp.plots.terminal_layout import Layout, Point, lay_out
-from pavp.plots.wording import counted
+from pavp.plots.wording import counted, set_title
 
 _COLUMN_IN, _ROW_IN = 0.68, 0.34  # at full scale
 _MAX_SIDE_IN = 40.0
@@ -53,16 +53,17 @@ def plot_terminal(terminal: Terminal, *, ax: Axes | None = None) -> Axes:
     key |= _draw_tanks(ax, terminal, layout, scale, width / columns)
     if _NAME_PT * scale >= _SMALLEST_PT and len(terminal.nodes) <= _MAX_NAMES:
         _name_nodes(ax, terminal, layout, scale)
-    entry_in = 0.7 + max(width_in(label, 9) for label in key.values())
+    key_pt = min(9.0, 1.2 * width)
+    entry_in = key_pt * (0.07 + max(width_in(label, 1) for label in key.values()))
     key_columns = ceil(len(key) / ceil(len(key) / max(1, int(width / entry_in))))
-    ax.legend(key, key.values(), loc="upper left", bbox_to_anchor=(0, 0), ncols=key_columns)
+    ax.legend(key, key.values(), loc="upper left", bbox_to_anchor=(0, 0), ncols=key_columns, fontsize=key_pt)
     counts = [
         counted(len(terminal.berths), "berth"),
         counted(sum(map(len, terminal.arms_of.values())), "arm"),
         counted(sum(node.kind.endswith("_valve") for node in terminal.nodes), "valve"),
         counted(len(terminal.tanks), "tank"),
     ]
-    ax.set_title(f"{', '.join(counts)} (not to scale)")
+    set_title(ax, "", f"{', '.join(counts)} (not to scale)")
     fit_fonts(figure_of(ax))
     return ax
 

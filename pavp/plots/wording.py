@@ -4,15 +4,16 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from pavp.model import Case
-from pavp.plots.fonts import shortened
+from pavp.plots.fonts import BOLD, shortened, width_in
+from pavp.plots.style import size_in
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def set_title(ax: Axes, case: Case, subject: str, **placing: Any) -> None:
-    """The subject, after the case's name if it has one."""
-    title = f"{shortened(case.name, 40)}: {subject}" if case.name else subject[0].upper() + subject[1:]
-    ax.set_title(title, parse_math=False, **placing)  # a caller's axes were made outside the shared style
+def set_title(ax: Axes, name: str, subject: str, **placing: Any) -> None:
+    """The subject, after the case's name if it has one, no wider than the axes."""
+    title = f"{shortened(name, 40)}: {subject}" if name else subject[0].upper() + subject[1:]
+    size_pt = min(12.0, size_in(ax)[0] / (BOLD * width_in(title, 1)))
+    ax.set_title(title, size=size_pt, parse_math=False, **placing)  # a caller's axes lack the shared style

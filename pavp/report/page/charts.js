@@ -26,6 +26,7 @@ function draw(id, traces, layout, doubleClick = false) {
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", bordercolor: colours.muted, font: { color: colours.ink }, align: "left" },
     dragmode: "zoom",
+    barmode: "overlay",
     showlegend: false,
   };
   const config = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick };
@@ -49,6 +50,8 @@ function fitted(name, sizePx, roomPx) {
   const lengths = [32, 24, 20, 17, 14, 12, 10, 8, 6, 5, 4];
   return lengths.map((most) => shortened(name, most)).find((text) => widthPx(text, sizePx) <= roomPx) ?? "";
 }
+
+const TEXT_IN_BAR = { textposition: "inside", insidetextanchor: "middle", constraintext: "none" };
 
 /** Several lines of [x, y] points as one trace, which draws far quicker than a trace for each. */
 function linesTrace(lines, look) {
@@ -105,6 +108,7 @@ function bandTrace(plan, rows) {
     mode: "none",
     fill: "toself",
     fillcolor: "rgba(60, 100, 160, 0.05)",
+    zorder: -1,
     showlegend: false,
   });
 }

@@ -124,9 +124,7 @@ function labelTraces(plan, rows, [fromH, toH]) {
       y: shown.map((label) => label.y),
       text: shown.map((label) => label[way]),
       textangle,
-      textposition: "inside",
-      insidetextanchor: "middle",
-      constraintext: "none",
+      ...TEXT_IN_BAR,
       textfont: { size: LABEL_PX, color: colours.ink },
       marker: { color: "rgba(0,0,0,0)" },
       hoverinfo: "skip",
@@ -184,7 +182,6 @@ function drawGantt(wholePlan, chosen, span) {
   draw("gantt", traces, {
     height: depth + TIME_MARGIN.t + TIME_MARGIN.b,
     margin: TIME_MARGIN,
-    barmode: "overlay",
     xaxis: timeAxis(span),
     yaxis: rowAxis(
       depth,

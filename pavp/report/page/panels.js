@@ -51,9 +51,8 @@ function showPlan({ number, totals }) {
   );
 
   const next = data.plans[number]?.totals;
-  const step =
-    next &&
-    `Next faster plan: ${usd((next.cost_usd - totals.cost_usd) / (totals.time_h - next.time_h))} per hour saved.`;
+  const price = next && (next.cost_usd - totals.cost_usd) / (totals.time_h - next.time_h);
+  const step = next && `Next faster plan: ${price < 1 ? "under 1 USD" : usd(price)} per hour saved.`;
   byId("plan-notes").textContent =
     `${counted(totals.valve_strokes, "valve stroke")}, ${tenths(totals.energy_kwh)} kWh. ${step ?? ""}`;
   byId("plan-choice").value = number;

@@ -19,38 +19,34 @@ function nodeTrace(positions, look) {
   };
 }
 
-/** A tank is a short, thick line with its name on it: hundreds of those draw quicker than labelled boxes. */
-function tankTraces(tanks, { fill, edge, ink }, name, { scale, columnPx }) {
-  const sizePx = Math.min(Math.round(1.15 * NAME_PX * scale), NAME_PX + 2);
-  const labels = tanks.map((tank) =>
-    sizePx >= 7 ? fitted(nodes[tank.node].name, sizePx, 0.9 * columnPx - 4) : "",
+/** A tank is a short bar with its name in it: hundreds of those draw quicker than annotations. */
+function tankTrace(tanks, { fill, edge, ink }, name, { scale, columnPx, rowPx, roomPx }) {
+  const widestEm = Math.max(...tanks.map((tank) => widthPx(nodes[tank.node].name, 100) / 100));
+  const sizePx = Math.floor(Math.min(1.2 * NAME_PX * scale, NAME_PX + 2, Math.max(roomPx / widestEm, 9)));
+  const labels = tanks.map((tank) => (sizePx >= 7 ? fitted(nodes[tank.node].name, sizePx, roomPx) : ""));
+  const widths = labels.map((label) => (widthPx(label, sizePx) + 7) / columnPx);
+  return nodeTrace(
+    tanks.map((tank) => tank.node),
+    {
+      type: "bar",
+      orientation: "h",
+      zorder: 1,
+      name,
+      showlegend: Boolean(name),
+      base: tanks.map((tank, at) => nodes[tank.node].x - widths[at] / 2),
+      x: widths,
+      width: (1.5 * sizePx) / rowPx,
+      marker: { color: fill, line: { color: edge, width: 1 } },
+      ...TEXT_IN_BAR,
+      textangle: 0,
+      text: labels.map(plain),
+      textfont: { size: sizePx, color: ink },
+      hovertext: tanks.map(
+        ({ node, grade, capacityM3 }) =>
+          `<b>${plain(nodes[node].name)}</b><br>${plain(data.grades[grade].label)}<br>${whole(capacityM3)} m³`,
+      ),
+    },
   );
-  const boxes = (extraPx) =>
-    tanks.map((tank, at) => {
-      const { x, y } = nodes[tank.node];
-      const half = (widthPx(labels[at], sizePx) / 2 + 3 + extraPx) / columnPx;
-      return [
-        [x - half, y],
-        [x + half, y],
-      ];
-    });
-  return [
-    linesTrace(boxes(1), { line: { color: edge, width: 1.4 * sizePx + 2 }, showlegend: false }),
-    linesTrace(boxes(0), { line: { color: fill, width: 1.4 * sizePx }, name, showlegend: Boolean(name) }),
-    nodeTrace(
-      tanks.map((tank) => tank.node),
-      {
-        mode: "text",
-        text: labels.map(plain),
-        textfont: { size: sizePx, color: ink },
-        showlegend: false,
-        hovertext: tanks.map(
-          ({ node, grade, capacityM3 }) =>
-            `<b>${plain(nodes[node].name)}</b><br>${plain(data.grades[grade].label)}<br>${whole(capacityM3)} m³`,
-        ),
-      },
-    ),
-  ];
 }
 
 /** The names of the nodes in view that have room to be read. */
@@ -124,16 +120,18 @@ function drawTerminal(operation, view) {
     }),
     valves(route.open, "open", "bowtie", colours.open),
     valves(route.shut, "keep shut", "x", colours.shut),
-    ...data.grades.flatMap(({ label, colour, tint }, at) =>
-      tankTraces(
+    ...data.grades.map(({ label, colour, tint }, at) =>
+      tankTrace(
         data.tanks.filter((tank) => tank.grade === at && !fills(tank)),
         { fill: tint, edge: colour, ink: colours.ink },
         `tank: ${plain(shortened(label, 32))}`,
-        { scale, columnPx },
+        { scale, columnPx, rowPx, roomPx: 0.9 * columnPx - 4 },
       ),
     ),
-    ...tankTraces(data.tanks.filter(fills), { fill: colours.open, edge: colours.ink, ink: "white" }, "", {
+    tankTrace(data.tanks.filter(fills), { fill: colours.open, edge: colours.ink, ink: "white" }, "", {
       scale: Math.max(scale, 0.9),
+      roomPx: Math.max(0.9 * columnPx, 70),
+      rowPx,
       columnPx,
     }),
     nameTrace(view, columnPx, rowPx),
