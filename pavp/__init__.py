@@ -7,9 +7,12 @@ from pavp.errors import InputError, NoFeasiblePlanError
 from pavp.version import __version__
 
 if TYPE_CHECKING:
+    from pavp.io.conventions import InputWarning
+    from pavp.io.plans_json import read_solution
     from pavp.loading import load_case
     from pavp.model import Case, Plan
     from pavp.model.rules import check
+    from pavp.outputs import save
     from pavp.plots import plot_front, plot_gantt
     from pavp.solution import Solution
     from pavp.solving import solve
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that `pavp --help` does not wait for numba, pymoo or matplotlib.
 _HOMES = {
     "Case": "pavp.model",
+    "InputWarning": "pavp.io.conventions",
     "Plan": "pavp.model",
     "Solution": "pavp.solution",
     "check": "pavp.model.rules",
@@ -25,12 +29,15 @@ _HOMES = {
     "load_case": "pavp.loading",
     "plot_front": "pavp.plots",
     "plot_gantt": "pavp.plots",
+    "read_solution": "pavp.io.plans_json",
+    "save": "pavp.outputs",
     "solve": "pavp.solving",
 }
 
 __all__ = [
     "Case",
     "InputError",
+    "InputWarning",
     "NoFeasiblePlanError",
     "Plan",
     "Solution",
@@ -40,6 +47,8 @@ __all__ = [
     "load_case",
     "plot_front",
     "plot_gantt",
+    "read_solution",
+    "save",
     "solve",
 ]
 

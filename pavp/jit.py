@@ -25,6 +25,15 @@ Floats: TypeAlias = NDArray[np.float64]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Where kernels and their constants are written.
+_KERNEL_SOURCES = (
+    "jit.py",
+    "model/equations.py",
+    "model/parameters.py",
+    "routing/*.py",
+    "scheduling/*.py",
+    "search/anneal/*.py",
+)
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -75,9 +84,8 @@ def warm_up(what: str, call: Callable[[], object]) -> None:
 @cache
 def _cache_folder() -> Path:
     """A folder for this very source: numba itself would not notice a change in a kernel's callee."""
-    digest = sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        source = path.read_bytes()
-        if b"pavp.jit" in source or path.name == "equations.py":
-            digest.update(source)
+    digest, package = sha256(), Path(__file__).parent
+    for pattern in _KERNEL_SOURCES:
+        for path in sorted(package.glob(pattern)):
+            digest.update(path.read_bytes())
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("pavp")) / digest.hexdigest()[:16]

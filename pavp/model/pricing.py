@@ -10,7 +10,7 @@ from pavp.model import equations
 from pavp.model.case import Case, Parcel
 from pavp.model.parameters import STROKES_PER_OPERATION, VALVE_KINDS, Parameters
 from pavp.model.plan import Operation, Plan
-from pavp.model.terminal import Berth, Terminal
+from pavp.model.terminal import Berth, Terminal, TerminalHandle
 
 
 class Quote(NamedTuple):
@@ -68,9 +68,14 @@ def quote(
     )
 
 
-@lru_cache(maxsize=20_000)  # the plans of a front share most of their routes
 def measure_route(terminal: Terminal, pipes: tuple[tuple[str, str], ...]) -> RouteMeasures:
     """Equations 9 and 11: each pipe and valve counts once, however many ways pass it."""
+    return _measure_route(terminal.handle, pipes)
+
+
+@lru_cache(maxsize=20_000)  # the plans of a front share most of their routes
+def _measure_route(handle: TerminalHandle, pipes: tuple[tuple[str, str], ...]) -> RouteMeasures:
+    terminal = handle.terminal
     kinds = [terminal.kind_of[node] for node in {node for pipe in pipes for node in pipe}]
     valves = [kind for kind in kinds if kind in VALVE_KINDS]
     return RouteMeasures(

@@ -6,16 +6,23 @@ from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 from pavp.model.parameters import REQUIRED_INSTRUMENTS
-from pavp.model.terminal import Terminal
+from pavp.model.terminal import Terminal, TerminalHandle
 
 Pipes = tuple[tuple[str, str], ...]
 
 
-@lru_cache(maxsize=20_000)  # the plans of a front share most of their routes
 def route_faults(
     terminal: Terminal, cargo: str, arms: tuple[str, ...], tanks: tuple[str, ...], pipes: Pipes
 ) -> tuple[tuple[int, str], ...]:
     """Each rule that the route breaks, by number, with the things involved. The pipes must exist."""
+    return _route_faults(terminal.handle, cargo, arms, tanks, pipes)
+
+
+@lru_cache(maxsize=20_000)  # the plans of a front share most of their routes
+def _route_faults(
+    handle: TerminalHandle, cargo: str, arms: tuple[str, ...], tanks: tuple[str, ...], pipes: Pipes
+) -> tuple[tuple[int, str], ...]:
+    terminal = handle.terminal
     faults = [
         (3, f"pipe {source} → {target} cannot carry {cargo}")
         for source, target in pipes

@@ -69,9 +69,9 @@ class Terminal:
     outages: tuple[Outage, ...] = ()
     parameters: Parameters = field(default_factory=Parameters)
 
-    def __hash__(self) -> int:
-        # Terminals key caches on hot paths, where hashing every pipe would cost more than the cache saves.
-        return hash((len(self.nodes), len(self.pipes), len(self.outages), self.pipes[:1], self.tanks[:1]))
+    @cached_property
+    def handle(self) -> "TerminalHandle":
+        return TerminalHandle(self)
 
     @cached_property
     def berth_named(self) -> dict[str, Berth]:
@@ -95,3 +95,10 @@ class Terminal:
         """The arms of each berth."""
         arms = [node for node in self.nodes if node.kind == "arm"]
         return {berth: tuple(arm.name for arm in arms if arm.berth == berth) for berth in self.berth_named}
+
+
+@dataclass(frozen=True, eq=False)
+class TerminalHandle:
+    """A terminal as a cache key. It compares by identity, where a terminal would compare every pipe."""
+
+    terminal: Terminal

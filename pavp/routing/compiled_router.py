@@ -184,11 +184,12 @@ def _record_route(heap: HeapArrays, book: RouteBook, size: int) -> None:
     used = book.used[0]
     route = book.routes[used.routes]
     route.length_m = route.valve_usd = 0.0
-    route.first_line = used.lines
+    route.segment_sum, route.first_line = 0, used.lines
     union = book.bench.union[:size]
     _sort_into(union, union)
     for number in union:
         segment = heap.segments[number]
+        route.segment_sum += number
         route.length_m += segment.length_m
         route.valve_usd += segment.inner_valve_usd
         if not book.bench.visits[segment.head].is_paid:

@@ -17,8 +17,11 @@ class DijkstraRouter:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        # The shortest route ends earliest; cost breaks ties.
-        self._weights = [segment.length_m + 1e-9 * segment.effort for segment in network.segments]
+        # The shortest route ends earliest. Ties break as in the decoder: by cost, then by segment numbers.
+        self._weights = [
+            segment.length_m + 1e-5 * (segment.inner_valve_usd + segment.head_valve_usd) + 1e-11 * number
+            for number, segment in enumerate(network.segments)
+        ]
         self._corridors: dict[tuple[str, str], nx.DiGraph[State]] = {}
         self._measured: dict[frozenset[int], Route | None] = {}
 

@@ -21,7 +21,9 @@ SEGMENT = record_type(
     effort=np.float64,
 )
 ENTRY = record_type(key=np.uint64, first_route=np.int32, route_count=np.int32)
-ROUTE = record_type(length_m=np.float64, valve_usd=np.float64, first_line=np.int32, line_count=np.int32)
+ROUTE = record_type(
+    length_m=np.float64, valve_usd=np.float64, segment_sum=np.int64, first_line=np.int32, line_count=np.int32
+)
 FILL_LEVELS = record_type(entries=np.int64, routes=np.int64, lines=np.int64)
 VISIT = record_type(feeders=np.int64, passed=np.int32, unfed=np.int32, first_out=np.int32, is_paid=np.bool_)
 

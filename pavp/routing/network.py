@@ -50,6 +50,7 @@ class Network:
         self.berth_of = {arm: berth for berth, arms in terminal.arms_of.items() for arm in arms}
         self.segments = [_segment(terminal, pipes) for pipes in _runs(terminal)]
         self.passed_at_arm = 0 if terminal.parameters.require_instruments else ALL_INSTRUMENTS
+        self._pipes: dict[tuple[int, ...], tuple[tuple[str, str], ...]] = {}
         self._leaving = defaultdict(list)
         for number, segment in enumerate(self.segments):
             self._leaving[segment.tail].append(number)
@@ -87,7 +88,12 @@ class Network:
 
     def pipes(self, route: Route) -> tuple[tuple[str, str], ...]:
         """The route's pipes as (from, to) pairs, in the direction of flow."""
-        pipes = (pipe for number in route.segments for pipe in self.segments[number].pipes)
+        if route.segments not in self._pipes:
+            self._pipes[route.segments] = self._order_pipes(route.segments)
+        return self._pipes[route.segments]
+
+    def _order_pipes(self, segments: tuple[int, ...]) -> tuple[tuple[str, str], ...]:
+        pipes = (pipe for number in segments for pipe in self.segments[number].pipes)
         after = defaultdict(list)
         unfed: dict[str, int] = defaultdict(int)
         for pipe in pipes:

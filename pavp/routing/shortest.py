@@ -1,8 +1,8 @@
 """Shortest paths that visit no node twice."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Collection
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import networkx as nx
 
@@ -11,7 +11,7 @@ from pavp.routing.network import ALL_INSTRUMENTS, Path, State
 Weight = Callable[[int], float | None]  # of a segment; None closes it
 
 # The exact problem is NP-hard, so the search gives up after this many runs of Dijkstra.
-_MAX_RUNS = 24
+_MAX_RUNS = 40
 
 
 def shortest_paths(
@@ -38,10 +38,9 @@ def shortest_paths(
             else:
                 looped = looped or walk
         if looped:
-            first, second = _first_repeat(looped)
-            # Keeping the whole way out usually mends the walk at once; the other two lose no path.
-            attempts.appendleft(forbidden | _other_states(looped[: first + 1]))
-            attempts += [forbidden | {looped[second]}, forbidden | {looped[first]}]
+            # Keeping one whole leg usually mends the walk at once; the last two attempts lose no path.
+            attempts.extendleft(forbidden | _other_states(leg) for leg in _crossed_legs(looped))
+            attempts += [forbidden | {state} for state in _first_repeat(looped)]
     return found
 
 
@@ -63,10 +62,17 @@ def _walks(
     return walks
 
 
-def _first_repeat(walk: list[State]) -> tuple[int, int]:
+def _first_repeat(walk: list[State]) -> tuple[State, State]:
     nodes = [node for node, _ in walk]
     second = next(step for step, node in enumerate(nodes) if node in nodes[:step])
-    return nodes.index(nodes[second]), second
+    return walk[second], walk[nodes.index(nodes[second])]
+
+
+def _crossed_legs(walk: list[State]) -> list[list[State]]:
+    """The stretches between instruments that share a node with another stretch."""
+    visits = Counter(node for node, _ in walk)
+    legs = [list(leg) for _, leg in groupby(walk, key=lambda state: state[1])]
+    return [leg for leg in legs if any(visits[node] > 1 for node, _ in leg)]
 
 
 def _other_states(states: list[State]) -> set[State]:

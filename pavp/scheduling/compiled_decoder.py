@@ -181,11 +181,12 @@ def _choose_route(
     """`Timetable._best_slot`: take the route that ends earliest; ties go to the cheaper."""
     operation = draft.operations[parcel]
     entry = routes_of(chooser.heap, chooser.book, draft, parcel)
-    best, best_slot = NO_ROUTE, (inf, inf, inf)
+    best, best_slot = NO_ROUTE, (inf, inf, inf, 0)
     for route in range(entry.route_count):
         take_route(tables, chooser.book, draft, parcel, entry, route)
         _find_slot(tables, state, draft, parcel, ready_h)
-        slot = operation.closed_h, operation.end_h, operation.cost_usd
+        segment_sum = chooser.book.routes[entry.first_route + route].segment_sum
+        slot = operation.closed_h, operation.end_h, operation.cost_usd, segment_sum
         if slot < best_slot:
             best, best_slot = route, slot
     take_route(tables, chooser.book, draft, parcel, entry, best)

@@ -162,7 +162,8 @@ class Timetable:
             slots.append(slot_on(route))
         if not slots:
             return slot_on(_NO_ROUTE)
-        return min(slots, key=lambda slot: slot[:3])
+        # Routes can tie in both; the last key makes every router agree even then.
+        return min(slots, key=lambda slot: (slot[:3], sum(slot.route.segments)))
 
     def _holding_back(self, slot: _Slot, ready_h: float) -> list[str]:
         """The nodes that keep a slot from starting sooner, or that close for good before it ends."""

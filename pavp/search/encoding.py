@@ -72,6 +72,8 @@ class Encoding:
 
     def is_decodable(self, genes: Genes) -> bool:
         """Whether a population keeps rules 1 to 3 and names no arm or tank twice in a segment."""
+        if genes.dtype.kind not in "iu":
+            return False
         if genes.min() < 0 or (genes > self.upper).any() or not genes[:, :, [0, self.arm_slots]].all():
             return False
         cells = genes + self._offsets

@@ -111,6 +111,8 @@ class SinglePointMutation(Mutation):
         self, problem: PavpProblem, X: Genes, *args: Any, random_state: Generator, **kwargs: Any
     ) -> Genes:
         mutants = X.copy()
+        if not problem.encoding.is_decodable(X.reshape(len(X), *problem.encoding.shape)):
+            mutants = ChromosomeRepair()._do(problem, X, random_state)  # after another's crossover
         for chromosome in mutants:
             self.mutate(problem.encoding, chromosome, random_state)
         return mutants

@@ -1,0 +1,80 @@
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pavp import NoFeasiblePlanError, check, load_case, solve
+from pavp.io.packaged import best_known_front
+from pavp.model import Outage
+from pavp.search.algorithms import search
+from pavp.search.run import Request
+from tests.builders import TINY_NAMES, points, random_case, sketch, tiny, tiny_front, with_terminal
+from tests.enumeration import exact_front
+from tests.test_decoders import halfway
+
+SEEDS = st.integers(0, 10**6)
+
+
+def epsilon(front, reference):
+    return (front[None] / np.asarray(reference)[:, None]).max(axis=2).min(axis=1).max()
+
+
+@pytest.mark.parametrize("name", TINY_NAMES)
+def test_every_point_of_a_tiny_front_is_found(name):
+    assert points(solve(tiny(name), plans=None).plans) == pytest.approx(tiny_front(name), abs=1e-3)
+
+
+@settings(max_examples=60)
+@given(SEEDS)
+def test_the_front_is_no_worse_than_exhaustive_enumeration(seed):
+    case = random_case(seed, most_parcels=3, most_nodes=5, most_arms=2, most_tanks=2, tanks_drain=False)
+    found = np.zeros((0, 2))
+    with suppress(NoFeasiblePlanError):
+        found = points(solve(case, plans=None).plans)
+    for cost_usd, time_h in exact_front(case):
+        assert (found <= (cost_usd + 0.01, time_h + 1e-5)).all(axis=1).any()
+
+
+@settings(max_examples=80)
+@given(SEEDS, st.booleans())
+def test_what_the_walks_report_is_what_the_plain_decoder_and_the_checker_find(seed, replan):
+    case = random_case(seed, most_parcels=12)
+    case = halfway(case) if replan else case
+    result = search(case, "anneal", Request(generations=500))
+    assert len(result.final.front) or result.misfits
+    for row, point in enumerate(result.final.front):
+        plan = result.plan(row)
+        assert check(case, plan) == []
+        assert (plan.cost_usd, plan.time_h) == pytest.approx(point, rel=1e-9)
+
+
+def test_threads_do_not_change_the_plans():
+    one, three = (solve(load_case("mixed-27"), generations=5000, threads=count) for count in (1, 3))
+    assert one.plans == three.plans
+
+
+def test_a_small_budget_comes_close_to_the_best_known_front():
+    solution = solve(load_case("mixed-10"), generations=40_000, plans=None)
+    assert epsilon(points(solution.plans), best_known_front("mixed-10")) < 1.02
+
+
+def test_it_finds_the_one_order_that_meets_every_deadline():
+    # Each takes 3 h at the one berth, which is out from hour 9 to 12. The last to arrive is due first.
+    case = sketch(["a T 0"], [(f"V{n}", n / 100, 1000) for n in range(8)], outages=[Outage("B-a", 9.1, 12)])
+    deadlines_h = [27, 24, 21, 18, 15, 9.1, 6.1, 3.1]
+    parcels = [replace(parcel, deadline_h=due) for parcel, due in zip(case.parcels, deadlines_h, strict=True)]
+    (plan,) = solve(replace(case, parcels=tuple(parcels)), generations=2000).plans
+    assert [operation.vessel for operation in plan.operations] == [f"V{n}" for n in reversed(range(8))]
+
+
+def test_it_meets_tight_deadlines_that_are_known_to_be_feasible():
+    case = with_terminal(load_case("mixed-27"), outages=(Outage("M1-block", 130, 170), Outage("11", 20, 60)))
+    known = solve(case, seed=7, generations=10_000).plans[-1]
+    due_h = {operation.vessel: operation.end_h + 0.5 for operation in known.operations}
+    tight = replace(
+        case, parcels=tuple(replace(each, deadline_h=due_h[each.vessel]) for each in case.parcels)
+    )
+    assert check(tight, solve(tight, generations=20_000).plans[0]) == []
