@@ -14,15 +14,15 @@ from pavp.model import Berth, Case, Node, Outage, Parameters, Parcel, Pipe, Tank
 
 FORBIDDEN_H = (0, 99999)  # how the two layouts mark a berth that a vessel may not use
 
-# A metre of pipe takes an hour to empty, and every plan costs one dollar a vessel.
+# A metre of pipe takes an hour to empty (0.9 / 0.25 / 0.001 = 3600 s), and every plan costs the same.
 PARAMETERS = Parameters(
     pipe_usd_per_m=0.0,
     arm_fixed_usd=1.0,
     arm_usd_per_h=0.0,
     preparation_h=0.0,
-    pipe_fill=1.0,
-    speed_factor=1.0,
-    max_velocity_m_s=1 / 3600,
+    pipe_fill=0.9,
+    speed_factor=0.25,
+    max_velocity_m_s=0.001,
     require_instruments=False,
 )
 

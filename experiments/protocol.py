@@ -82,8 +82,9 @@ def as_run(spec: RunSpec) -> RunSpec:
     return replace(spec, algorithm=COMPILED_TWIN[spec.algorithm])
 
 
+# Each `shrink` leaves the paper's iterations on checkpoints: 1, 2, 5, 10 and so on.
 _QUICK_OUT = Path("results-quick")
 QUICK = Protocol(
-    _QUICK_OUT, _QUICK_OUT / "runs", seeds=4, timing_seeds=1, robustness_seeds=2, lineups=1, shrink=20
+    _QUICK_OUT, _QUICK_OUT / "runs", seeds=4, timing_seeds=1, robustness_seeds=2, lineups=1, shrink=50
 )
 TOKEN = replace(QUICK, seeds=1, robustness_seeds=1, shrink=500)

@@ -10,8 +10,10 @@ from experiments.dbap import read_instance, to_case
 from experiments.measuring import Measurement
 from experiments.protocol import BASELINE, INIIDA, MIXED
 from pavp.errors import InputError
+from pavp.io.case_writer import write_lineup, write_terminal
 from pavp.io.packaged import best_known_front
 from pavp.io.plans_json import read_solution
+from pavp.loading import load_case
 from pavp.search.algorithms import ALGORITHMS
 from pavp.study import Study
 from tests.study_cases import made_up_run, tiny
@@ -75,6 +77,10 @@ def test_both_benchmark_layouts_give_one_case(tmp_path):
         (tmp_path / name).write_text(text)
     assert read_instance(tmp_path / "a").handling_h == [{0: 4}, {0: 2, 1: 5}, {0: 3, 1: 2}]
     assert to_case(read_instance(tmp_path / "a")) == to_case(read_instance(tmp_path / "b"))
+    case = to_case(read_instance(tmp_path / "a"))
+    write_terminal(case.terminal, tmp_path / "terminal")
+    write_lineup(case.parcels, tmp_path / "vessels.csv")
+    assert load_case(tmp_path / "terminal", tmp_path / "vessels.csv") == case
     with pytest.raises(InputError, match="too few numbers"):
         read_instance(tmp_path / "short")
 
@@ -87,7 +93,6 @@ def test_cp_sat_finds_the_optimum_and_its_plan_keeps_the_rules(tmp_path):
     assert read_solution(tmp_path / "plans.json").plan(1).time_h == pytest.approx(12)
 
 
-@pytest.mark.skipif("anneal" not in ALGORITHMS, reason="needs the default solver")
 def test_performance_is_measured_once_and_checked(tmp_path, capsys):
     options = ["tiny", "--case=one-vessel", "--seeds=1", "--token", f"--out={tmp_path}", f"--runs={tmp_path}"]
     performance.main(options)

@@ -14,7 +14,7 @@ from pavp.io.packaged import CASE_NAMES, case_paths
 def command(
     terminal: Annotated[str, typer.Argument(help="A terminal's files, or a packaged one: small or mixed.")],
     vessels: Annotated[int, typer.Option(metavar="N", help="How many vessels call.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The .csv or .xlsx file to write.")],
     per_day: Annotated[
         float | None,
         typer.Option(
@@ -32,19 +32,20 @@ def command(
 
     Example: pavp generate mixed --vessels 60 --per-day 3 --seed 2 --out busy.csv
     """
-    from pavp.io.atomic import write_whole
     from pavp.io.case_writer import write_lineup
+    from pavp.io.conventions import Conventions
+    from pavp.io.dates import parse_date
     from pavp.io.terminal_reader import read_terminal
     from pavp.study import generate
 
-    if out.suffix.lower() != ".csv":
-        raise InputError(f"{out}: the line-up is written as CSV, so give a name that ends in .csv.")
+    if out.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"{out}: give a name that ends in .csv or .xlsx.")
     if out.exists() and not force:
         raise InputError(f"{out} exists. Give another name, or --force to replace it.")
-    plant = read_terminal(terminal_path(terminal))
+    first_arrival = parse_date(hour_zero, date_order) if hour_zero else None
+    plant = read_terminal(terminal_path(terminal), first_arrival, Conventions(date_order, decimal, encoding))
     case = generate(plant, vessels, per_day=per_day, seed=seed)
-    with write_whole(out) as temporary:
-        write_lineup(case.parcels, temporary)
+    write_lineup(case.parcels, out, first_arrival)
     say(f"Wrote {out}: a synthetic line-up of {vessels:,} over {case.parcels[-1].arrival_h / 24:,.1f} days.")
 
 
