@@ -1,5 +1,6 @@
 """Cases for tests: the tiny ones on disk, one to edit by hand, and random ones."""
 
+import itertools
 from dataclasses import replace
 from math import inf
 from pathlib import Path
@@ -97,7 +98,7 @@ def _random_terminal(rng, most_nodes, most_arms, most_tanks, tanks_drain):
         for n in range(rng.integers(1, most_tanks + 1))
     ]
     names = [node.name for node in nodes]
-    pairs = [(a, b) for a, b in zip(names, names[1:], strict=False) if rng.random() < 0.85]
+    pairs = [(a, b) for a, b in itertools.pairwise(names) if rng.random() < 0.85]
     pairs += [(one_of(*names), one_of(*names)) for _ in range(rng.integers(1, len(names) + 1))]
     pairs += [(arm.name, one_of(*names[:3])) for arm in arms for _ in range(one_of(1, 1, 2))]
     pairs += [(one_of(*names[-3:]), tank.name) for tank in tanks for _ in range(one_of(1, 2))]

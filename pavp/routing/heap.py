@@ -101,7 +101,7 @@ def _end_of_stem(graph: "nx.DiGraph[State]", arm: State) -> tuple[State, Path]:
 
 def _list_paths(graph: "nx.DiGraph[State]", source: State, tanks: set[State]) -> dict[State, list[Path]]:
     """Every path to each tank, or none at all where there are too many to list."""
-    paths = defaultdict(list)
+    paths: dict[State, list[Path]] = defaultdict(list)
     stack: list[tuple[State, Path, frozenset[str]]] = [(source, (), frozenset([source[0]]))]
     for _ in range(_MAX_LISTING_STEPS):
         if not stack:

@@ -119,7 +119,10 @@ def _reasons(service: Service, parcel: Parcel) -> Iterator[str]:
         yield _why_no_tank(terminal, parcel)
     elif not service.holds(tanks, parcel):
         room_m3 = sum(service.room_m3[tank] for tank in tanks)
-        yield f"{parcel.volume_m3:,.0f} m³ of {parcel.cargo} is more than its tanks can ever take ({room_m3:,.0f} m³)"
+        yield (
+            f"{parcel.volume_m3:,.0f} m³ of {parcel.cargo} is more than its tanks can ever take "
+            f"({room_m3:,.0f} m³)"
+        )
     elif berths:
         yield _why_no_route(service, parcel, [berth.name for berth in berths])
 
@@ -158,7 +161,10 @@ def _why_no_route(service: Service, parcel: Parcel, berths: list[str]) -> str:
     if not arms:
         return f"berth {' or '.join(berths)} has no arm"
     if room_m3 := max((sum(map(service.room_m3.__getitem__, each)) for each in reached), default=0):
-        return f"the tanks within reach of any one arm take {room_m3:,.0f} m³ at most, not {parcel.volume_m3:,.0f}"
+        return (
+            f"the tanks within reach of any one arm take {room_m3:,.0f} m³ at most, "
+            f"not {parcel.volume_m3:,.0f}"
+        )
     if any((arm, tank) in service.heap.paths for arm in arms for tank in tanks):
         closed = ", ".join(sorted(service.closed_to(parcel)))
         return (

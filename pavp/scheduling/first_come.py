@@ -66,7 +66,7 @@ def _parcel_offers(
     nearest_first: bool,
     promised: set[str],
 ) -> list[Choice]:
-    """One set of tanks with one arm, with two, and so on. Tanks `promised` to the call's other parcels go last."""
+    """One set of tanks with one arm, with two, and so on. Tanks `promised` to its other parcels go last."""
     access, heap = backlog.access[parcel][berth], backlog.heap
     lead = max(access, key=lambda arm: len(access[arm]))
     hour = timetable.earliest_h(call, berth)

@@ -1,6 +1,7 @@
 """The PAVP as pymoo parts, which combine with any of pymoo's genetic algorithms."""
 
 from pavp.search.mating import ParetoRankCallback, RatedMating
+from pavp.search.problem import PavpProblem
 from pavp.search.variation import (
     ChromosomeRepair,
     ChromosomeSampling,
@@ -8,7 +9,6 @@ from pavp.search.variation import (
     SinglePointMutation,
     operators,
 )
-from pavp.search.problem import PavpProblem
 
 __all__ = [
     "ChromosomeRepair",

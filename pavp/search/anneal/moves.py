@@ -22,7 +22,6 @@ from pavp.search.anneal.menu import (
 from pavp.search.anneal.timeline import CURRENT, edit
 from pavp.search.anneal.walker import TURNS_PER_CALL, VACANT, Walker
 
-
 _NEIGHBOURHOOD_CALLS = 24
 _SAME_LINE, _OTHER_LINE = 0, 1
 

@@ -6,22 +6,21 @@ of threads changes how long a run takes, and not what it finds.
 
 import os
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from math import ceil, inf, sqrt
 from queue import SimpleQueue
 from statistics import fmean
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
-from pavp.jit import Floats, Ints, warm_up
+from pavp.jit import warm_up
 from pavp.model import Case
 from pavp.routing.heap_router import HeapRouter
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.first_come import first_come_choices
 from pavp.scheduling.tables import tabulate
-from pavp.search.anneal.archive import Archive, finds, inherit, new_archive
+from pavp.search.anneal.archive import Archive, inherit, new_archive
+from pavp.search.anneal.cooling import Course, Outcome, cool
 from pavp.search.anneal.front import Front
 from pavp.search.anneal.menu import build_menu, move_table
 from pavp.search.anneal.walk import STRETCH, walk
@@ -29,38 +28,27 @@ from pavp.search.anneal.walker import Walker, genome_of, new_walker, schedule_of
 from pavp.search.progress import Progress
 from pavp.search.run import POPULATION, Request, SearchResult
 
-WALKS_PER_ROUND = 8
-_FIRST_ROUND_SHARE = 0.002  # of the budget; rounds double from here, so there is a rough front early
-_ROUND_SHARE = 0.1
-_STRETCH_EVALUATIONS = 20_000  # between looks at the clock and the stop signal
+
+class Pace(NamedTuple):
+    """How a round is spent. A heat is a temperature, as a share of what a typical move changes."""
+
+    walks: int
+    round_share: float  # of the budget, at most
+    least_heat: float  # a walk starts between this and the next
+    most_heat: float
+    last_heat: float
+
+
+SWEEPING = Pace(walks=8, round_share=0.1, least_heat=0.03, most_heat=0.4, last_heat=0.004)
+# When no move changes the cost there is one price to try, and a few long walks beat many short ones.
+DIGGING = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.025)
+
+_FIRST_ROUND_SHARE = 0.002  # rounds double from here, so there is a rough front early
 _GOLDEN_SHARE = (sqrt(5) - 1) / 2
-K = dict(lo=0.03, hi=0.4, end=0.004, share=0.1)
 
 
 def default_evaluations(parcel_count: int) -> int:
     return int(min(20_000 * parcel_count**2, 2_500_000 * sqrt(parcel_count)))
-
-
-@dataclass(frozen=True)
-class _Walk:
-    """A walk ends after its evaluations or its seconds; one of the two is infinite."""
-
-    seed: int
-    start: Ints
-    usd_per_h: float
-    first_temperature_usd: float
-    last_temperature_usd: float
-    evaluations: float
-    seconds: float
-
-
-class _Outcome(NamedTuple):
-    points: Floats
-    genomes: list[Ints]
-    nearest: Ints
-    nearest_excess_h: float
-    evaluations: int
-    cost_change_usd: float
 
 
 def anneal(case: Case, request: Request) -> SearchResult:
@@ -78,7 +66,7 @@ class _Sweep:
             self.budget = request.generations * POPULATION
         # A case of a few parcels is soon exhausted; for any other this is out of reach.
         self.patience = 100_000 + 2000 * parcel_count**5
-        self.threads = min(WALKS_PER_ROUND, request.threads or _core_count())
+        self.threads = min(SWEEPING.walks, request.threads or _core_count())
 
         _, first_come = first_come_choices(backlog)
         start = genome_of(first_come, self.router)
@@ -100,11 +88,11 @@ class _Sweep:
 
     def run(self) -> SearchResult:
         front, progress = self.front, self.progress
-        round_share, improved_at, done, number = _FIRST_ROUND_SHARE, 0, 0.0, 0
+        improved_at, done, number = 0, 0.0, 0
         with ThreadPoolExecutor(self.threads) as pool:
             while done < 1 and self.evaluations - improved_at < self.patience:
                 outcomes = []
-                for outcome in pool.map(self._walk, self._plan_round(number, round_share, 1 - done)):
+                for outcome in pool.map(self._walk, self._plan_round(number, 1 - done)):
                     outcomes.append(outcome)
                     self.evaluations += outcome.evaluations
                     progress.share_done(self.evaluations / self.budget)
@@ -112,49 +100,63 @@ class _Sweep:
                     improved_at = self.evaluations
                 progress.record(self.evaluations, front.points)
                 done = progress.share_done(self.evaluations / self.budget)
-                round_share, number = min(2 * round_share, K["share"]), number + 1
+                number += 1
         misfits = (
             [] if front.genomes else list(schedule_of(self.backlog, self.router, front.nearest).misfits())
         )
         return SearchResult(
             checkpoints=progress.checkpoints,
             plan=lambda row: schedule_of(self.backlog, self.router, front.genomes[row]).plan(),
-            settings={"routing": "compiled", "walks_per_round": WALKS_PER_ROUND},
+            settings={"routing": "compiled"},
             misfits=misfits,
         )
 
-    def _plan_round(self, number: int, share: float, share_left: float) -> list[_Walk]:
+    def _plan_round(self, number: int, share_left: float) -> list[Course]:
+        pace = DIGGING if self.typical_usd == 0 else SWEEPING
+        share = min(_FIRST_ROUND_SHARE * 2.0 ** min(number, 10), pace.round_share)
         share = share_left if share_left < 1.5 * share else share
-        lengths: list[float] = [inf] * WALKS_PER_ROUND
-        seconds = inf
+        count, seconds = pace.walks, inf
         if self.request.time_limit_s:
-            seconds = share * self.request.time_limit_s / ceil(WALKS_PER_ROUND / self.threads)
+            turns = ceil(count / self.threads)
+            count, seconds = turns * self.threads, share * self.request.time_limit_s / turns
+            lengths: list[float] = [inf] * count
         else:
-            worthwhile = 20 * len(self.backlog.parcels) * WALKS_PER_ROUND
+            worthwhile = 20 * len(self.backlog.parcels) * count
             total = min(max(round(share * self.budget), worthwhile), self.budget - self.evaluations)
-            lengths = [(total + walk) // WALKS_PER_ROUND for walk in range(WALKS_PER_ROUND)]
-        walks = []
-        for usd_per_h, evaluations in zip(self._prices(number), lengths, strict=True):
-            time_usd = usd_per_h * self.typical_h
-            first_usd = (self.typical_usd + time_usd) * K["lo"] * (K["hi"] / K["lo"]) ** self.rng.random()
-            last_usd = K["end"] * max(
-                min(self.typical_usd or inf, time_usd), 0.1 * (self.typical_usd + time_usd)
-            )
-            seed, start = int(self.rng.integers(2**63)), self.front.best_at(usd_per_h)
-            walks.append(_Walk(seed, start, usd_per_h, first_usd, last_usd, evaluations, seconds))
-        return walks
+            lengths = [(total + walk) // count for walk in range(count)]
+        return [
+            self._course(usd_per_h, pace, evaluations, seconds)
+            for usd_per_h, evaluations in zip(self._prices(number, count), lengths, strict=True)
+        ]
 
-    def _prices(self, number: int) -> list[float]:
+    def _course(self, usd_per_h: float, pace: Pace, evaluations: float, seconds: float) -> Course:
+        time_usd = usd_per_h * self.typical_h
+        move_usd = self.typical_usd + time_usd
+        # Cool until the smaller of the two objectives counts too.
+        finest_usd = max(min(self.typical_usd or inf, time_usd), 0.1 * move_usd)
+        heat = pace.least_heat * (pace.most_heat / pace.least_heat) ** self.rng.random()
+        return Course(
+            seed=int(self.rng.integers(2**63)),
+            start=self.front.best_at(usd_per_h),
+            usd_per_h=usd_per_h,
+            least_usd_per_excess_h=move_usd / self.typical_h,
+            first_temperature_usd=heat * move_usd,
+            last_temperature_usd=pace.last_heat * finest_usd,
+            evaluations=evaluations,
+            seconds=seconds,
+        )
+
+    def _prices(self, number: int, count: int) -> list[float]:
         """Prices of an hour, evenly spread on a log scale to a little beyond the front's ends.
 
         Each round's fall between those of the rounds before.
         """
         par = (self.typical_usd or 1.0) / self.typical_h
         lowest, highest = self.front.price_range() or (par / 100, par * 100)
-        shares = (np.arange(WALKS_PER_ROUND) + (0.5 + number * _GOLDEN_SHARE) % 1) / WALKS_PER_ROUND
+        shares = (np.arange(count) + (0.5 + number * _GOLDEN_SHARE) % 1) / count
         return (lowest / 2 * (8 * highest / lowest) ** shares).tolist()
 
-    def _merge(self, outcomes: list[_Outcome], is_first: bool) -> bool:
+    def _merge(self, outcomes: list[Outcome], is_first: bool) -> bool:
         """Take in a round's finds, and say whether it made any."""
         front, genomes = self.front, [genome for outcome in outcomes for genome in outcome.genomes]
         front.merge(np.vstack([outcome.points for outcome in outcomes]), genomes)
@@ -168,38 +170,11 @@ class _Sweep:
             front.nearest, front.nearest_excess_h = nearest.nearest, nearest.nearest_excess_h
         return is_nearer or bool(genomes)
 
-    def _walk(self, plan: _Walk) -> _Outcome:
-        """Cool in stretches, by the count of evaluations or by the clock."""
+    def _walk(self, course: Course) -> Outcome:
         walker, archive = self.idle.get()
-        inherit(archive, self.front.points)
-        walker.dice[0], genome, stretches = plan.seed, plan.start.copy(), np.zeros(1, STRETCH)
-        stretch, per_h = stretches[0], plan.usd_per_h + self.typical_usd / self.typical_h
-        stretch["usd_per_h"], stretch["least_excess_h"], stretch["turn_count"] = plan.usd_per_h, inf, 10**9
-        stretch["least_usd_per_excess_h"], stretch["most_usd_per_excess_h"] = per_h, 1e4 * per_h
-        stretch["usd_per_excess_h"] = 10 * per_h
-        fall = plan.last_temperature_usd / plan.first_temperature_usd
-        started_s, evaluations, done = perf_counter(), 0, 0.0
         try:
-            while (
-                done < 1
-                and evaluations < plan.evaluations
-                and not (evaluations and self.request.stop.is_set())
-            ):
-                count = min(_STRETCH_EVALUATIONS, plan.evaluations - evaluations)
-                step = count / plan.evaluations
-                if plan.seconds < inf:
-                    step = min(0.05, 1 - done)
-                    count = min(count, ceil(step * evaluations / done) + 20) if done else 50
-                    step = count * done / evaluations if done else 0.0
-                stretch["evaluations"], stretch["from_genome"] = count, evaluations == 0
-                stretch["first_temperature_usd"] = plan.first_temperature_usd * fall**done
-                stretch["last_temperature_usd"] = plan.first_temperature_usd * fall ** min(1.0, done + step)
-                walk(walker, archive, stretches, self.move_table, genome)
-                evaluations += int(count)
-                done = max(evaluations / plan.evaluations, (perf_counter() - started_s) / plan.seconds)
-            return _Outcome(
-                *finds(archive), genome, stretch["least_excess_h"], evaluations, stretch["cost_change_usd"]
-            )
+            inherit(archive, self.front.points)
+            return cool(walker, archive, self.move_table, course, self.request.stop)
         finally:
             self.idle.put((walker, archive))
 

@@ -44,7 +44,7 @@ def edit(tables: Tables, timeline: Timeline, draft: Draft, backup: Draft, call: 
 
 @inlined
 def retime(walker: Walker, weights: Record, max_energy: float) -> bool:
-    """Score the edited plan. Gives up, returning False, once it cannot be expected to stay under the limit."""
+    """Score the edited plan. Gives up, returning False, once it is unlikely to stay under the limit."""
     tables, timeline, draft, backup = walker.tables, walker.timeline, walker.draft, walker.backup
     trial, score = timeline.trial[0], timeline.scores[ON_TRIAL]
     timeline.scores[ON_TRIAL] = timeline.scores[CURRENT]

@@ -21,8 +21,6 @@ STRETCH = record_type(
     most_usd_per_excess_h=np.float64,
     first_temperature_usd=np.float64,
     last_temperature_usd=np.float64,
-    first_turn=np.int64,  # moves start from the calls in these turns
-    turn_count=np.int64,
     cost_change_usd=np.float64,  # out: the sum of all moves' changes in cost, up or down
     least_excess_h=np.float64,  # out: that of the genome
 )
@@ -48,7 +46,7 @@ def walk(walker: Walker, archive: Archive, stretches: Records, move_table: Ints,
         if is_start:
             _load(walker, genome)
             max_energy = inf
-        elif _draw_move(walker, stretch, move_table):
+        elif _draw_move(walker, move_table):
             max_energy = energy(current, stretch) - temperature_usd * log(1.0 - uniform(walker.dice))
         else:
             continue
@@ -74,15 +72,10 @@ def walk(walker: Walker, archive: Archive, stretches: Records, move_table: Ints,
 
 
 @inlined
-def _draw_move(walker: Walker, stretch: Record, move_table: Ints) -> bool:
+def _draw_move(walker: Walker, move_table: Ints) -> bool:
     timeline = walker.timeline
     for _ in range(_DRAWS_PER_EVALUATION):
         call = below(walker.dice, len(timeline.standings))
-        if stretch.turn_count < len(timeline.call_at):
-            turn = stretch.first_turn + below(walker.dice, stretch.turn_count)
-            while turn < len(timeline.call_at) and timeline.call_at[turn] == VACANT:
-                turn += 1
-            call = timeline.call_at[turn] if turn < len(timeline.call_at) else call
         if propose(walker, move_table[below(walker.dice, len(move_table))], call):
             return True
         conclude(walker.tables, timeline, walker.draft, walker.backup, False, False)
