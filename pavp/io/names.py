@@ -10,7 +10,7 @@ from pavp.io.mistakes import BadValueError, listed, probably
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2060\ufeff]")
 _ODD_SPACE = re.compile(r"\r\n|[^\S ]")
 _ACCENT = re.compile("[\u0300-\u036f]")
-_FORMULA = re.compile(r"'*[=+\-@]")
+_FORMULA = re.compile(r"['\s]*[=+\-@]")
 _MOST_SUGGESTIONS = 30  # each one compares with every name
 
 

@@ -7,11 +7,10 @@ from datetime import datetime
 from pathlib import Path
 
 from pavp.io.atomic import write_whole
+from pavp.io.names import guard_formula
 
 Cell = str | int | float | datetime | None
 Row = Mapping[str, Cell]  # by column; the rows of a table all have the same columns
-
-_FORMULA_MARKS = ("=", "+", "-", "@")
 
 
 def write_csv(rows: Iterable[Row], path: str | Path) -> None:
@@ -30,5 +29,5 @@ def write_csv(rows: Iterable[Row], path: str | Path) -> None:
 
 def _csv_cell(cell: Cell) -> Cell:
     if isinstance(cell, str):
-        return f"'{cell}" if cell.lstrip().startswith(_FORMULA_MARKS) else cell
+        return guard_formula(cell)
     return cell.isoformat(" ", "minutes") if isinstance(cell, datetime) else cell

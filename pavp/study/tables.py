@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from pavp.io.atomic import write_whole
+from pavp.io.names import guard_formula
 from pavp.study.indicators import NORMALISATION
 from pavp.study.results import Study
 from pavp.study.statistics import BETTER, METHOD, TIED, WORSE
@@ -48,8 +49,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def _inert(value: object) -> object:
-    """A name that a spreadsheet would run as a formula gets a quote in front. A lone mark is no formula."""
-    return f"'{value}" if isinstance(value, str) and len(value) > 1 and value[0] in "=+-@" else value
+    """Names stay text in a spreadsheet. A lone mark, such as `+`, is no formula."""
+    return guard_formula(value) if isinstance(value, str) and len(value) > 1 else value
 
 
 def _references(study: Study) -> pd.DataFrame:
