@@ -4,7 +4,6 @@ import logging
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from itertools import combinations
-from pathlib import Path
 
 import matplotlib as mpl
 import pytest
@@ -207,15 +206,3 @@ def test_save_writes_the_format_of_the_suffix_and_nothing_else(awkward, tmp_path
     with pytest.raises(InputError, match=r"front\.docx"):
         save(plot_front(awkward), tmp_path / "front.docx")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["front.png", "new"]
-
-
-def test_the_example_in_the_docs_runs(tmp_path, monkeypatch):
-    page = (Path(__file__).parent.parent / "docs" / "report.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(page.split("```python")[1].split("```")[0], {})
-    assert sorted(path.name for path in tmp_path.iterdir()) == [
-        "front.pdf",
-        "gantt.png",
-        "tanks.png",
-        "terminal.svg",
-    ]

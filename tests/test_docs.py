@@ -1,0 +1,57 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from pavp.cli import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("page", "written", "printed"),
+    [
+        ("README.md", ["cheapest.png"], "cost_usd"),
+        ("docs/python.md", ["fastest.png"], "V01"),
+        ("docs/algorithms.md", [], "crossover"),
+        ("docs/cli.md", ["out"], ""),
+        ("docs/report.md", ["front.pdf", "gantt.png", "tanks.png", "terminal.svg"], ""),
+    ],
+)
+def test_the_python_examples_run(page, written, printed, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+    assert sorted(path.name for path in tmp_path.iterdir()) == written
+    assert printed in capsys.readouterr().out
+
+
+def test_the_readmes_commands_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = "".join(blocks("README.md", "sh")).splitlines()
+    for command in (shlex.split(line, comments=True) for line in lines if line.startswith("pavp ")):
+        result = CliRunner().invoke(app, command[1:])
+        assert result.exit_code == 0, result.output
+    assert (tmp_path / "monday/report.html").exists()
+    assert (tmp_path / "study/summary.md").exists()
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / (name or page.name)
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
