@@ -53,6 +53,10 @@ def test_the_knee_lies_furthest_below_the_line_between_the_ends():
     assert knee([(0, 100), (1, 60), (2, 10), (10, 0)]) == 2
 
 
+def test_a_long_tail_does_not_drag_the_knee_into_it():
+    assert knee([(100, 10_000), (101, 900), (130, 120), (200, 100)]) == 2
+
+
 def test_covering_keeps_the_ends_and_the_point_that_stands_for_most():
     front = [(100, 100), (101, 99), (102, 98), (110, 20), (190, 19), (200, 18)]
     assert covering(front, 3) == [0, 3, 5]

@@ -20,9 +20,20 @@ def non_dominated(points: ArrayLike) -> list[int]:
     return front
 
 
+def needs_log(values: ArrayLike) -> bool:
+    """Whether these values have a tail so long that a linear axis would squash the rest."""
+    numbers = np.asarray(values, dtype=float)
+    numbers = numbers[np.isfinite(numbers)]
+    return bool(len(numbers) > 2 and 0 < 6 * numbers.min() < numbers.max())
+
+
 def knee(front: ArrayLike) -> int:
-    """The point furthest below the line between a front's ends, each objective scaled to its range."""
-    return int(np.argmin(_scaled(np.asarray(front, dtype=float)).sum(axis=1)))
+    """The point furthest below the line between a front's ends, on the axes that the front is drawn on.
+
+    On a linear axis, the cheapest plans' very long waits would drag the knee into the tail.
+    """
+    axes = [np.log(values) if needs_log(values) else values for values in np.asarray(front, dtype=float).T]
+    return int(np.argmin(_scaled(np.column_stack(axes)).sum(axis=1)))
 
 
 def covering(front: ArrayLike, count: int) -> list[int]:

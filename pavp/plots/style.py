@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
+from pavp.model.front import needs_log
 from pavp.plots.fonts import BASE_FONT, fit_fonts
 
 INK = "#1c2733"
@@ -110,13 +111,6 @@ def series_style(index: int) -> dict[str, Any]:
         "marker": SERIES_MARKERS[index % len(SERIES_MARKERS)],
         "linestyle": SERIES_LINES[index % len(SERIES_LINES)],
     }
-
-
-def needs_log(values: ArrayLike) -> bool:
-    """Whether these values have a tail so long that a linear axis would squash the rest."""
-    numbers = np.asarray(values, dtype=float)
-    numbers = numbers[np.isfinite(numbers)]
-    return bool(len(numbers) > 2 and 0 < 6 * numbers.min() < numbers.max())
 
 
 def number_axis(axis: Axis, *, log: bool = False) -> None:

@@ -11,7 +11,7 @@ from math import isfinite
 from typing import Any, Generic, TypeVar
 
 from pavp.model import Case, Operation, Plan, Terminal
-from pavp.model.front import knee
+from pavp.model.front import knee, needs_log
 from pavp.model.pricing import measure_route, quote_operation, total
 from pavp.model.tank_levels import receipts
 from pavp.planning.use import asset_use
@@ -44,8 +44,8 @@ def page_data(solution: Solution, recommended: int) -> Json:
     return {
         "recommended": recommended,
         "knee": knee(front) + 1,
-        "logCost": style.needs_log([cost_usd for cost_usd, _ in front]),
-        "logTime": style.needs_log([time_h for _, time_h in front]),
+        "logCost": needs_log([cost_usd for cost_usd, _ in front]),
+        "logTime": needs_log([time_h for _, time_h in front]),
         "timeName": style.time_name(terminal.parameters.count_waiting),
         "countWaiting": terminal.parameters.count_waiting,
         "hourZeroMs": case.hour_zero and case.hour_zero.replace(tzinfo=UTC).timestamp() * 1000,
