@@ -63,6 +63,23 @@ def sketch(pipes, parcels, tanks=None, kinds=None, outages=(), **parameters):
     return Case(terminal, tuple(Parcel(vessel, hour, 1e4, "oil", m3, 1000.0) for vessel, hour, m3 in parcels))
 
 
+def with_one_berth(case):
+    """A sketch with all its arms on berth B."""
+    nodes = tuple(replace(node, berth="B") if node.berth else node for node in case.terminal.nodes)
+    return with_terminal(case, berths=(Berth("B", 1e5),), nodes=nodes)
+
+
+def random_headers(seed):
+    """One berth whose four arms feed two or three headers, each with tanks of its own. An arm may be out."""
+    rng = np.random.default_rng(seed)
+    headers = rng.permutation([0, 1, 1, rng.integers(3)])
+    pipes = [f"a{arm} h{header} {rng.integers(5, 50)}" for arm, header in enumerate(headers)]
+    pipes += [f"h{n} T{n}{tank} {rng.integers(50, 900)}" for n in sorted(set(headers)) for tank in "xy"]
+    parcels = [(f"V{n}", float(rng.integers(10)), 1000.0 * rng.integers(4, 30)) for n in range(2)]
+    outages = [Outage(f"a{rng.integers(4)}", 1.0, inf)][: rng.integers(2)]
+    return with_one_berth(sketch(pipes, parcels, outages=outages))
+
+
 def random_case(seed, most_parcels=7, most_nodes=9, most_arms=3, most_tanks=4, tanks_drain=True):
     """A case whose parcels can each be served, with loops, instruments, owners, outages and deadlines."""
     rng = np.random.default_rng(seed)

@@ -1,5 +1,7 @@
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from math import inf
 
 import numpy as np
 import pytest
@@ -8,14 +10,28 @@ from hypothesis import strategies as st
 
 from pavp import NoFeasiblePlanError, check, load_case, solve
 from pavp.io.packaged import best_known_front
-from pavp.model import Outage
+from pavp.model import Outage, Tank
 from pavp.search.algorithms import search
 from pavp.search.run import Request
-from tests.builders import TINY_NAMES, points, random_case, sketch, tiny, tiny_front, with_terminal
+from pavp.solving import first_come_first_served
+from tests.builders import (
+    TINY_NAMES,
+    points,
+    random_case,
+    random_headers,
+    sketch,
+    tiny,
+    tiny_front,
+    with_one_berth,
+    with_terminal,
+)
 from tests.enumeration import exact_front
 from tests.test_decoders import halfway
 
 SEEDS = st.integers(0, 10**6)
+TINY_AT_RANDOM = partial(
+    random_case, most_parcels=3, most_nodes=5, most_arms=2, most_tanks=2, tanks_drain=False
+)
 
 
 def epsilon(front, reference):
@@ -29,8 +45,9 @@ def test_every_point_of_a_tiny_front_is_found(name):
 
 @settings(max_examples=60)
 @given(SEEDS)
-def test_the_front_is_no_worse_than_exhaustive_enumeration(seed):
-    case = random_case(seed, most_parcels=3, most_nodes=5, most_arms=2, most_tanks=2, tanks_drain=False)
+@pytest.mark.parametrize("draw", [TINY_AT_RANDOM, random_headers], ids=["loops", "headers"])
+def test_the_front_is_no_worse_than_exhaustive_enumeration(draw, seed):
+    case = draw(seed)
     found = np.zeros((0, 2))
     with suppress(NoFeasiblePlanError):
         found = points(solve(case, plans=None).plans)
@@ -78,3 +95,24 @@ def test_it_meets_tight_deadlines_that_are_known_to_be_feasible():
         case, parcels=tuple(replace(each, deadline_h=due_h[each.vessel]) for each in case.parcels)
     )
     assert check(tight, solve(tight, generations=20_000).plans[0]) == []
+
+
+def test_arms_with_lines_of_their_own_are_all_tried():
+    tanks = [Tank("T1", 10_000, "oil"), Tank("T2", 10_000, "oil")]
+    case = with_one_berth(sketch(["a1 T1 900", "a2 T2 100"], [("X", 0, 8000), ("Y", 20, 8000)], tanks))
+    alone = replace(case, parcels=case.parcels[:1])
+    for find in (first_come_first_served, lambda case: solve(case).plans[0]):
+        assert find(alone).operations[0].arms == ("a2",)
+        assert {operation.arms for operation in find(case).operations} == {("a1",), ("a2",)}
+
+
+def test_first_come_passes_over_an_arm_that_is_out():
+    case = sketch(["a1 T 10", "a2 T 20"], [("X", 0, 8000)], outages=[Outage("a1", 1, 50)])
+    (operation,) = first_come_first_served(with_one_berth(case)).operations
+    assert (operation.arms, operation.start_h) == (("a2",), 0)
+
+
+def test_it_names_the_outage_that_leaves_no_time():
+    case = sketch(["a n 0", "n T 0"], [("X", 0, 8000)], outages=[Outage("n", 4, inf)])
+    with pytest.raises(NoFeasiblePlanError, match=r"needs 6\.00 h more of n than outages leave"):
+        solve(case)

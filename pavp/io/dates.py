@@ -147,7 +147,8 @@ def hours_from(hour_zero: datetime | None, moment: Moment) -> float:
         if moment.tzinfo and not hour_zero.tzinfo:
             raise BadValueError("has a UTC offset, but hour 0 has none; give one to all dates or to none")
         if hour_zero.tzinfo and not moment.tzinfo:
-            warn(f"Dates without a UTC offset are read in that of hour 0, {hour_zero:%Z}.")
+            offset = timezone(hour_zero.utcoffset() or timedelta())
+            warn(f"Dates without a UTC offset are read in that of hour 0, {offset}.")
             moment = moment.replace(tzinfo=hour_zero.tzinfo)
         moment = (moment - hour_zero) / timedelta(hours=1)
     if abs(moment) > MAX_HOURS:

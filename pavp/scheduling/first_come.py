@@ -1,8 +1,11 @@
 """First come, first served: the yardstick for a recommended plan."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice, product
 
 from pavp.routing.heap_router import HeapRouter
+from pavp.routing.service import Access
 from pavp.scheduling.backlog import Backlog, PendingCall
 from pavp.scheduling.decoder import Timetable
 from pavp.scheduling.schedule import Choice, Placement, Schedule
@@ -13,6 +16,7 @@ FIRST_COME_RULE = (
     "or the emptiest."
 )
 _TIE_H = 0.1
+_MOST_COMBINATIONS = 64  # of groups of arms, over a call's parcels
 
 
 def first_come_choices(backlog: Backlog) -> tuple[list[Choice], Schedule]:
@@ -46,30 +50,42 @@ def _excess(placements: list[Placement]) -> tuple[float, float]:
 
 def _offers(backlog: Backlog, timetable: Timetable, call: PendingCall) -> Iterator[list[Choice]]:
     for berth in call.berths:
-        for nearest_first in (True, False):
+        groups = [_arm_groups(backlog, backlog.access[parcel][berth]) for parcel in call.parcels]
+        for leads, nearest_first in product(islice(product(*groups), _MOST_COMBINATIONS), (True, False)):
             by_parcel, promised = [], set[str]()
-            for parcel in call.parcels:
+            for parcel, group in zip(call.parcels, leads, strict=True):
+                hour = timetable.earliest_h(call, berth)
                 by_parcel.append(
-                    _parcel_offers(backlog, timetable, call, parcel, berth, nearest_first, promised)
+                    _parcel_offers(backlog, timetable, hour, parcel, group, nearest_first, promised)
                 )
                 promised.update(by_parcel[-1][0].tanks)
             for extra_arms in range(max(map(len, by_parcel))):
                 yield [offers[min(extra_arms, len(offers) - 1)] for offers in by_parcel]
 
 
+def _arm_groups(backlog: Backlog, access: Access) -> list[list[str]]:
+    """Arms that reach the same tanks and are out at the same times, those that reach most first."""
+    groups = defaultdict(list)
+    for arm, tanks in access.items():
+        groups[tanks, backlog.closes_h.get(arm), *backlog.windows.get(arm, ())].append(arm)
+    return sorted(groups.values(), key=lambda group: -len(access[group[0]]))
+
+
 def _parcel_offers(
     backlog: Backlog,
     timetable: Timetable,
-    call: PendingCall,
+    hour: float,
     parcel: int,
-    berth: str,
+    group: list[str],
     nearest_first: bool,
     promised: set[str],
 ) -> list[Choice]:
-    """One set of tanks with one arm, with two, and so on. Tanks `promised` to its other parcels go last."""
-    access, heap = backlog.access[parcel][berth], backlog.heap
-    lead = max(access, key=lambda arm: len(access[arm]))
-    hour = timetable.earliest_h(call, berth)
+    """One set of tanks with one arm of the group, with two, and so on, then with other arms as well.
+
+    Tanks `promised` to the call's other parcels go last.
+    """
+    lead, heap = group[0], backlog.heap
+    access = backlog.access[parcel][backlog.network.berth_of[lead]]
     room_m3 = {
         t: timetable.stocks[t].tank.capacity_m3 - timetable.stocks[t].level_at(hour) for t in access[lead]
     }
@@ -85,7 +101,7 @@ def _parcel_offers(
             short_m3 -= 0.0 if tank in promised else room_m3[tank]
     arms = sorted(
         (arm for arm in access if access[arm].issuperset(tanks)),
-        key=lambda arm: heap.effort(heap.paths[arm, tanks[0]][0]),
+        key=lambda arm: (arm not in group, heap.effort(heap.paths[arm, tanks[0]][0])),
     )
     return [
         Choice(tuple(arms[:count]), tuple(tanks)) for count in range(1, min(len(arms), backlog.max_arms) + 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
 from pavp.model import Operation, Plan
@@ -99,11 +100,14 @@ class Schedule:
         """Each parcel that breaks a rule, and how."""
         for parcel, placement in zip(self.backlog.parcels, self.placements, strict=True):
             excess = placement.violations
+            assets = (placement.berth, *(placement.route.nodes or placement.shares_m3))
+            closed = [each for each in assets if self.backlog.closes_h.get(each, inf) < placement.end_h]
+            out = ", ".join(closed or [placement.berth])
             reasons = {
                 f"ends {excess.late_h:.2f} h after its deadline": excess.late_h,
                 f"waits {excess.overwait_h:.2f} h more than max_wait_h": excess.overwait_h,
                 f"finds no room for {excess.unplaced_h * parcel.pump_m3h:,.0f} m³": excess.unplaced_h,
-                f"needs its berth, route or tanks for {excess.closed_h:.2f} h of an outage": excess.closed_h,
+                f"needs {excess.closed_h:.2f} h more of {out} than outages leave": excess.closed_h,
                 "has no route found that joins its arms and tanks": excess.unrouted,
             }
             if any(excess):

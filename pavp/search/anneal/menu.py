@@ -20,6 +20,7 @@ class Menu(NamedTuple):
     berths: Lists  # by call
     offer_of: Ints  # by parcel and berth, the berths counted from 0
     arms: Lists  # by offer, cheapest first
+    reach: Lists  # by item of `arms`: the tanks that it reaches, nearest first
     tanks: Lists  # by offer, nearest first
     tank_rows: Lists  # by offer: the same tanks, with those that share most of their way side by side
 
@@ -32,6 +33,7 @@ def build_menu(backlog: Backlog) -> Menu:
     offer_of = np.full((len(backlog.parcels), len(berth_number)), NO_OFFER, np.int32)
     offers: dict[tuple[object, ...], int] = {}
     arms, tanks, tank_rows = [], [], []
+    reach: list[list[int]] = []
 
     def add_offer(access: Access) -> None:
         by_arm = {arm: min(heap.effort(heap.paths[arm, tank][0]) for tank in access[arm]) for arm in access}
@@ -48,6 +50,9 @@ def build_menu(backlog: Backlog) -> Menu:
             for tank in access[arm]
         }
         arms.append([arm_number[arm] for arm in cheapest_first])
+        reach.extend(
+            [tank_number[tank] for tank in nearest_first if tank in access[arm]] for arm in cheapest_first
+        )
         tanks.append([tank_number[tank] for tank in nearest_first])
         tank_rows.append([tank_number[tank] for tank in sorted(along, key=along.__getitem__)])
 
@@ -61,7 +66,7 @@ def build_menu(backlog: Backlog) -> Menu:
     berth_assets = [
         [len(tank_number) + berth_number[berth] for berth in call.berths] for call in backlog.calls
     ]
-    return Menu(pack(berth_assets), offer_of, pack(arms), pack(tanks), pack(tank_rows))
+    return Menu(pack(berth_assets), offer_of, pack(arms), pack(reach), pack(tanks), pack(tank_rows))
 
 
 def move_table(backlog: Backlog, menu: Menu) -> Ints:
