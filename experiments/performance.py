@@ -27,6 +27,7 @@ from experiments.protocol import ANNEAL, MIXED, SMALL, TOKEN, Protocol
 from pavp.errors import InputError
 from pavp.io.case_writer import write_lineup, write_terminal
 from pavp.io.packaged import case_paths
+from pavp.search.run import POPULATION
 from pavp.study.tables import write_csv, write_text
 
 BUDGETS_S = {"tiny": 2.0, "study": 10.0, "large": 60.0, "cordeau": 10.0, "kramer": 60.0}
@@ -123,7 +124,8 @@ def _works(row: str, budget_s: float, dbap: Path, home: Path) -> Iterator[Work]:
             write_lineup(case.parcels, folder / "vessels.csv")
             yield Work(row, name, folder / "terminal", folder / "vessels.csv", budget_s, instance=instance)
     else:
-        yield from (Work(row, name, *case_paths(name), budget_s) for name in SMALL + MIXED)
+        plans = "all" if row == "study" else str(POPULATION)  # no more than its rivals can return
+        yield from (Work(row, name, *case_paths(name), budget_s, plans) for name in SMALL + MIXED)
 
 
 def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:

@@ -67,7 +67,8 @@ def markdown(measurements: Sequence[Measurement]) -> str:
     notes = (
         "Medians over seeds of `pavp solve --threads 2`, one run at a time; the budget is search time. "
         "CP-SAT has the same time and threads. At equal time, the other algorithms, which use one core, ran "
-        "two at a time. pavp's own checker passed every plan of `pavp solve` and CP-SAT; the last column "
+        "two at a time, and the default solver keeps 20 plans, as they do. "
+        "pavp's own checker passed every plan of `pavp solve` and CP-SAT; the last column "
         "counts the runs that an independent checker accepted too."
     )
     return "\n\n".join(
