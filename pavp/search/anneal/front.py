@@ -24,7 +24,14 @@ class Front:
         self.points, self.genomes = merged[rows], [all_genomes[row] for row in rows]
 
     def best_at(self, usd_per_h: float) -> Ints:
-        return self.genomes[int(np.argmin(self.points @ [1.0, usd_per_h]))] if self.genomes else self.nearest
+        return self.genomes[self._best_row(usd_per_h)] if self.genomes else self.nearest
+
+    def time_h_at(self, usd_per_h: float) -> float:
+        """The time of the best plan at this price; 0 while there is none."""
+        return float(self.points[self._best_row(usd_per_h), 1]) if self.genomes else 0.0
+
+    def _best_row(self, usd_per_h: float) -> int:
+        return int(np.argmin(self.points @ [1.0, usd_per_h]))
 
     def price_range(self) -> tuple[float, float] | None:
         """The prices of an hour at which the front's two ends stop being best; None if it is one point."""

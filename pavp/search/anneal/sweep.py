@@ -41,14 +41,15 @@ class Pace(NamedTuple):
 
 SWEEPING = Pace(walks=8, round_share=0.1, least_heat=0.03, most_heat=0.4, last_heat=0.004)
 # When no move changes the cost there is one price to try, and a few long walks beat many short ones.
-DIGGING = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.025)
+DIGGING = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.015)
 
 _FIRST_ROUND_SHARE = 0.002  # rounds double from here, so there is a rough front early
+_QUEUE_WEIGHT = 4.0  # on the mean wait, in the heat at which a walk starts
 _GOLDEN_SHARE = (sqrt(5) - 1) / 2
 
 
 def default_evaluations(parcel_count: int) -> int:
-    return int(min(20_000 * parcel_count**2, 2_500_000 * sqrt(parcel_count)))
+    return int(min(20_000 * parcel_count**2, 1_750_000 * sqrt(parcel_count)))
 
 
 def anneal(case: Case, request: Request) -> SearchResult:
@@ -134,13 +135,15 @@ class _Sweep:
         move_usd = self.typical_usd + time_usd
         # Cool until the smaller of the two objectives counts too.
         finest_usd = max(min(self.typical_usd or inf, time_usd), 0.1 * move_usd)
+        # A move shifts the whole queue behind it, so long queues need more heat to loosen.
+        wait_h = max(0.0, self.front.time_h_at(usd_per_h) / len(self.backlog.case.calls) - self.typical_h)
         heat = pace.least_heat * (pace.most_heat / pace.least_heat) ** self.rng.random()
         return Course(
             seed=int(self.rng.integers(2**63)),
             start=self.front.best_at(usd_per_h),
             usd_per_h=usd_per_h,
             least_usd_per_excess_h=move_usd / self.typical_h,
-            first_temperature_usd=heat * move_usd,
+            first_temperature_usd=heat * (move_usd + _QUEUE_WEIGHT * usd_per_h * wait_h),
             last_temperature_usd=pace.last_heat * finest_usd,
             evaluations=evaluations,
             seconds=seconds,
