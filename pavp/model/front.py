@@ -1,5 +1,7 @@
 """Picking points from a set of (cost, time) pairs. Each function returns positions in its input."""
 
+from bisect import bisect_right
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -48,14 +50,15 @@ def covering(front: ArrayLike, count: int) -> list[int]:
     if count == 1:
         return [knee(points)]
     logs = np.log(np.maximum(points, 1e-12))
+    costs, speeds = logs[:, 0].tolist(), (-logs[:, 1]).tolist()
     enough, too_little = float(np.ptp(logs, axis=0).max()), 0.0
     for _ in range(40):
         slack = (enough + too_little) / 2
-        if len(_cover_within(logs, slack)) <= count:
+        if len(_cover_within(costs, speeds, slack)) <= count:
             enough = slack
         else:
             too_little = slack
-    chosen = _cover_within(logs, enough)
+    chosen = _cover_within(costs, speeds, enough)
     along = _scaled(logs) @ [1.0, -1.0]
     gaps = np.abs(along[:, None] - along[chosen]).min(axis=1)
     while len(chosen) < count:  # spare places go to the widest gaps
@@ -64,13 +67,12 @@ def covering(front: ArrayLike, count: int) -> list[int]:
     return sorted(chosen)
 
 
-def _cover_within(logs: NDArray[np.float64], slack: float) -> list[int]:
+def _cover_within(costs: list[float], speeds: list[float], slack: float) -> list[int]:
     """The fewest points, ends included, that match every point within `slack` in both logarithms."""
-    costs, speeds, last = logs[:, 0], -logs[:, 1], len(logs) - 1
-    chosen = [0]
+    chosen, last = [0], len(costs) - 1
     while chosen[-1] < last:
-        uncovered = min(last, int(np.searchsorted(speeds, speeds[chosen[-1]] + slack, side="right")))
-        chosen.append(int(np.searchsorted(costs, costs[uncovered] + slack, side="right")) - 1)
+        uncovered = min(last, bisect_right(speeds, speeds[chosen[-1]] + slack))
+        chosen.append(bisect_right(costs, costs[uncovered] + slack) - 1)
     return chosen
 
 
