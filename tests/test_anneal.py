@@ -12,6 +12,7 @@ from pavp import NoFeasiblePlanError, check, load_case, solve
 from pavp.io.packaged import best_known_front
 from pavp.model import Outage, Tank
 from pavp.search.algorithms import search
+from pavp.search.anneal import cooling
 from pavp.search.run import Request
 from pavp.solving import first_come_first_served
 from tests.builders import (
@@ -76,6 +77,22 @@ def test_threads_do_not_change_the_plans():
 def test_a_small_budget_comes_close_to_the_best_known_front():
     solution = solve(load_case("mixed-10"), generations=40_000, plans=None)
     assert epsilon(points(solution.plans), best_known_front("mixed-10")) < 1.02
+
+
+def test_walks_start_hotter_where_vessels_queue(monkeypatch):
+    def last_heat_h(gap_h):
+        """Twenty vessels of 3 h each at one berth."""
+        heats_h = []
+
+        def cool(walker, archive, move_table, course, stop):
+            heats_h.append(course.first_temperature_usd / course.usd_per_h)
+            return cooling.cool(walker, archive, move_table, course, stop)
+
+        monkeypatch.setattr("pavp.search.anneal.sweep.cool", cool)
+        solve(sketch(["a T 0"], [(f"V{n}", n * gap_h, 1000) for n in range(20)]), generations=500)
+        return heats_h[-1]
+
+    assert last_heat_h(gap_h=10) < 1 < 3 < last_heat_h(gap_h=0)
 
 
 def test_it_finds_the_one_order_that_meets_every_deadline():
