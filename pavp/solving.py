@@ -8,8 +8,7 @@ from pavp.model import Case, Plan
 from pavp.model.front import covering, non_dominated
 from pavp.model.pricing import priced_plan
 from pavp.model.rules import check
-from pavp.scheduling.backlog import Backlog
-from pavp.scheduling.first_come import FIRST_COME_RULE, first_come_choices
+from pavp.scheduling.first_come import FIRST_COME_RULE, first_come_schedule
 from pavp.search.algorithms import check_request, find_algorithm
 from pavp.search.run import Request
 from pavp.solution import RunRecord, Solution
@@ -70,7 +69,7 @@ def solve(
 
 def first_come_first_served(case: Case) -> Plan | None:
     """The plan that `FIRST_COME_RULE` gives, or None if that breaks a rule, such as a deadline."""
-    _, schedule = first_come_choices(Backlog(case))
+    schedule = first_come_schedule(case)
     return None if any(schedule.violations()) else _checked(case, schedule.plan())
 
 

@@ -12,7 +12,10 @@ from pavp.io.atomic import write_whole
 from pavp.io.plan_tables import write_csv
 from pavp.io.plan_workbook import write_workbook
 from pavp.io.plans_json import read_solution
+from pavp.loading import load_case
+from pavp.model import Terminal
 from pavp.outputs import SOLUTION_FILES, save
+from pavp.solving import solve
 from tests.planning_cases import three_plans
 
 FORMULA = "=SUM(1,2) 油轮"
@@ -108,3 +111,11 @@ def test_one_file_that_cannot_be_replaced_stops_them_all(solution, tmp_path):
         save(solution, tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["front.csv", "schedule.csv"]
     assert (tmp_path / "front.csv").read_text() == "old"
+
+
+def test_saving_does_not_hash_the_whole_terminal_for_each_route(tmp_path, monkeypatch):
+    many = solve(load_case("mixed-10"), generations=200)
+    hashed, plain_hash = [], Terminal.__hash__
+    monkeypatch.setattr(Terminal, "__hash__", lambda terminal: hashed.append(1) or plain_hash(terminal))
+    save(many, tmp_path)
+    assert len(hashed) < 5 < len(many.plans)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from math import inf
+from operator import attrgetter
 
 from pavp.model.plan import Operation
 from pavp.model.terminal import Berth, Tank, Terminal
@@ -91,17 +92,23 @@ class Case:
 
         Parcels of one call and cargo go to their operations in order of start.
         """
-
-        def key(item: Parcel | Operation) -> tuple[str, float, str]:
-            return item.vessel, round(item.arrival_h, 4), item.cargo
-
-        waiting = defaultdict(list)
-        for row, parcel in enumerate(self.parcels):
-            waiting[key(parcel)].append(row)
         matched, strays = {}, []
-        for operation in sorted(operations, key=lambda operation: operation.start_h):
-            if rows := waiting[key(operation)]:
-                matched[rows.pop(0)] = operation
+        for operation in sorted(operations, key=attrgetter("start_h")):
+            for row in self._rows_of.get(_cargo_of_call(operation), ()):
+                if row not in matched:
+                    matched[row] = operation
+                    break
             else:
                 strays.append(operation)
         return matched, strays
+
+    @cached_property
+    def _rows_of(self) -> dict[tuple[str, float, str], list[int]]:
+        rows = defaultdict(list)
+        for row, parcel in enumerate(self.parcels):
+            rows[_cargo_of_call(parcel)].append(row)
+        return dict(rows)
+
+
+def _cargo_of_call(item: Parcel | Operation) -> tuple[str, float, str]:
+    return item.vessel, round(item.arrival_h, 4), item.cargo

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from pavp.model import Operation, Plan, Terminal
 from pavp.model.parameters import TOLERANCE_H, VALVE_KINDS
 from pavp.model.route_rules import Pipes
+from pavp.model.terminal import TerminalHandle
 
 
 class ValveLineup(NamedTuple):
@@ -24,7 +25,7 @@ class ValveLineup(NamedTuple):
 
 def valve_lineup(terminal: Terminal, operation: Operation) -> ValveLineup:
     """Branches count whichever way their pipes point, since only a valve stops liquid."""
-    return _lineup(terminal, operation.pipes)
+    return _lineup(terminal.handle, operation.pipes)
 
 
 def contested_valves(terminal: Terminal, plan: Plan) -> dict[Operation, dict[str, str]]:
@@ -59,9 +60,9 @@ def flow_order(pipes: Pipes) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=20_000)
-def _lineup(terminal: Terminal, pipes: Pipes) -> ValveLineup:
-    route = flow_order(pipes)[::-1]
-    on_route, used, neighbours = set(route), set(pipes), _neighbours(terminal)
+def _lineup(handle: TerminalHandle, pipes: Pipes) -> ValveLineup:
+    terminal, route = handle.terminal, flow_order(pipes)[::-1]
+    on_route, used, neighbours = set(route), set(pipes), _neighbours(handle)
     shut: list[str] = []
     unguarded: list[str] = []
     for node in route:
@@ -84,7 +85,7 @@ def _lineup(terminal: Terminal, pipes: Pipes) -> ValveLineup:
 
 def _branch_ends(terminal: Terminal, first: str, on_route: set[str]) -> Iterator[str]:
     """Where liquid that enters a branch stops: at valves, arms, tanks, or back on the route."""
-    neighbours, reached, seen = _neighbours(terminal), [first], {first}
+    neighbours, reached, seen = _neighbours(terminal.handle), [first], {first}
     for node in reached:
         if node in on_route or terminal.kind_of[node] in (*VALVE_KINDS, "arm", "tank"):
             yield node
@@ -94,9 +95,9 @@ def _branch_ends(terminal: Terminal, first: str, on_route: set[str]) -> Iterator
 
 
 @lru_cache(maxsize=8)
-def _neighbours(terminal: Terminal) -> dict[str, list[str]]:
+def _neighbours(handle: TerminalHandle) -> dict[str, list[str]]:
     joined = defaultdict(set)
-    for source, target in terminal.pipe_between:
+    for source, target in handle.terminal.pipe_between:
         joined[source].add(target)
         joined[target].add(source)
     return {node: sorted(others) for node, others in joined.items()}

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice, product
 
+from pavp.model import Case
 from pavp.routing.heap_router import HeapRouter
 from pavp.routing.service import Access
 from pavp.scheduling.backlog import Backlog, PendingCall
@@ -19,25 +21,21 @@ _TIE_H = 0.1
 _MOST_COMBINATIONS = 64  # of groups of arms, over a call's parcels
 
 
-def first_come_choices(backlog: Backlog) -> tuple[list[Choice], Schedule]:
-    """What the rule chooses for each parcel, and the schedule that follows. It may break rules."""
-    timetable, chosen = Timetable(backlog, HeapRouter(backlog.heap)), []
+@lru_cache(maxsize=1)  # the default solver starts from it, and the summary compares with it
+def first_come_schedule(case: Case) -> Schedule:
+    """The schedule that the rule gives. It may break rules."""
+    backlog = Backlog(case)
+    timetable = Timetable(backlog, HeapRouter(backlog.heap))
     for call in backlog.calls:
-        offers = [
-            (choices, timetable.try_call(call, choices)) for choices in _offers(backlog, timetable, call)
+        offers = [timetable.try_call(call, choices) for choices in _offers(backlog, timetable, call)]
+        least_excess, soonest_h = min((_excess(offer), offer[-1].end_h) for offer in offers)
+        soonest = [
+            offer
+            for offer in offers
+            if offer[-1].end_h <= soonest_h + _TIE_H and _excess(offer) == least_excess
         ]
-        least_excess, soonest_h = min((_excess(placed), placed[-1].end_h) for _, placed in offers)
-        choices, placements = min(
-            (
-                each
-                for each in offers
-                if _excess(each[1]) == least_excess and each[1][-1].end_h <= soonest_h + _TIE_H
-            ),
-            key=lambda offer: sum(placement.cost_usd for placement in offer[1]),
-        )
-        timetable.commit(call, placements)
-        chosen += choices
-    return chosen, timetable.schedule()
+        timetable.commit(call, min(soonest, key=lambda offer: sum(each.cost_usd for each in offer)))
+    return timetable.schedule()
 
 
 def _excess(placements: list[Placement]) -> tuple[float, float]:
@@ -50,11 +48,11 @@ def _excess(placements: list[Placement]) -> tuple[float, float]:
 
 def _offers(backlog: Backlog, timetable: Timetable, call: PendingCall) -> Iterator[list[Choice]]:
     for berth in call.berths:
+        hour = timetable.earliest_h(call, berth)
         groups = [_arm_groups(backlog, backlog.access[parcel][berth]) for parcel in call.parcels]
         for leads, nearest_first in product(islice(product(*groups), _MOST_COMBINATIONS), (True, False)):
             by_parcel, promised = [], set[str]()
             for parcel, group in zip(call.parcels, leads, strict=True):
-                hour = timetable.earliest_h(call, berth)
                 by_parcel.append(
                     _parcel_offers(backlog, timetable, hour, parcel, group, nearest_first, promised)
                 )

@@ -17,7 +17,7 @@ from pavp.jit import warm_up
 from pavp.model import Case
 from pavp.routing.heap_router import HeapRouter
 from pavp.scheduling.backlog import Backlog
-from pavp.scheduling.first_come import first_come_choices
+from pavp.scheduling.first_come import first_come_schedule
 from pavp.scheduling.tables import tabulate
 from pavp.search.anneal.archive import Archive, inherit, new_archive
 from pavp.search.anneal.cooling import Course, Outcome, cool
@@ -69,7 +69,7 @@ class _Sweep:
         self.patience = 100_000 + 2000 * parcel_count**5
         self.threads = min(SWEEPING.walks, request.threads or _core_count())
 
-        _, first_come = first_come_choices(backlog)
+        first_come = first_come_schedule(backlog.case)
         start = genome_of(first_come, self.router)
         self.front = Front(start, capacity=min(1000, max(200, 100_000 // parcel_count)))
         # What a move typically changes. The first round measures the cost; this is a guess for that round.
