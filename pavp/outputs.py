@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pavp.io.atomic import write_together
+from pavp.io.meanwhile import meanwhile
 from pavp.io.plan_tables import write_csv
 from pavp.io.plan_workbook import write_workbook
 from pavp.io.plans_json import write_solution
@@ -31,17 +32,22 @@ def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float
     from pavp.report import write_report
 
     number = recommend(solution, demurrage_usd_per_day)
-    front = front_rows(solution, number, demurrage_usd_per_day)
-    schedule = (row for each in range(1, len(solution.plans) + 1) for row in schedule_rows(solution, each))
-    with write_together(folder) as staging:
+
+    def write_all_but_pictures() -> None:
+        front = front_rows(solution, number, demurrage_usd_per_day)
+        numbers = range(1, len(solution.plans) + 1)
         write_solution(
             solution, staging / "plans.json", recommended=number, demurrage_usd_per_day=demurrage_usd_per_day
         )
         write_csv(front, staging / "front.csv")
-        write_csv(schedule, staging / "schedule.csv")
+        write_csv(
+            (row for each in numbers for row in schedule_rows(solution, each)), staging / "schedule.csv"
+        )
         write_workbook({"Front": front, **plan_sheets(solution, number)}, staging / "plans.xlsx")
-        _draw(solution, number, staging)
         write_report(solution, staging / "report.html", recommended=number)
+
+    with write_together(folder) as staging, meanwhile(write_all_but_pictures):
+        _draw(solution, number, staging)
 
 
 def save_plan(

@@ -115,6 +115,7 @@ def test_one_file_that_cannot_be_replaced_stops_them_all(solution, tmp_path):
 
 def test_saving_does_not_hash_the_whole_terminal_for_each_route(tmp_path, monkeypatch):
     many = solve(load_case("mixed-10"), generations=200)
+    monkeypatch.setattr("threading.active_count", lambda: 2)  # so that all the writing happens here
     hashed, plain_hash = [], Terminal.__hash__
     monkeypatch.setattr(Terminal, "__hash__", lambda terminal: hashed.append(1) or plain_hash(terminal))
     save(many, tmp_path)
