@@ -1,6 +1,7 @@
 """Measure the default solver against its targets: python -m experiments.performance [ROW...].
 
-Runs are stored as they end and are not made again. The tables hold every stored run, of any row.
+Runs are stored as they end and are not made again. The tables hold every stored run, of any row; a case
+with no stored run keeps the lines that it has in them.
 """
 
 import argparse
@@ -144,9 +145,9 @@ def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
 
 
 def _write(home: Path, out: Path) -> str:
-    measurements = stored(home)
-    text = targets.markdown(measurements)
-    write_csv(targets.table(measurements), out / "performance.csv")
+    runs = targets.with_earlier(targets.table(stored(home)), out / "performance.csv")
+    text = targets.markdown(runs)
+    write_csv(runs, out / "performance.csv")
     write_text(text, out / "performance.md")
     return text
 

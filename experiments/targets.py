@@ -1,8 +1,9 @@
 """The default solver's targets, and how far the measurements meet them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,15 +41,13 @@ TARGETS = {
 }
 COLUMNS = [
     *("row", "case", "solver", "seed", "budget_s", "search_s", "command_s", "peak_mb", "plans", "checker"),
-    *("hypervolume", "epsilon", "points_found", "points", "time_h", "bound_h"),
+    *("hypervolume", "epsilon", "points_found", "points", "time_h", "bound_h", "machine"),
 ]
 
 
 def table(measurements: Sequence[Measurement]) -> pd.DataFrame:
     """A row for each run, scored against today's reference fronts."""
-    ordered = sorted(measurements, key=lambda each: list(TARGETS).index(each.row))
-    rows = [vars(each) | {"plans": len(each.front)} | _scores(each) for each in ordered]
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return _in_order(vars(each) | {"plans": len(each.front)} | _scores(each) for each in measurements)
 
 
 def _scores(measurement: Measurement) -> dict[str, float]:
@@ -62,8 +61,22 @@ def _scores(measurement: Measurement) -> dict[str, float]:
     return {"points_found": int(matched.sum()), "points": len(exact)}
 
 
-def markdown(measurements: Sequence[Measurement]) -> str:
-    machines = sorted({each.machine for each in measurements} - {""})
+def with_earlier(runs: pd.DataFrame, earlier_csv: Path) -> pd.DataFrame:
+    """Add the earlier table's lines, as they stand, for each case of a row that has no run now."""
+    if not earlier_csv.exists():
+        return runs
+    blanks, keys = {"checker": "", "machine": ""}, ["row", "case"]
+    earlier = pd.read_csv(earlier_csv, dtype=dict.fromkeys(blanks, str)).fillna(blanks)
+    kept = earlier[~earlier.set_index(keys).index.isin(runs.set_index(keys).index)]
+    return _in_order([*kept.to_dict("records"), *runs.to_dict("records")])
+
+
+def _in_order(runs: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    return pd.DataFrame(sorted(runs, key=lambda run: list(TARGETS).index(run["row"])), columns=COLUMNS)
+
+
+def markdown(runs: pd.DataFrame) -> str:
+    machines = sorted(set(runs["machine"]) - {""})
     notes = (
         "Medians over seeds of `pavp solve --threads 2`, one run at a time; the budget is search time. "
         "CP-SAT has the same time and threads. At equal time, the other algorithms, which use one core, ran "
@@ -71,9 +84,7 @@ def markdown(measurements: Sequence[Measurement]) -> str:
         "pavp's own checker passed every plan of `pavp solve` and CP-SAT; the last column "
         "counts the runs that an independent checker accepted too."
     )
-    return "\n\n".join(
-        [markdown_table(_rows(table(measurements))), notes, f"Machine: {' / '.join(machines)}.\n"]
-    )
+    return "\n\n".join([markdown_table(_rows(runs)), notes, f"Machine: {' / '.join(machines)}.\n"])
 
 
 def _rows(runs: pd.DataFrame) -> Iterator[Sequence[object]]:

@@ -122,7 +122,27 @@ def test_targets_are_judged_from_the_measurements(slack, met):
         Measurement("kramer", "kramer-f200x15-01", "anneal", 1, 60, [[200, 12603 * slack]]),
         Measurement("kramer", "kramer-f200x15-01", "cp-sat", 1, 60, [[200, 14000]]),
     ]
-    assert re.findall(r"\| (yes|no) \|", targets.markdown(measurements)) == [met] * 5
+    assert re.findall(r"\| (yes|no) \|", targets.markdown(targets.table(measurements))) == [met] * 5
+
+
+def test_measuring_one_case_again_keeps_the_figures_of_the_others(tmp_path):
+    def write(runs, *measurements):
+        for measurement in measurements:
+            measurement.save(tmp_path / runs / "performance")
+        performance.main(["--tables-only", f"--out={tmp_path}", f"--runs={tmp_path / runs}"])
+        return [(tmp_path / f"performance.{kind}").read_text() for kind in ("csv", "md")]
+
+    def cordeau(number, seed, time_h, machine):
+        return Measurement(
+            "cordeau", f"cordeau-60x13-{number}", "anneal", seed, 10, [[60, time_h]], machine=machine
+        )
+
+    first = write("lost", cordeau(1, 1, 1409, "A"), cordeau(2, 1, 1400, "A"), cordeau(2, 2, 1400, "A"))
+    assert write("empty") == first
+    _, page = write("new", cordeau(2, 1, 1368, "B"))
+    assert pd.read_csv(tmp_path / "performance.csv")["time_h"].tolist() == [1409, 1368]
+    assert page.count("| yes |") == 2
+    assert "Machine: A / B." in page
 
 
 def test_only_better_points_enter_a_best_known_front(tmp_path):
