@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Operation:
     @property
     def nodes(self) -> frozenset[str]:
         """Everything the operation holds but the berth: arms, tanks and the nodes between."""
-        return frozenset(node for pipe in self.pipes for node in pipe)
+        return frozenset(chain.from_iterable(self.pipes))
 
 
 @dataclass(frozen=True)

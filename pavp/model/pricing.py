@@ -87,9 +87,16 @@ def _measure_route(handle: TerminalHandle, pipes: tuple[tuple[str, str], ...]) -
 
 
 def quote_operation(terminal: Terminal, parcel: Parcel, operation: Operation) -> Quote:
-    route = measure_route(terminal, operation.pipes)
-    berth = terminal.berth_named[operation.berth]
-    return quote(terminal.parameters, parcel, berth, len(operation.arms), route.length_m, route.valve_usd)
+    return _quote_route(terminal.handle, parcel, operation.berth, len(operation.arms), operation.pipes)
+
+
+@lru_cache(maxsize=20_000)  # a plan is priced for the front, the check and each table
+def _quote_route(
+    handle: TerminalHandle, parcel: Parcel, berth: str, arm_count: int, pipes: tuple[tuple[str, str], ...]
+) -> Quote:
+    terminal, route = handle.terminal, _measure_route(handle, pipes)
+    limits = terminal.berth_named[berth]
+    return quote(terminal.parameters, parcel, limits, arm_count, route.length_m, route.valve_usd)
 
 
 def total(case: Case, operations: Iterable[Operation]) -> Totals:

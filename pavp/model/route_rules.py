@@ -53,10 +53,12 @@ def _shape_faults(
         yield f"the route has a cycle: {' → '.join(error.args[1])}"
     if others := {node for node in nodes if kind_of[node] in ("arm", "tank")} - {*arms, *tanks}:
         yield f"the route touches {_listed(others)}, which the operation does not use"
+    fed = set[str]()
     for arm in arms:
-        if missed := set(tanks) - _reach(pipes, [arm]):
+        fed |= (reached := _reach(pipes, [arm]))
+        if missed := set(tanks) - reached:
             yield f"arm {arm} does not reach {_listed(missed)}"
-    if dead := nodes - (_reach(pipes, arms) & _reach([(b, a) for a, b in pipes], tanks)):
+    if dead := nodes - (fed & _reach([(b, a) for a, b in pipes], tanks)):
         yield f"the route has a dead end at {_listed(dead)}"
 
 

@@ -32,6 +32,11 @@ SERIES_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*", "h")
 SERIES_LINES = ("-", "--", "-.", ":")
 
 _MAX_PIXELS = 16e6  # a larger picture is slow to write and to open
+_FORMAT_OPTIONS: dict[str, dict[str, Any]] = {
+    "pdf": {"metadata": {"CreationDate": None}},  # undated, so that the same picture is the same file
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},  # about half the time, for a slightly larger file
+}
 _SETTINGS: dict[Any, Any] = {
     "font.family": [BASE_FONT],
     "font.size": 10,
@@ -95,11 +100,11 @@ def save(picture: Axes | Figure, path: str | Path, *, dpi: float = 150) -> None:
     if file_format not in (formats := figure.canvas.get_supported_filetypes()):
         raise InputError(f"{path}: a picture's name must end in one of {', '.join(formats)}.")
     dpi = min(dpi, int((_MAX_PIXELS / figure.get_size_inches().prod()) ** 0.5))
-    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(file_format)
     fit_fonts(figure)
     with write_whole(path) as temporary, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font|Matplotlib currently does not support")
-        figure.savefig(temporary, format=file_format, dpi=dpi, facecolor="white", metadata=undated)
+        options = _FORMAT_OPTIONS.get(file_format, {})
+        figure.savefig(temporary, format=file_format, dpi=dpi, facecolor="white", **options)
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close(figure)
 
