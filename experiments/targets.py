@@ -71,7 +71,7 @@ def with_earlier(runs: pd.DataFrame, earlier_csv: Path) -> pd.DataFrame:
     return _in_order([*kept.to_dict("records"), *runs.to_dict("records")])
 
 
-def _in_order(runs: Iterable[dict[str, Any]]) -> pd.DataFrame:
+def _in_order(runs: Iterable[dict[Any, Any]]) -> pd.DataFrame:
     return pd.DataFrame(sorted(runs, key=lambda run: list(TARGETS).index(run["row"])), columns=COLUMNS)
 
 
