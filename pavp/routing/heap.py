@@ -11,7 +11,7 @@ from pavp.model import Terminal
 from pavp.routing.network import ALL_INSTRUMENTS, Network, Path, State
 from pavp.routing.shortest import Weight, shortest_paths
 
-PATHS_PER_PAIR = 8
+PATHS_PER_PAIR = 16
 _DETOUR_ROUNDS = 4
 _OUTAGE_ROUNDS = 6
 _MAX_LISTING_STEPS = 10_000

@@ -1,8 +1,10 @@
 """What is left to plan in a case, and the state in which the kept operations leave the terminal."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from math import inf
 
 from pavp.errors import InputError
@@ -87,8 +89,14 @@ class Backlog:
             tanks = frozenset().union(*{each for access in berths.values() for each in access.values()})
             smallest = sorted(tanks, key=self.service.room_m3.__getitem__)
             needed = next(n for n in range(1, len(tanks) + 1) if self.service.holds(smallest[:n], parcel))
-            most = max(most, min(len(tanks), max(6, 2 * needed + 2)))
+            # Tanks that drain may still be nearly full when the vessel comes.
+            rooms_m3 = sorted((self._opening_room_m3(tank) for tank in tanks), reverse=True)
+            at_once = 1 + bisect_left(list(accumulate(rooms_m3)), parcel.volume_m3)
+            most = max(most, min(len(tanks), max(6, 2 * needed + 2, at_once + 2)))
         return most
+
+    def _opening_room_m3(self, tank: str) -> float:
+        return self.terminal.tank_named[tank].capacity_m3 - self.stocks[tank][0]
 
     def _queue_calls(self) -> None:
         case = self.case
