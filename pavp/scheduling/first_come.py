@@ -47,9 +47,14 @@ def _excess(placements: list[Placement]) -> tuple[float, float]:
 
 
 def _offers(backlog: Backlog, timetable: Timetable, call: PendingCall) -> Iterator[list[Choice]]:
+    slowest_h = sum(
+        backlog.parameters.preparation_h + parcel.volume_m3 / (parcel.pump_efficiency * parcel.pump_m3h)
+        for parcel in map(backlog.parcels.__getitem__, call.parcels)
+    )
     for berth in call.berths:
         hour = timetable.earliest_h(call, berth)
-        groups = [_arm_groups(backlog, backlog.access[parcel][berth]) for parcel in call.parcels]
+        span_h = hour, hour + slowest_h
+        groups = [_arm_groups(backlog, backlog.access[parcel][berth], *span_h) for parcel in call.parcels]
         for leads, nearest_first in product(islice(product(*groups), _MOST_COMBINATIONS), (True, False)):
             by_parcel, promised = [], set[str]()
             for parcel, group in zip(call.parcels, leads, strict=True):
@@ -61,11 +66,12 @@ def _offers(backlog: Backlog, timetable: Timetable, call: PendingCall) -> Iterat
                 yield [offers[min(extra_arms, len(offers) - 1)] for offers in by_parcel]
 
 
-def _arm_groups(backlog: Backlog, access: Access) -> list[list[str]]:
-    """Arms that reach the same tanks and are out at the same times, those that reach most first."""
+def _arm_groups(backlog: Backlog, access: Access, from_h: float, to_h: float) -> list[list[str]]:
+    """Arms that reach the same tanks and are out alike in these hours, those that reach most first."""
     groups = defaultdict(list)
     for arm, tanks in access.items():
-        groups[tanks, backlog.closes_h.get(arm), *backlog.windows.get(arm, ())].append(arm)
+        out = [window for window in backlog.windows.get(arm, ()) if window[0] < to_h and from_h < window[1]]
+        groups[tanks, backlog.closes_h.get(arm), *out].append(arm)
     return sorted(groups.values(), key=lambda group: -len(access[group[0]]))
 
 
