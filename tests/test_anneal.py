@@ -11,8 +11,15 @@ from hypothesis import strategies as st
 from pavp import NoFeasiblePlanError, check, load_case, solve
 from pavp.io.packaged import best_known_front
 from pavp.model import Outage, Tank
+from pavp.routing.heap_router import HeapRouter
+from pavp.scheduling.backlog import Backlog
+from pavp.scheduling.decoder import Timetable
+from pavp.scheduling.first_come import first_come_schedule
 from pavp.search.algorithms import search
 from pavp.search.anneal import cooling
+from pavp.search.anneal.menu import build_menu
+from pavp.search.anneal.thrift import thrifty_start
+from pavp.search.anneal.walker import genome_of, schedule_of
 from pavp.search.run import Request
 from pavp.solving import first_come_first_served
 from tests.builders import (
@@ -24,6 +31,7 @@ from tests.builders import (
     tiny,
     tiny_front,
     with_one_berth,
+    with_parcel,
     with_terminal,
 )
 from tests.enumeration import exact_front
@@ -133,3 +141,70 @@ def test_it_names_the_outage_that_leaves_no_time():
     case = sketch(["a n 0", "n T 0"], [("X", 0, 8000)], outages=[Outage("n", 4, inf)])
     with pytest.raises(NoFeasiblePlanError, match=r"needs 6\.00 h more of n than outages leave"):
         solve(case)
+
+
+def test_twelve_parallel_lines_serve_twelve_vessels_at_once():
+    pipes = [f"a{n} h{n} 0" for n in range(12)] + [f"g{n} T{n} 0" for n in range(12)]
+    for line in range(12):
+        pipes += [f"h{n} in{line} 1" for n in range(12)] + [f"out{line} g{n} 1" for n in range(12)]
+        pipes.append(f"in{line} out{line} {100 + 50 * line}")
+    case = sketch(pipes, [(f"V{n}", 0, 8000) for n in range(12)])
+    fastest = solve(case, generations=200).plans[-1]
+    assert {operation.start_h for operation in fastest.operations} == {0}
+
+
+def test_a_parcel_is_spread_over_many_nearly_full_tanks_rather_than_wait():
+    tanks = [Tank(f"T{n}", 30_000, "oil", level_m3=27_000, drain_m3h=10) for n in range(10)]
+    case = sketch(["a h 0", *(f"h T{n} 10" for n in range(10))], [("X", 0, 28_000)], tanks)
+    (operation,) = solve(case, generations=200).plans[-1].operations
+    assert (operation.start_h, len(operation.tanks)) == (0, 10)
+
+
+def test_even_a_short_run_has_the_cheapest_plan():
+    # Each berth reaches both tanks, so a cheap plan needs another berth and another tank at once.
+    pipes = ["a1 h1 50", "a2 h2 0", "h1 T1 100", "h2 T2 100", "h1 T2 900", "h2 T1 900"]
+    tanks = [Tank(name, 10_000, "oil", drain_m3h=1000) for name in ("T1", "T2")]
+    case = sketch(pipes, [(f"V{n}", n, 8000) for n in range(200)], tanks)
+    cheapest = solve(case, generations=4000, plans=2).plans[0]
+    assert {(*each.arms, *each.tanks) for each in cheapest.operations} == {("a2", "T2")}
+
+
+def test_the_thrifty_start_leaves_a_tank_that_it_has_filled_for_good():
+    tanks = [Tank("T1", 10_000, "oil"), Tank("T2", 20_000, "oil")]
+    backlog = Backlog(sketch(["a h 0", "h T1 10", "h T2 500"], [("X", 0, 8000), ("Y", 1, 8000)], tanks))
+    router = HeapRouter(backlog.heap)
+    start = genome_of(first_come_schedule(backlog.case), router)
+    thrift = thrifty_start(backlog, router, build_menu(backlog), start)
+    plan = schedule_of(backlog, router, thrift.genome).plan()
+    assert [operation.tanks for operation in plan.operations] == [{"T1": 8000}, {"T2": 8000}]
+    assert thrift.cost_usd == pytest.approx(plan.cost_usd)
+
+
+def test_a_stuck_search_turns_to_the_calls_around_a_misfit(monkeypatch):
+    courses = []
+
+    def cool(walker, archive, move_table, course, stop):
+        courses.append(course)
+        return cooling.cool(walker, archive, move_table, course, stop)
+
+    monkeypatch.setattr("pavp.search.anneal.sweep.cool", cool)
+    case = sketch(["a T 0"], [(f"V{n}", 10 * n, 1000) for n in range(60)])
+    with pytest.raises(NoFeasiblePlanError, match="V30"):
+        solve(with_parcel(case, 30, deadline_h=301), generations=2000)
+    assert courses[0].calls == range(60)
+    assert 30 in courses[-1].calls
+    assert len(courses[-1].calls) <= 25
+
+
+def test_first_come_offers_no_more_for_outages_that_fall_long_after_the_call(monkeypatch):
+    def offer_count(outages):
+        case = with_one_berth(sketch([f"a{n} T {n}" for n in range(4)], [("X", 0, 8000)], outages=outages))
+        offers = []
+        with monkeypatch.context() as patch:
+            try_call = Timetable.try_call
+            patch.setattr(Timetable, "try_call", lambda *given: offers.append(given) or try_call(*given))
+            first_come_schedule(case)
+        return len(offers)
+
+    later, during = ([Outage(f"a{n}", hour + n, hour + 9) for n in range(4)] for hour in (500, 1))
+    assert 0 < offer_count([]) == offer_count(later) < offer_count(during)

@@ -26,6 +26,7 @@ class _Commands(TyperGroup):
             raise typer.Exit(2) from None
         except NoFeasiblePlanError as error:
             note(str(error), "red")
+            note("The search is not exhaustive (see docs/algorithms.md). Try longer, or another --seed.")
             raise typer.Exit(1) from None
         except KeyboardInterrupt:
             note("Stopped.")

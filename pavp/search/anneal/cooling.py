@@ -25,8 +25,10 @@ class Course:
 
     seed: int
     start: Ints
+    calls: range
     usd_per_h: float
     least_usd_per_excess_h: float
+    most_usd_per_excess_h: float
     first_temperature_usd: float
     last_temperature_usd: float
     evaluations: float
@@ -49,10 +51,11 @@ class Outcome(NamedTuple):
 def cool(walker: Walker, archive: Archive, move_table: Ints, course: Course, stop: Event) -> Outcome:
     walker.dice[0], genome, stretches = course.seed, course.start.copy(), np.zeros(1, STRETCH)
     stretch = stretches[0]
+    stretch["first_call"], stretch["call_count"] = course.calls.start, len(course.calls)
     stretch["usd_per_h"], stretch["least_excess_h"] = course.usd_per_h, inf
     stretch["least_usd_per_excess_h"] = course.least_usd_per_excess_h
-    stretch["usd_per_excess_h"] = 10 * course.least_usd_per_excess_h
-    stretch["most_usd_per_excess_h"] = 1e4 * course.least_usd_per_excess_h
+    stretch["usd_per_excess_h"] = min(10 * course.least_usd_per_excess_h, course.most_usd_per_excess_h)
+    stretch["most_usd_per_excess_h"] = course.most_usd_per_excess_h
     evaluations = 0
     for count, from_share, to_share in _timed(course) if course.seconds < inf else _counted(course):
         stretch["evaluations"], stretch["from_genome"] = count, evaluations == 0

@@ -6,6 +6,7 @@ of threads changes how long a run takes, and not what it finds.
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from math import ceil, inf, sqrt
 from queue import SimpleQueue
 from statistics import fmean
@@ -15,6 +16,7 @@ import numpy as np
 
 from pavp.jit import warm_up
 from pavp.model import Case
+from pavp.model.parameters import TOLERANCE_USD
 from pavp.routing.heap_router import HeapRouter
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.first_come import first_come_schedule
@@ -23,6 +25,8 @@ from pavp.search.anneal.archive import Archive, inherit, new_archive
 from pavp.search.anneal.cooling import Course, Outcome, cool
 from pavp.search.anneal.front import Front
 from pavp.search.anneal.menu import build_menu, move_table
+from pavp.search.anneal.repair import as_repair
+from pavp.search.anneal.thrift import thrifty_start
 from pavp.search.anneal.walk import STRETCH, walk
 from pavp.search.anneal.walker import Walker, genome_of, new_walker, schedule_of
 from pavp.search.progress import Progress
@@ -75,11 +79,12 @@ class _Sweep:
         # What a move typically changes. The first round measures the cost; this is a guess for that round.
         self.typical_h = fmean(each.end_h - each.start_h for each in first_come.placements)
         self.typical_usd = 0.1 * fmean(each.cost_usd for each in first_come.placements)
-        self.evaluations = 0
+        self.evaluations = self.improved_at = 0
 
         tables, heap = tabulate(backlog)
         menu = build_menu(backlog)
         self.move_table = move_table(backlog, menu)
+        self.thrift = thrifty_start(backlog, self.router, menu, start)
         self.idle: SimpleQueue[tuple[Walker, Archive]] = SimpleQueue()
         for _ in range(self.threads):
             walker, archive = new_walker(backlog, tables, heap, menu), new_archive(self.front.capacity, start)
@@ -89,16 +94,16 @@ class _Sweep:
 
     def run(self) -> SearchResult:
         front, progress = self.front, self.progress
-        improved_at, done, number = 0, 0.0, 0
+        done, number = 0.0, 0
         with ThreadPoolExecutor(self.threads) as pool:
-            while done < 1 and self.evaluations - improved_at < self.patience:
+            while done < 1 and self.evaluations - self.improved_at < self.patience:
                 outcomes = []
                 for outcome in pool.map(self._walk, self._plan_round(number, 1 - done)):
                     outcomes.append(outcome)
                     self.evaluations += outcome.evaluations
                     progress.share_done(self.evaluations / self.budget)
                 if self._merge(outcomes, is_first=number == 0):
-                    improved_at = self.evaluations
+                    self.improved_at = self.evaluations
                 progress.record(self.evaluations, front.points)
                 done = progress.share_done(self.evaluations / self.budget)
                 number += 1
@@ -125,10 +130,18 @@ class _Sweep:
             worthwhile = 20 * len(self.backlog.parcels) * count
             total = min(max(round(share * self.budget), worthwhile), self.budget - self.evaluations)
             lengths = [(total + walk) // count for walk in range(count)]
-        return [
+        courses = [
             self._course(usd_per_h, pace, evaluations, seconds)
             for usd_per_h, evaluations in zip(self._prices(number, count), lengths, strict=True)
         ]
+        if not self.front.genomes:
+            if self.evaluations > self.improved_at:
+                nearest = schedule_of(self.backlog, self.router, self.front.nearest)
+                courses[1:] = (as_repair(course, nearest, self.typical_h, self.rng) for course in courses[1:])
+        elif self.thrift.cost_usd < self.front.points[0, 0] - TOLERANCE_USD:
+            courses[0] = replace(courses[0], start=self.thrift.genome)
+            self.thrift = self.thrift._replace(cost_usd=inf)  # one try
+        return courses
 
     def _course(self, usd_per_h: float, pace: Pace, evaluations: float, seconds: float) -> Course:
         time_usd = usd_per_h * self.typical_h
@@ -138,11 +151,14 @@ class _Sweep:
         # A move shifts the whole queue behind it, so long queues need more heat to loosen.
         wait_h = max(0.0, self.front.time_h_at(usd_per_h) / len(self.backlog.case.calls) - self.typical_h)
         heat = pace.least_heat * (pace.most_heat / pace.least_heat) ** self.rng.random()
+        usd_per_excess_h = move_usd / self.typical_h
         return Course(
             seed=int(self.rng.integers(2**63)),
             start=self.front.best_at(usd_per_h),
+            calls=range(len(self.backlog.calls)),
             usd_per_h=usd_per_h,
-            least_usd_per_excess_h=move_usd / self.typical_h,
+            least_usd_per_excess_h=usd_per_excess_h,
+            most_usd_per_excess_h=1e4 * usd_per_excess_h,
             first_temperature_usd=heat * (move_usd + _QUEUE_WEIGHT * usd_per_h * wait_h),
             last_temperature_usd=pace.last_heat * finest_usd,
             evaluations=evaluations,

@@ -15,6 +15,8 @@ from pavp.search.anneal.walker import FIRST_ARM, ROUTE, TURN, VACANT, Walker, re
 STRETCH = record_type(
     evaluations=np.int64,
     from_genome=np.bool_,  # or else from where the last stretch ended
+    first_call=np.int64,  # moves start from these calls, in order of arrival
+    call_count=np.int64,
     usd_per_h=np.float64,
     usd_per_excess_h=np.float64,  # the walk adapts it, between the two bounds below
     least_usd_per_excess_h=np.float64,
@@ -46,7 +48,7 @@ def walk(walker: Walker, archive: Archive, stretches: Records, move_table: Ints,
         if is_start:
             _load(walker, genome)
             max_energy = inf
-        elif _draw_move(walker, move_table):
+        elif _draw_move(walker, stretch, move_table):
             max_energy = energy(current, stretch) - temperature_usd * log(1.0 - uniform(walker.dice))
         else:
             continue
@@ -72,10 +74,10 @@ def walk(walker: Walker, archive: Archive, stretches: Records, move_table: Ints,
 
 
 @inlined
-def _draw_move(walker: Walker, move_table: Ints) -> bool:
+def _draw_move(walker: Walker, stretch: Record, move_table: Ints) -> bool:
     timeline = walker.timeline
     for _ in range(_DRAWS_PER_EVALUATION):
-        call = below(walker.dice, len(timeline.standings))
+        call = stretch.first_call + below(walker.dice, stretch.call_count)
         if propose(walker, move_table[below(walker.dice, len(move_table))], call):
             return True
         conclude(walker.tables, timeline, walker.draft, walker.backup, False, False)

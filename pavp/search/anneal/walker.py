@@ -103,20 +103,24 @@ def read_row(draft: Draft, parcel: int, row: Ints) -> None:
 def genome_of(schedule: Schedule, router: Router) -> Ints:
     """The genome of a schedule whose calls went in order of arrival."""
     backlog = schedule.backlog
-    network, first_tank = backlog.network, FIRST_ARM + backlog.max_arms
-    genome = np.zeros((len(backlog.parcels), first_tank + backlog.max_tanks), np.int32)
+    genome = np.zeros((len(backlog.parcels), FIRST_ARM + backlog.max_arms + backlog.max_tanks), np.int32)
     for number, call in enumerate(backlog.calls):
         for parcel in call.parcels:
             placement = schedule.placements[parcel]
-            arms, tanks = placement.arms, list(placement.shares_m3)
+            arms, tanks = placement.arms, tuple(placement.shares_m3)
             routes = list(router.routes(arms, tanks, lambda _: ()))
-            route = routes.index(placement.route) if routes else -1
-            genome[parcel, :FIRST_ARM] = TURNS_PER_CALL * number, route, len(arms), len(tanks)
-            genome[parcel, FIRST_ARM : FIRST_ARM + len(arms)] = [network.arms.index(arm) for arm in arms]
-            genome[parcel, first_tank : first_tank + len(tanks)] = [
-                network.tanks.index(tank) for tank in tanks
-            ]
+            route = routes.index(placement.route) if routes else None
+            genome[parcel, TURN] = TURNS_PER_CALL * number
+            write_choice(backlog, Choice(arms, tanks, route), genome[parcel])
     return genome
+
+
+def write_choice(backlog: Backlog, choice: Choice, row: Ints) -> None:
+    """Fill in a parcel's row of a genome, all but its turn."""
+    network, first_tank, (arms, tanks, route) = backlog.network, FIRST_ARM + backlog.max_arms, choice
+    row[ROUTE:FIRST_ARM] = -1 if route is None else route, len(arms), len(tanks)
+    row[FIRST_ARM : FIRST_ARM + len(arms)] = [network.arms.index(arm) for arm in arms]
+    row[first_tank : first_tank + len(tanks)] = [network.tanks.index(tank) for tank in tanks]
 
 
 def schedule_of(backlog: Backlog, router: Router, genome: Ints) -> Schedule:
