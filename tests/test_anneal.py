@@ -17,6 +17,7 @@ from pavp.scheduling.decoder import Timetable
 from pavp.scheduling.first_come import first_come_schedule
 from pavp.search.algorithms import search
 from pavp.search.anneal import cooling
+from pavp.search.anneal.front import Front
 from pavp.search.anneal.menu import build_menu
 from pavp.search.anneal.thrift import thrifty_start
 from pavp.search.anneal.walker import genome_of, schedule_of
@@ -208,3 +209,20 @@ def test_first_come_offers_no_more_for_outages_that_fall_long_after_the_call(mon
 
     later, during = ([Outage(f"a{n}", hour + n, hour + 9) for n in range(4)] for hour in (500, 1))
     assert 0 < offer_count([]) == offer_count(later) < offer_count(during)
+
+
+def price_range_of(pairs):
+    front = Front(np.zeros(1, int), capacity=10)
+    front.merge(np.array(pairs, float), [front.nearest] * len(pairs))
+    return front.price_range()
+
+
+def test_a_long_tail_at_one_end_of_the_front_leaves_the_prices_at_the_other():
+    assert price_range_of([(999, 1e6), (1000, 14), (1100, 11), (1500, 10)])[1] == pytest.approx(400)
+    assert price_range_of([(1000, 16), (1004, 12), (1e6, 10)])[0] == pytest.approx(1)
+
+
+def test_absurd_prices_at_the_ends_of_the_front_are_not_tried():
+    lowest, highest = price_range_of([(1000, 20), (1000.01, 19), (1099, 10.00001), (1100, 10)])
+    assert lowest == pytest.approx(0.1)
+    assert highest == pytest.approx(10_000)

@@ -40,6 +40,9 @@ class Front:
         costs_usd, times_h = self.points.T
         from_cheapest = (costs_usd[1:] - costs_usd[0]) / (times_h[0] - times_h[1:])
         to_fastest = (costs_usd[-1] - costs_usd[:-1]) / (times_h[:-1] - times_h[-1])
-        # A last few cents or seconds at either end can be had at absurd prices.
-        overall = from_cheapest[-1]
-        return max(from_cheapest.min(), overall / 100), min(to_fastest.max(), overall * 1000)
+        # A last few cents or seconds at either end can be had at absurd prices. A long tail at one end skews
+        # the overall slope, so a price is absurd only if it is also far from its own end's cost an hour.
+        overall, usd_per_h = from_cheapest[-1], costs_usd / times_h
+        floor = min(overall, usd_per_h[0] or inf) / 100
+        ceiling = max(1000 * overall, 10 * usd_per_h[-1])
+        return max(from_cheapest.min(), floor), min(to_fastest.max(), ceiling)
