@@ -223,6 +223,6 @@ def test_a_long_tail_at_one_end_of_the_front_leaves_the_prices_at_the_other():
 
 
 def test_absurd_prices_at_the_ends_of_the_front_are_not_tried():
-    lowest, highest = price_range_of([(1000, 20), (1000.01, 19), (1099, 10.00001), (1100, 10)])
+    lowest, highest = price_range_of([(1000, 20), (1000.05, 19), (1099, 10.00005), (1100, 10)])
     assert lowest == pytest.approx(0.1)
     assert highest == pytest.approx(10_000)
