@@ -98,7 +98,8 @@ def test_walks_start_hotter_where_vessels_queue(monkeypatch):
             return cooling.cool(walker, archive, move_table, course, stop)
 
         monkeypatch.setattr("pavp.search.anneal.sweep.cool", cool)
-        solve(sketch(["a T 0"], [(f"V{n}", n * gap_h, 1000) for n in range(20)]), generations=500)
+        case = sketch(["a T 0"], [(f"V{n}", n * gap_h, 1000) for n in range(20)])
+        solve(case, generations=500, threads=1)  # keeps walks in order
         return heats_h[-1]
 
     assert last_heat_h(gap_h=10) < 1 < 3 < last_heat_h(gap_h=0)
@@ -191,7 +192,7 @@ def test_a_stuck_search_turns_to_the_calls_around_a_misfit(monkeypatch):
     monkeypatch.setattr("pavp.search.anneal.sweep.cool", cool)
     case = sketch(["a T 0"], [(f"V{n}", 10 * n, 1000) for n in range(60)])
     with pytest.raises(NoFeasiblePlanError, match="V30"):
-        solve(with_parcel(case, 30, deadline_h=301), generations=2000)
+        solve(with_parcel(case, 30, deadline_h=301), generations=2000, threads=1)  # keeps walks in order
     assert courses[0].calls == range(60)
     assert 30 in courses[-1].calls
     assert len(courses[-1].calls) <= 25
