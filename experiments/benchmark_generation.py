@@ -13,7 +13,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from pavp.loading import load_case
+from pavp.reading import load_case
 from pavp.search.algorithms import search
 from pavp.search.run import POPULATION, Request
 

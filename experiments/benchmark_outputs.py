@@ -7,7 +7,7 @@ import sys
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-from pavp.loading import load_case
+from pavp.reading import load_case
 from pavp.solving import solve
 
 

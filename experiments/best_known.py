@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from experiments.measuring import stored
 from experiments.protocol import ANNEAL, Protocol, packaged
 from pavp.errors import InputError
-from pavp.io.packaged import CASE_NAMES, case_paths
-from pavp.io.plans_json import read_solution
+from pavp.io.cases.packaged import CASE_NAMES, case_paths
+from pavp.io.results.plans_json import read_solution
 from pavp.model.front import non_dominated
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
 from pavp.study.tables import write_text

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from experiments.dbap import Instance, to_case
 from pavp.errors import InputError
-from pavp.io.plans_json import write_solution
+from pavp.io.results.plans_json import write_solution
 from pavp.model import Operation
 from pavp.model.pricing import priced_plan
 from pavp.solution import RunRecord, Solution

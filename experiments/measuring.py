@@ -14,8 +14,8 @@ from experiments import cpsat, machine
 from experiments.dbap import read_instance
 from experiments.protocol import ANNEAL
 from pavp.errors import InputError
-from pavp.io.plans_json import read_solution
-from pavp.loading import load_case
+from pavp.io.results.plans_json import read_solution
+from pavp.reading import load_case
 from pavp.study.fingerprint import case_digest, digest, versions
 from pavp.study.tables import write_text
 from pavp.study.workers import LocalProcesses

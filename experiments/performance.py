@@ -26,8 +26,8 @@ from experiments.measuring import (
 )
 from experiments.protocol import ANNEAL, MIXED, SMALL, TOKEN, Protocol
 from pavp.errors import InputError
-from pavp.io.case_writer import write_lineup, write_terminal
-from pavp.io.packaged import case_paths
+from pavp.io.cases.case_writer import write_lineup, write_terminal
+from pavp.io.cases.packaged import case_paths
 from pavp.search.run import POPULATION
 from pavp.study.tables import write_csv, write_text
 

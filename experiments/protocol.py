@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from pavp.errors import InputError
-from pavp.loading import load_case
 from pavp.model import Case
+from pavp.reading import load_case
 from pavp.study import Study
 from pavp.study.runs import Run, RunSpec
 from pavp.study.store import Store

@@ -10,7 +10,7 @@ import pandas as pd
 
 from experiments.measuring import CP_SAT, Measurement
 from experiments.protocol import ANNEAL
-from pavp.io.packaged import CASE_NAMES, best_known_front
+from pavp.io.cases.packaged import CASE_NAMES, best_known_front
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
 from pavp.study.indicators import Reference
 from pavp.study.statistics import quantile

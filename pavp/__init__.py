@@ -7,13 +7,13 @@ from pavp.errors import InputError, NoFeasiblePlanError
 from pavp.version import __version__
 
 if TYPE_CHECKING:
+    from pavp.checking.rules import check
     from pavp.io.conventions import InputWarning
-    from pavp.io.plans_json import read_solution
-    from pavp.loading import load_case
+    from pavp.io.results.plans_json import read_solution
     from pavp.model import Case, Plan
-    from pavp.model.rules import check
     from pavp.outputs import save
     from pavp.plots import plot_front, plot_gantt
+    from pavp.reading import load_case
     from pavp.solution import Solution
     from pavp.solving import solve
     from pavp.study import compare
@@ -24,12 +24,12 @@ _HOMES = {
     "InputWarning": "pavp.io.conventions",
     "Plan": "pavp.model",
     "Solution": "pavp.solution",
-    "check": "pavp.model.rules",
+    "check": "pavp.checking.rules",
     "compare": "pavp.study",
-    "load_case": "pavp.loading",
+    "load_case": "pavp.reading",
     "plot_front": "pavp.plots",
     "plot_gantt": "pavp.plots",
-    "read_solution": "pavp.io.plans_json",
+    "read_solution": "pavp.io.results.plans_json",
     "save": "pavp.outputs",
     "solve": "pavp.solving",
 }

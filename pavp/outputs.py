@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from pavp.io.atomic import write_together
-from pavp.io.meanwhile import meanwhile
-from pavp.io.plan_tables import write_csv
-from pavp.io.plan_workbook import write_workbook
-from pavp.io.plans_json import write_solution
+from pavp.io.results.meanwhile import meanwhile
+from pavp.io.results.plan_tables import write_csv
+from pavp.io.results.plan_workbook import write_workbook
+from pavp.io.results.plans_json import write_solution
 from pavp.planning.choose import recommend
 from pavp.planning.tables import front_rows, plan_sheets, schedule_rows
 from pavp.solution import Solution

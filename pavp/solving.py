@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from threading import Event
 
+from pavp.checking.rules import check
 from pavp.errors import InputError, NoFeasiblePlanError
 from pavp.model import Case, Plan
 from pavp.model.front import covering, non_dominated
 from pavp.model.pricing import priced_plan
-from pavp.model.rules import check
 from pavp.scheduling.first_come import FIRST_COME_RULE, first_come_schedule
 from pavp.search.algorithms import check_request, find_algorithm
 from pavp.search.run import Request

@@ -8,9 +8,9 @@ from math import inf
 
 import networkx as nx
 
+from pavp.checking.routes import route_faults
 from pavp.model.front import non_dominated
 from pavp.model.pricing import measure_route, quote
-from pavp.model.route_rules import route_faults
 
 
 def exact_front(case):

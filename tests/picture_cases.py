@@ -4,9 +4,9 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise, product
 
+from pavp.checking.rules import check
 from pavp.model import Berth, Case, Node, Operation, Outage, Parcel, Pipe, Tank, Terminal
 from pavp.model.pricing import priced_plan, quote_operation
-from pavp.model.rules import check
 from pavp.solution import RunRecord, Solution
 
 # Names that a page or a plot label could take for markup or maths, and names in other scripts.

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from pavp.checking.rules import check
 from pavp.model import Berth, Case, Node, Operation, Parameters, Parcel, Pipe, Tank, Terminal
 from pavp.model.pricing import priced_plan, quote_operation
-from pavp.model.rules import check
 from pavp.solution import RunRecord, Solution
 
 CASES = Path(__file__).parent / "cases"

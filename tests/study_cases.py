@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pavp.loading import load_case
+from pavp.reading import load_case
 from pavp.search.run import Checkpoint
 from pavp.study import Study
 from pavp.study.runs import Outcome, Run, RunSpec

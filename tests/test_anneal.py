@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pavp import NoFeasiblePlanError, check, load_case, solve
-from pavp.io.packaged import best_known_front
+from pavp.io.cases.packaged import best_known_front
 from pavp.model import Outage, Tank
 from pavp.routing.heap_router import HeapRouter
 from pavp.scheduling.backlog import Backlog

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import pavp
 from pavp.cli import app
-from pavp.io.plans_json import read_solution, write_solution
+from pavp.io.results.plans_json import read_solution, write_solution
 from pavp.outputs import PLAN_FILES, SOLUTION_FILES
 from tests.planning_cases import CASES, three_plans
 

@@ -10,10 +10,10 @@ from experiments.dbap import read_instance, to_case
 from experiments.measuring import Measurement
 from experiments.protocol import BASELINE, INIIDA, MIXED
 from pavp.errors import InputError
-from pavp.io.case_writer import write_lineup, write_terminal
-from pavp.io.packaged import best_known_front
-from pavp.io.plans_json import read_solution
-from pavp.loading import load_case
+from pavp.io.cases.case_writer import write_lineup, write_terminal
+from pavp.io.cases.packaged import best_known_front
+from pavp.io.results.plans_json import read_solution
+from pavp.reading import load_case
 from pavp.search.algorithms import ALGORITHMS
 from pavp.study import Study
 from tests.study_cases import made_up_run, tiny

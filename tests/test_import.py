@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 
 from pavp import load_case
 from pavp.cli.app import app
-from pavp.io import columns
-from pavp.io.packaged import CASE_NAMES, case_paths
-from pavp.io.starter import starter_case
+from pavp.io.cases.packaged import CASE_NAMES, case_paths
+from pavp.io.cases.starter import starter_case
+from pavp.io.tables import columns
 from tests.input_files import as_xlsx, grid
 
 EXPECTED = """\

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pavp import InputError, load_case
-from pavp.io.case_writer import write_lineup, write_terminal
-from pavp.io.names import fold, tidy
-from pavp.io.starter import starter_case
+from pavp.io.cases.case_writer import write_lineup, write_terminal
+from pavp.io.cases.starter import starter_case
+from pavp.io.cells.names import fold, tidy
 from pavp.model import Berth, Case, Node, Outage, Parameters, Parcel, Pipe, Tank, Terminal
 from tests.input_files import FILES, as_xlsx, grid, load
 

@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from pavp.io.meanwhile import meanwhile
+from pavp.io.results.meanwhile import meanwhile
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 

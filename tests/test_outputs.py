@@ -9,12 +9,12 @@ import pytest
 
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
-from pavp.io.plan_tables import write_csv
-from pavp.io.plan_workbook import write_workbook
-from pavp.io.plans_json import read_solution
-from pavp.loading import load_case
+from pavp.io.results.plan_tables import write_csv
+from pavp.io.results.plan_workbook import write_workbook
+from pavp.io.results.plans_json import read_solution
 from pavp.model import Terminal
 from pavp.outputs import SOLUTION_FILES, save
+from pavp.reading import load_case
 from pavp.solving import solve
 from tests.planning_cases import three_plans
 

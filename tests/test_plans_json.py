@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pavp.errors import InputError
-from pavp.io.plans_json import read_plans, read_solution, write_solution
+from pavp.io.results.plans_json import read_plans, read_solution, write_solution
 from pavp.model import Outage
 from tests.planning_cases import CASES, three_plans
 

@@ -14,13 +14,13 @@ from matplotlib.ft2font import FT2Font
 from PIL import Image
 
 from pavp.errors import InputError
-from pavp.loading import load_case
 from pavp.model import Plan, Tank
 from pavp.model.front import needs_log
 from pavp.model.tank_levels import receipts
 from pavp.plots import plot_front, plot_gantt, plot_tank_levels, plot_terminal, save
 from pavp.plots.fonts import shortened
 from pavp.plots.timeline import lanes, level_curve, stays
+from pavp.reading import load_case
 from pavp.solving import solve
 from tests.picture_cases import BOLD, CHINESE, CRUDE, CRUDE_TANK, MATHS, NORTH, SOUTH, awkward_solution
 

@@ -10,8 +10,8 @@ import pytest
 
 from pavp import InputError, load_case
 from pavp.io import limits
+from pavp.io.cases.packaged import CASE_NAMES, best_known_front
 from pavp.io.conventions import InputWarning
-from pavp.io.packaged import CASE_NAMES, best_known_front
 from pavp.model import Berth, Parcel, Pipe, Tank
 from tests.input_files import FILES, HEADER, arriving, as_text, as_xlsx, grid, load, mistakes
 

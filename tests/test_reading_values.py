@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from pavp import InputError
+from pavp.io.cells.dates import parse_moment
 from pavp.io.conventions import InputWarning
-from pavp.io.dates import parse_moment
 from pavp.model import Outage, Parameters
 from tests.input_files import FILES, HEADER, arriving, as_text, load, mistakes
 

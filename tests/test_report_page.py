@@ -9,10 +9,10 @@ import pytest
 from playwright.sync_api import expect
 
 from experiments.browser import MISSING, find_chromium, headless
-from pavp.io.plans_json import write_solution
-from pavp.loading import load_case
+from pavp.io.results.plans_json import write_solution
 from pavp.planning.valves import contested_valves, valve_lineup
 from pavp.plots.terminal_layout import lay_out
+from pavp.reading import load_case
 from pavp.report import write_report
 from pavp.solving import solve
 from tests import picture_cases as names

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 import pavp
 from pavp.cli.app import app
 from pavp.errors import InputError
-from pavp.io.packaged import case_paths
+from pavp.io.cases.packaged import case_paths
 from pavp.study import fingerprint, runs
 from pavp.study.runs import RunSpec
 from pavp.study.store import Store

@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pavp.io.packaged import best_known_front
-from pavp.loading import load_case
+from pavp.io.cases.packaged import best_known_front
 from pavp.plots import save
 from pavp.plots.study import attained, convergence, plot_attainment, plot_convergence, plot_fronts
+from pavp.reading import load_case
 from pavp.study.indicators import Reference, reference_for
 from pavp.study.statistics import holm, quantile
 from pavp.study.tables import write_tables

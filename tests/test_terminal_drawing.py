@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pavp.loading import load_case
 from pavp.model import Berth, Node, Pipe, Tank, Terminal
 from pavp.model.parameters import NODE_KINDS
 from pavp.plots import plot_terminal
 from pavp.plots.symbols import strokes_of, symbols_of
 from pavp.plots.terminal_layout import lay_out
+from pavp.reading import load_case
 from tests.picture_cases import awkward_terminal, grid_terminal, repeated
 
 

@@ -9,8 +9,8 @@ def command() -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    from pavp.io.packaged import CASE_NAMES, case_paths
-    from pavp.io.terminal_reader import read_terminal
+    from pavp.io.cases.packaged import CASE_NAMES, case_paths
+    from pavp.io.cases.terminal_reader import read_terminal
 
     counts = ("vessels", "berths", "arms", "tanks", "pipes")
     table = Table("case", *(Column(count, justify="right") for count in counts), box=None, pad_edge=False)

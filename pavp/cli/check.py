@@ -35,8 +35,8 @@ def command(
       pavp check terminal vessels.csv out/plans.json
       pavp check mixed-42 out/plans.json
     """
-    from pavp.io.plans_json import read_plans
-    from pavp.loading import load_case
+    from pavp.io.results.plans_json import read_plans
+    from pavp.reading import load_case
 
     if (
         vessels
@@ -73,7 +73,7 @@ def _describe_case(case: "Case") -> None:
 
 
 def _check_plans(case: "Case", plans: "tuple[Plan, ...]") -> None:
-    from pavp.model.rules import check
+    from pavp.checking.rules import check
     from pavp.planning.clock import describe_clock
 
     plans_with = defaultdict(list)  # by fault, since the plans of a front tend to share theirs

@@ -11,7 +11,7 @@ from pavp.cli.console import heading, note, progress_bar, say, table
 from pavp.cli.generate import terminal_path
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
-from pavp.io.packaged import CASE_NAMES
+from pavp.io.cases.packaged import CASE_NAMES
 
 if TYPE_CHECKING:
     from pavp.study import Study
@@ -61,8 +61,8 @@ def command(
 
     Exit status 1 means that some runs failed; the others are kept.
     """
-    from pavp.loading import load_case
     from pavp.plots.study import write_figures
+    from pavp.reading import load_case
     from pavp.study import compare
 
     sources = _sources(cases)

@@ -8,7 +8,7 @@ import typer
 from pavp.cli.console import say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
-from pavp.io.packaged import CASE_NAMES, case_paths
+from pavp.io.cases.packaged import CASE_NAMES, case_paths
 
 
 def command(
@@ -32,10 +32,10 @@ def command(
 
     Example: pavp generate mixed --vessels 60 --per-day 3 --seed 2 --out busy.csv
     """
-    from pavp.io.case_writer import write_lineup
+    from pavp.io.cases.case_writer import write_lineup
+    from pavp.io.cases.terminal_reader import read_terminal
+    from pavp.io.cells.dates import parse_date
     from pavp.io.conventions import Conventions
-    from pavp.io.dates import parse_date
-    from pavp.io.terminal_reader import read_terminal
     from pavp.study import generate
 
     if out.suffix.lower() not in (".csv", ".xlsx"):

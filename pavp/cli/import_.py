@@ -49,8 +49,8 @@ def command(
           --cargo "OLEO DIESEL=diesel" --out vessels.csv
     """
     from pavp.io.atomic import refuse_to_overwrite
-    from pavp.io.case_writer import write_lineup
-    from pavp.io.port_table import Recipe, import_lineup
+    from pavp.io.cases.case_writer import write_lineup
+    from pavp.io.cases.port_table import Recipe, import_lineup
 
     recipe = Recipe(
         _one_each("--column", column), _pairs("--where", where), _one_each("--cargo", cargo), sheet
@@ -68,7 +68,7 @@ def command(
 
 
 def _pairs(flag: str, given: list[str] | None) -> dict[str, list[str]]:
-    from pavp.io.names import tidy
+    from pavp.io.cells.names import tidy
 
     values = defaultdict(list)
     for pair in given or ():

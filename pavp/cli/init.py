@@ -22,8 +22,8 @@ def command(
       pavp init my-port
       pavp init my-port --workbook
     """
-    from pavp.io.case_writer import write_lineup, write_terminal
-    from pavp.io.starter import starter_case
+    from pavp.io.cases.case_writer import write_lineup, write_terminal
+    from pavp.io.cases.starter import starter_case
 
     terminal = folder / ("terminal.xlsx" if workbook else "terminal")
     vessels = folder / ("vessels.xlsx" if workbook else "vessels.csv")

@@ -7,9 +7,9 @@ from pathlib import Path
 from pavp.cli.console import counted, heading, note, say
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
+from pavp.io.cells.dates import parse_moment
 from pavp.io.conventions import DateOrder
-from pavp.io.dates import parse_moment
-from pavp.io.plans_json import StoredPlans, plans_file, read_plans
+from pavp.io.results.plans_json import StoredPlans, plans_file, read_plans
 from pavp.model import Case, Plan
 from pavp.planning.changes import plan_changes, terminal_changes
 from pavp.planning.clock import when

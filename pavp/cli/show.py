@@ -37,7 +37,7 @@ def command(
       pavp show out --plan 12 --vessel V07
     """
     from pavp.cli.plan_view import print_plan, warn_of_valves
-    from pavp.io.plans_json import checked_solution, plans_file, read_plans
+    from pavp.io.results.plans_json import checked_solution, plans_file, read_plans
     from pavp.outputs import PLAN_FILES, save_plan
     from pavp.planning.choose import recommend
 

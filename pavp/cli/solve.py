@@ -92,9 +92,9 @@ def command(
     """
     from pavp.cli.replanning import Replanning
     from pavp.io.atomic import refuse_to_overwrite, require_writable
-    from pavp.loading import load_case
     from pavp.outputs import SOLUTION_FILES, save
     from pavp.planning.choose import demurrage_rates, recommend, thin
+    from pavp.reading import load_case
 
     count = _plan_count(plans)
     if generations is not None and time_limit is not None:

@@ -1,14 +1,15 @@
-"""Frozen value types, the paper's equations and the rule checker. No files, no search."""
+"""Frozen value types and the equations. No files, no search."""
 
 from pavp.model.case import Call, Case, Parcel
 from pavp.model.parameters import Parameters
-from pavp.model.plan import Operation, Plan
-from pavp.model.terminal import Berth, Node, Outage, Pipe, Tank, Terminal
+from pavp.model.plan import Operation, Plan, Stay
+from pavp.model.terminal import Berth, Changeover, Node, Outage, Pipe, Tank, Terminal, TidePoint
 
 __all__ = [
     "Berth",
     "Call",
     "Case",
+    "Changeover",
     "Node",
     "Operation",
     "Outage",
@@ -16,6 +17,8 @@ __all__ = [
     "Parcel",
     "Pipe",
     "Plan",
+    "Stay",
     "Tank",
     "Terminal",
+    "TidePoint",
 ]

@@ -8,7 +8,7 @@ from functools import cached_property
 from math import inf
 from operator import attrgetter
 
-from pavp.model.plan import Operation
+from pavp.model.plan import DISCHARGE, LOAD, Operation, Stay
 from pavp.model.terminal import Berth, Tank, Terminal
 
 
@@ -32,6 +32,16 @@ class Parcel:
     length_m: float = 0.0
     demurrage_usd_per_day: float | None = None
     source: str = field(default="", compare=False)  # where it was read, as "vessels.csv, row 7"
+    direction: str = DISCHARGE
+    mode: str = "ship"
+    parallel: int = 1
+    sailing_draught_m: float = 0.0  # 0: as on arrival
+    laytime_h: float = 0.0
+
+    @property
+    def is_load(self) -> bool:
+        """Whether it flows from the tanks to the vessel."""
+        return self.direction == LOAD
 
     @property
     def label(self) -> str:
@@ -42,7 +52,8 @@ class Parcel:
         """Rule 1."""
         return (
             self.dwt <= berth.max_dwt
-            and self.draught_m <= berth.max_draught_m
+            and self.mode == berth.mode
+            and max(self.draught_m, self.sailing_draught_m) <= berth.max_draught_m
             and self.length_m <= berth.max_length_m
             and (not self.berths or berth.name in self.berths)
         )
@@ -58,11 +69,19 @@ class Parcel:
 
 @dataclass(frozen=True)
 class Call:
-    """The parcels with one vessel and arrival, as positions in `Case.parcels`, in unloading order."""
+    """The parcels with one vessel and arrival, as positions in `Case.parcels`, in the order listed.
+
+    Where its rows differ in one of the other fields, the largest counts.
+    """
 
     vessel: str
     arrival_h: float
     parcels: tuple[int, ...]
+    draught_m: float = 0.0
+    sailing_draught_m: float = 0.0
+    parallel: int = 1
+    demurrage_usd_per_day: float | None = None
+    laytime_h: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -70,6 +89,8 @@ class Case:
     """A terminal and a line-up. `hour_zero` is the date of hour 0, if the line-up has dates.
 
     When replanning, every plan holds the `kept` operations, and starts the others at `now_h` or later.
+    `kept_stays` are the calls that began to moor before `now_h`; `sail_h` is infinite until one has begun
+    to leave.
     """
 
     terminal: Terminal
@@ -78,6 +99,7 @@ class Case:
     name: str = field(default="", compare=False)
     kept: tuple[Operation, ...] = ()
     now_h: float = -inf
+    kept_stays: tuple[Stay, ...] = ()
 
     @cached_property
     def calls(self) -> tuple[Call, ...]:
@@ -85,7 +107,46 @@ class Case:
         rows = defaultdict(list)
         for row, parcel in enumerate(self.parcels):
             rows[parcel.arrival_h, parcel.vessel].append(row)
-        return tuple(Call(vessel, hour, tuple(rows[hour, vessel])) for hour, vessel in sorted(rows))
+        return tuple(self._call(tuple(rows[key])) for key in sorted(rows))
+
+    def _call(self, rows: tuple[int, ...]) -> Call:
+        parcels = [self.parcels[row] for row in rows]
+        draught_m = max(parcel.draught_m for parcel in parcels)
+        rates = [each.demurrage_usd_per_day for each in parcels if each.demurrage_usd_per_day is not None]
+        return Call(
+            parcels[0].vessel,
+            parcels[0].arrival_h,
+            rows,
+            draught_m,
+            max(parcel.sailing_draught_m for parcel in parcels) or draught_m,
+            max(parcel.parallel for parcel in parcels),
+            max(rates, default=None),
+            max(parcel.laytime_h for parcel in parcels),
+        )
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What the case uses beyond the paper's model. With none, its plans are stored in format 1."""
+        terminal, parcels = self.terminal, self.parcels
+        uses = {
+            "loading": any(parcel.is_load for parcel in parcels),
+            "feeds": any(tank.feed_m3h for tank in terminal.tanks),
+            "modes": any(each.mode != "ship" for each in (*terminal.berths, *parcels))  # type: ignore[attr-defined]
+            or any(berth.max_dwt == inf for berth in terminal.berths),
+            "pumps": any(node.kind == "pump" for node in terminal.nodes),
+            "flow limits": any(node.max_m3h < inf for node in terminal.nodes)
+            or any(pipe.diameter_mm < inf for pipe in terminal.pipes),
+            "two-way pipes": any(pipe.two_way for pipe in terminal.pipes),
+            "mooring": any(berth.mooring_h or berth.unmooring_h for berth in terminal.berths),
+            "tides": bool(terminal.tides)
+            or any(berth.approach_depth_m < inf for berth in terminal.berths)
+            or any(parcel.sailing_draught_m for parcel in parcels),
+            "closures": any(each.stops != "all" or each.every_h < inf for each in terminal.outages),
+            "parallel": any(parcel.parallel > 1 for parcel in parcels),
+            "changeovers": bool(terminal.changeovers),
+            "laytime": any(parcel.laytime_h for parcel in parcels),
+        }
+        return tuple(feature for feature, is_used in uses.items() if is_used)
 
     def match(self, operations: Iterable[Operation]) -> tuple[dict[int, Operation], list[Operation]]:
         """Each operation by the position of the parcel it unloads, and those that unload none.
@@ -103,12 +164,12 @@ class Case:
         return matched, strays
 
     @cached_property
-    def _rows_of(self) -> dict[tuple[str, float, str], list[int]]:
+    def _rows_of(self) -> dict[tuple[str, float, str, str], list[int]]:
         rows = defaultdict(list)
         for row, parcel in enumerate(self.parcels):
             rows[_cargo_of_call(parcel)].append(row)
         return dict(rows)
 
 
-def _cargo_of_call(item: Parcel | Operation) -> tuple[str, float, str]:
-    return item.vessel, round(item.arrival_h, 4), item.cargo
+def _cargo_of_call(item: Parcel | Operation) -> tuple[str, float, str, str]:
+    return item.vessel, round(item.arrival_h, 4), item.cargo, item.direction

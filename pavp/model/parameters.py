@@ -19,7 +19,7 @@ VALVE_KWH = {"electric_ball_valve": 0.05, "electric_gate_valve": 0.25, "multi_wa
 
 VALVE_KINDS = tuple(VALVE_USD)
 REQUIRED_INSTRUMENTS = ("pressure_gauge", "thermometer")
-NODE_KINDS = ("arm", "junction", *REQUIRED_INSTRUMENTS, "flowmeter", *VALVE_KINDS)
+NODE_KINDS = ("arm", "junction", *REQUIRED_INSTRUMENTS, "flowmeter", "pump", *VALVE_KINDS)
 
 STROKES_PER_OPERATION = 2  # valves start closed: opened once, closed once
 
@@ -46,6 +46,7 @@ class Parameters:
     max_wait_h: float = inf
     valve_usd: Mapping[str, float] = field(default_factory=dict, hash=False)
     valve_kwh: Mapping[str, float] = field(default_factory=dict, hash=False)
+    under_keel_m: float = 1.0
 
     def stroke_kwh(self, kind: str) -> float:
         return self.valve_kwh.get(kind, VALVE_KWH.get(kind, 0.0))

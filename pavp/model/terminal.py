@@ -9,30 +9,40 @@ from pavp.model.parameters import Parameters
 
 @dataclass(frozen=True)
 class Berth:
+    """A jetty, or with another `mode` a rail siding, truck rack or pipeline connection."""
+
     name: str
-    max_dwt: float
+    max_dwt: float = inf
     max_draught_m: float = inf
     max_length_m: float = inf
     max_m3h: float = inf
+    mode: str = "ship"
+    mooring_h: float = 0.0
+    unmooring_h: float = 0.0
+    approach_depth_m: float = inf  # at chart datum
 
 
 @dataclass(frozen=True)
 class Node:
-    """An arm, a valve, an instrument or a junction. Only an arm needs a berth."""
+    """An arm, a valve, a pump, an instrument or a junction. Only an arm needs a berth."""
 
     name: str
     kind: str
     berth: str = ""
+    power_kw: float = 0.0  # of a pump
+    max_m3h: float = inf
 
 
 @dataclass(frozen=True)
 class Pipe:
-    """A directed pipe. With no cargoes listed it carries any."""
+    """A pipe, directed unless `two_way`. With no cargoes listed it carries any."""
 
     source: str
     target: str
     length_m: float
     cargoes: tuple[str, ...] = ()
+    two_way: bool = False
+    diameter_mm: float = inf
 
     def carries(self, cargo: str) -> bool:
         return not self.cargoes or cargo in self.cargoes
@@ -49,15 +59,36 @@ class Tank:
     owner: str = ""
     drain_m3h: float = 0.0
     settle_h: float = 0.0
+    feed_m3h: float = 0.0
 
 
 @dataclass(frozen=True)
 class Outage:
-    """A berth, node or tank out of use."""
+    """A berth, node or tank out of use. One that `stops` "mooring" lets pumping at its berth go on."""
 
     asset: str
     start_h: float
     end_h: float = inf
+    stops: str = "all"
+    every_h: float = inf  # it comes again at this interval, for good
+
+
+@dataclass(frozen=True)
+class TidePoint:
+    """The height of the water above chart datum. It runs straight from one point to the next."""
+
+    time_h: float
+    height_m: float
+
+
+@dataclass(frozen=True)
+class Changeover:
+    """Flushing a line between two cargoes. An empty list stands for any cargo."""
+
+    from_cargoes: tuple[str, ...] = ()
+    to_cargoes: tuple[str, ...] = ()
+    hours: float = 0.0
+    cost_usd: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -68,6 +99,15 @@ class Terminal:
     tanks: tuple[Tank, ...]
     outages: tuple[Outage, ...] = ()
     parameters: Parameters = field(default_factory=Parameters)
+    tides: tuple[TidePoint, ...] = ()  # in order of time
+    changeovers: tuple[Changeover, ...] = ()
+
+    def changeover(self, before: str, after: str) -> Changeover | None:
+        """The first changeover that fits two cargoes, if they differ."""
+        for row in self.changeovers if before != after else ():
+            if before in (row.from_cargoes or (before,)) and after in (row.to_cargoes or (after,)):
+                return row
+        return None
 
     @cached_property
     def handle(self) -> "TerminalHandle":
@@ -83,7 +123,9 @@ class Terminal:
 
     @cached_property
     def pipe_between(self) -> dict[tuple[str, str], Pipe]:
-        return {(pipe.source, pipe.target): pipe for pipe in self.pipes}
+        """Each pipe by (from, to); a two-way pipe stands under both directions."""
+        back = {(pipe.target, pipe.source): pipe for pipe in self.pipes if pipe.two_way}
+        return {(pipe.source, pipe.target): pipe for pipe in self.pipes} | back
 
     @cached_property
     def kind_of(self) -> dict[str, str]:

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 from math import inf, isfinite
 
+from pavp.checking.rules import check_operations
 from pavp.errors import InputError
 from pavp.model import Call, Case, Operation, Plan
 from pavp.model.parameters import TOLERANCE_H
-from pavp.model.rules import check_operations
 from pavp.planning.clock import describe_clock, when
 
 CallKey = tuple[str, float]  # vessel and arrival

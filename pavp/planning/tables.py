@@ -3,7 +3,7 @@
 from itertools import pairwise
 from math import fsum
 
-from pavp.io.plan_tables import Cell, Row
+from pavp.io.results.plan_tables import Cell, Row
 from pavp.model import Case, Operation, Plan
 from pavp.model.pricing import measure_route, quote_operation, total
 from pavp.model.tank_levels import receipts

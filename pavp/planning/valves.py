@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from pavp.checking.routes import Pipes
 from pavp.model import Operation, Plan, Terminal
 from pavp.model.parameters import TOLERANCE_H, VALVE_KINDS
-from pavp.model.route_rules import Pipes
 from pavp.model.terminal import TerminalHandle
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from pavp.errors import InputError
 from pavp.io.atomic import require_writable
-from pavp.loading import load_case
 from pavp.model import Case
+from pavp.reading import load_case
 from pavp.routing.service import service_faults
 from pavp.study.fingerprint import source_digest
 from pavp.study.results import Study

@@ -10,11 +10,11 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-from pavp.io.packaged import CASE_NAMES, best_known_front
-from pavp.loading import load_case
+from pavp.io.cases.packaged import CASE_NAMES, best_known_front
 from pavp.model import Case
 from pavp.model.front import non_dominated
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
+from pavp.reading import load_case
 
 Front = NDArray[np.float64]
 

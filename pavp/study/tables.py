@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from pavp.io.atomic import write_whole
-from pavp.io.names import guard_formula
+from pavp.io.cells.names import guard_formula
 from pavp.study.indicators import NORMALISATION
 from pavp.study.results import Study
 from pavp.study.statistics import BETTER, METHOD, TIED, WORSE

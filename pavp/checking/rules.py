@@ -7,12 +7,12 @@ from itertools import pairwise
 from math import isfinite
 from typing import NamedTuple
 
+from pavp.checking.routes import route_faults
 from pavp.model.case import Case, Parcel
 from pavp.model.equations import interference
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_M3, TOLERANCE_USD
 from pavp.model.plan import Operation, Plan
 from pavp.model.pricing import quote_operation, total
-from pavp.model.route_rules import route_faults
 from pavp.model.tank_levels import receipts
 from pavp.model.terminal import Terminal
 

@@ -9,17 +9,17 @@ from math import inf
 from typing import Any
 
 from pavp.errors import InputError
-from pavp.io.columns import PARAMETERS, Range
+from pavp.io.cells.kinds import read_kind
+from pavp.io.cells.names import tidy
+from pavp.io.cells.numbers import marks_shown, read_number
+from pavp.io.cells.units import HOURS, KWH, SHARE, SPEED, USD, squeeze, usd_per
 from pavp.io.conventions import DecimalMark
-from pavp.io.kinds import read_kind
 from pavp.io.limits import MAX_CELL_CHARACTERS, MAX_HOURS
 from pavp.io.mistakes import BadValueError, Mistakes, probably, shown, warn
-from pavp.io.names import tidy
-from pavp.io.numbers import marks_shown, read_number
-from pavp.io.sheets import text_of
-from pavp.io.sources import TerminalSource
-from pavp.io.text import decode, read_bytes
-from pavp.io.units import HOURS, KWH, SHARE, SPEED, USD, squeeze, usd_per
+from pavp.io.tables.columns import PARAMETERS, Range
+from pavp.io.tables.sheets import text_of
+from pavp.io.tables.sources import TerminalSource
+from pavp.io.tables.text import decode, read_bytes
 from pavp.model import Parameters
 from pavp.model.parameters import VALVE_KINDS
 

@@ -12,9 +12,9 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from pavp.errors import InputError
+from pavp.io.cells.names import tidy
 from pavp.io.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_SHEET_CELLS
-from pavp.io.names import tidy
-from pavp.io.sheets import Cell, Sheet
+from pavp.io.tables.sheets import Cell, Sheet
 
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose result was not saved
 

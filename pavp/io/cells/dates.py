@@ -8,12 +8,12 @@ from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 
 from pavp.errors import InputError
+from pavp.io.cells.names import fold, tidy
+from pavp.io.cells.numbers import read_number, typed_number
+from pavp.io.cells.units import HOURS
 from pavp.io.conventions import DateOrder
 from pavp.io.limits import MAX_HOURS
 from pavp.io.mistakes import BadValueError, shown, warn
-from pavp.io.names import fold, tidy
-from pavp.io.numbers import read_number, typed_number
-from pavp.io.units import HOURS
 
 Moment = float | datetime  # hours from hour 0, or a date
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 from functools import lru_cache
 from math import isfinite
 
+from pavp.io.cells.units import SHARE, Measure
 from pavp.io.conventions import DecimalMark
 from pavp.io.mistakes import BadValueError, shown
-from pavp.io.units import SHARE, Measure
 
 _NUMBER = re.compile(
     r"(?P<money>(?:US)?\$|USD)? ?(?P<sign>[+-]?)(?P<digits>[0-9.,](?:[0-9.,]|[ '](?=[0-9]{3}))*)"

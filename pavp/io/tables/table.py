@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import cached_property
 
 from pavp.errors import InputError
-from pavp.io import dates
+from pavp.io.cells import dates
+from pavp.io.cells.numbers import TypedNumber, marks_shown, typed_number
+from pavp.io.cells.units import is_unit, squeeze
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
-from pavp.io.headers import Headings, missing_column
 from pavp.io.limits import MAX_CELL_CHARACTERS
 from pavp.io.mistakes import Mistakes, listed, shown, warn
-from pavp.io.numbers import TypedNumber, marks_shown, typed_number
-from pavp.io.row import DATE_SERIALS, Row
-from pavp.io.sheets import Cell, Sheet, text_of
-from pavp.io.units import is_unit, squeeze
+from pavp.io.tables.headers import Headings, missing_column
+from pavp.io.tables.row import DATE_SERIALS, Row
+from pavp.io.tables.sheets import Cell, Sheet, text_of
 
 _TOTALS = ("total", "totals", "grandtotal", "sum", "合计", "总计")
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pavp.io import limits
+from pavp.io.cells.units import DENSITY, FLOW, HOURS, LENGTH, MASS, SHARE, USD_PER_DAY, VOLUME, Measure
 from pavp.io.mistakes import BadValueError
-from pavp.io.units import DENSITY, FLOW, HOURS, LENGTH, MASS, SHARE, USD_PER_DAY, VOLUME, Measure
 
 _TINY, _HUGE = 1e-3, 1e12
 

@@ -15,11 +15,11 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from pavp.checking.rules import check
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
 from pavp.model import Case, Operation, Parameters, Plan
 from pavp.model.parameters import VALVE_KINDS, VALVE_KWH, VALVE_USD
-from pavp.model.rules import check
 from pavp.solution import RunRecord, Solution
 from pavp.version import __version__
 

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from pavp.errors import InputError
-from pavp.io.columns import Layout
+from pavp.io.cells.names import fold
 from pavp.io.conventions import Conventions
-from pavp.io.headers import Headings
 from pavp.io.mistakes import Mistakes, listed, probably, shown, warn
-from pavp.io.names import fold
-from pavp.io.sheets import Sheet, split_text
-from pavp.io.table import Table
-from pavp.io.text import decode, read_bytes
-from pavp.io.workbook import Workbook, is_workbook
+from pavp.io.tables.columns import Layout
+from pavp.io.tables.headers import Headings
+from pavp.io.tables.sheets import Sheet, split_text
+from pavp.io.tables.table import Table
+from pavp.io.tables.text import decode, read_bytes
+from pavp.io.tables.workbook import Workbook, is_workbook
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".toml")
 

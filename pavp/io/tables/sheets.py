@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from pavp.errors import InputError
+from pavp.io.cells.names import tidy, unguard_formula
 from pavp.io.limits import MAX_COLUMNS, MAX_ROWS
-from pavp.io.names import tidy, unguard_formula
 
 Cell = str | float  # a float only from a spreadsheet's number cell
 

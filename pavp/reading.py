@@ -6,14 +6,14 @@ from datetime import datetime
 from pathlib import Path
 
 from pavp.errors import InputError
+from pavp.io.cases.lineup_reader import find_hour_zero, lineup_table, read_parcels
+from pavp.io.cases.packaged import case_paths
+from pavp.io.cases.terminal_reader import draft_terminal
+from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO, parse_date
+from pavp.io.cells.names import one_spelling
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
-from pavp.io.dates import UNKNOWN_HOUR_ZERO, parse_date
-from pavp.io.lineup_reader import find_hour_zero, lineup_table, read_parcels
 from pavp.io.mistakes import Mistakes, listed, probably
-from pavp.io.names import one_spelling
-from pavp.io.packaged import case_paths
-from pavp.io.row import Row
-from pavp.io.terminal_reader import draft_terminal
+from pavp.io.tables.row import Row
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 from pavp.routing.service import service_faults
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from pavp.io.atomic import write_whole
-from pavp.io.names import guard_formula
+from pavp.io.cells.names import guard_formula
 
 Cell = str | int | float | datetime | None
 Row = Mapping[str, Cell]  # by column; the rows of a table all have the same columns

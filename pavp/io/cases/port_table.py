@@ -7,16 +7,16 @@ from datetime import datetime
 from pathlib import Path
 
 from pavp.errors import InputError
-from pavp.io.columns import LINEUP
+from pavp.io.cases.lineup_reader import DENSITY_T_M3, find_hour_zero, missing_quantity, read_parcels
+from pavp.io.cells.names import fold, loosely
 from pavp.io.conventions import Conventions
-from pavp.io.headers import Headings, position_of
-from pavp.io.lineup_reader import DENSITY_T_M3, find_hour_zero, missing_quantity, read_parcels
 from pavp.io.mistakes import Mistakes, listed, probably, shown, warn
-from pavp.io.names import fold, loosely
-from pavp.io.row import Row
-from pavp.io.sheets import text_of
-from pavp.io.sources import read_sheet
-from pavp.io.table import Table
+from pavp.io.tables.columns import LINEUP
+from pavp.io.tables.headers import Headings, position_of
+from pavp.io.tables.row import Row
+from pavp.io.tables.sheets import text_of
+from pavp.io.tables.sources import read_sheet
+from pavp.io.tables.table import Table
 from pavp.model import Parcel
 
 CARGO_SHARE_OF_DWT = 0.9  # an assumption: the rest is fuel, water and stores

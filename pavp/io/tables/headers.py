@@ -9,12 +9,12 @@ from functools import cache
 from itertools import islice
 
 from pavp.errors import InputError
-from pavp.io.columns import Column, Layout
+from pavp.io.cells.names import fold
+from pavp.io.cells.units import is_unit, squeeze
 from pavp.io.limits import MAX_CELL_CHARACTERS
 from pavp.io.mistakes import Mistakes, listed, probably, shown, warn
-from pavp.io.names import fold
-from pavp.io.sheets import HEADER_WITHIN_ROWS, Cell, Sheet
-from pavp.io.units import is_unit, squeeze
+from pavp.io.tables.columns import Column, Layout
+from pavp.io.tables.sheets import HEADER_WITHIN_ROWS, Cell, Sheet
 
 _BRACKETED = re.compile(r"(.*?)[(\[\uff08](.*)[)\]\uff09]\W*")
 _QUANTITY_WORDS = ("quantity", "qty", "amount", "cargo", "volume")  # their unit says which column they are

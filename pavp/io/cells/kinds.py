@@ -1,7 +1,7 @@
 """The kinds of node, by every name that they go by."""
 
+from pavp.io.cells.units import squeeze
 from pavp.io.mistakes import BadValueError, listed, probably
-from pavp.io.units import squeeze
 from pavp.model.parameters import NODE_KINDS
 
 _OTHER_NAMES = {

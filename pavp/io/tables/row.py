@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, TypeVar
 
-from pavp.io import dates
+from pavp.io.cells import dates
+from pavp.io.cells.names import Names
+from pavp.io.cells.numbers import read_number
+from pavp.io.cells.units import HOURS
 from pavp.io.limits import MAX_CELL_CHARACTERS
 from pavp.io.mistakes import BadValueError, shown
-from pavp.io.names import Names
-from pavp.io.numbers import read_number
-from pavp.io.sheets import Cell, text_of
-from pavp.io.units import HOURS
+from pavp.io.tables.sheets import Cell, text_of
 
 if TYPE_CHECKING:
-    from pavp.io.table import Table
+    from pavp.io.tables.table import Table
 
 T = TypeVar("T")
 

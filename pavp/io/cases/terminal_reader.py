@@ -6,17 +6,17 @@ from datetime import datetime
 from math import inf
 from pathlib import Path
 
-from pavp.io import columns
+from pavp.io.cases.parameters_reader import read_parameters
+from pavp.io.cells.kinds import read_kind
+from pavp.io.cells.names import Names, fold, one_spelling
 from pavp.io.conventions import Conventions
-from pavp.io.kinds import read_kind
 from pavp.io.limits import MAX_ARMS_PER_BERTH
 from pavp.io.mistakes import Mistakes, probably, warn
-from pavp.io.names import Names, fold, one_spelling
-from pavp.io.parameters_reader import read_parameters
-from pavp.io.row import Row
-from pavp.io.sheets import text_of
-from pavp.io.sources import TerminalSource
-from pavp.io.table import Table
+from pavp.io.tables import columns
+from pavp.io.tables.row import Row
+from pavp.io.tables.sheets import text_of
+from pavp.io.tables.sources import TerminalSource
+from pavp.io.tables.table import Table
 from pavp.model import Berth, Node, Outage, Parameters, Pipe, Tank, Terminal
 from pavp.model.equations import interference
 

@@ -9,7 +9,7 @@ from typing import Any
 from xlsxwriter import Workbook
 
 from pavp.io.atomic import write_whole
-from pavp.io.plan_tables import Row
+from pavp.io.results.plan_tables import Row
 
 _NUMBER_FORMATS = {"_m3": "#,##0", "_m": "#,##0", "_share": "0%", "": "#,##0.00"}  # by a column's unit
 _WIDEST_COLUMN = 70

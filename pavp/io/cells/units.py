@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pavp.io.names import fold
+from pavp.io.cells.names import fold
 
 _BARREL_M3 = Fraction("0.158987294928")
 

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     import numpy as np
 
 CASE_NAMES = ("small-10", "small-27", "small-42", "mixed-10", "mixed-27", "mixed-42", "mixed-420")
-_HOME = Path(__file__).parents[1] / "cases"
+_HOME = Path(__file__).parents[2] / "cases"
 
 
 def case_paths(name: str) -> tuple[Path, Path]:

@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 from math import inf
 from pathlib import Path
 
-from pavp.io import columns
 from pavp.io.atomic import write_together, write_whole
-from pavp.io.names import guard_formula
-from pavp.io.numbers import number_text
-from pavp.io.row import DATE_SERIALS
-from pavp.io.sheets import Cell
+from pavp.io.cells.names import guard_formula
+from pavp.io.cells.numbers import number_text
+from pavp.io.tables import columns
+from pavp.io.tables.row import DATE_SERIALS
+from pavp.io.tables.sheets import Cell
 from pavp.model import Parameters, Parcel, Terminal
 
 Grid = list[list[Cell]]  # a header, then the rows
@@ -28,7 +28,11 @@ def write_terminal(terminal: Terminal, path: str | Path, hour_zero: datetime | N
     """
     path = Path(path)
     grids = {
-        layout.name: _grid(layout, map(astuple, getattr(terminal, layout.name)), hour_zero)
+        layout.name: _grid(
+            layout,
+            (astuple(each)[: len(layout.columns)] for each in getattr(terminal, layout.name)),
+            hour_zero,
+        )
         for layout in (columns.BERTHS, columns.NODES, columns.PIPES, columns.TANKS, columns.OUTAGES)
     }
     settings = list(_settings(terminal.parameters))

@@ -9,16 +9,16 @@ from math import inf
 from pathlib import Path
 
 from pavp.errors import InputError
-from pavp.io.columns import LINEUP
+from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO
+from pavp.io.cells.names import Names
+from pavp.io.cells.units import squeeze
 from pavp.io.conventions import Conventions
-from pavp.io.dates import UNKNOWN_HOUR_ZERO
-from pavp.io.headers import Headings
 from pavp.io.mistakes import Mistakes, warn
-from pavp.io.names import Names
-from pavp.io.row import Row
-from pavp.io.sources import read_sheet
-from pavp.io.table import Table
-from pavp.io.units import squeeze
+from pavp.io.tables.columns import LINEUP
+from pavp.io.tables.headers import Headings
+from pavp.io.tables.row import Row
+from pavp.io.tables.sources import read_sheet
+from pavp.io.tables.table import Table
 from pavp.model import Parcel, Terminal
 
 DENSITY_T_M3 = 0.87  # the paper's, for any cargo

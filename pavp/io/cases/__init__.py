@@ -1,0 +1,1 @@
+"""Rows to a case, and a case to files."""
