@@ -15,6 +15,7 @@ from pavp.routing.heap_router import HeapRouter
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.compiled_decoder import decode_population
 from pavp.scheduling.decoder import Router, decode
+from pavp.scheduling.first_come import first_come_schedule
 from pavp.scheduling.schedule import Schedule, Violations
 from pavp.scheduling.tables import new_draft, new_state, tabulate
 from pavp.search.encoding import Encoding, Genes
@@ -29,7 +30,7 @@ class PavpProblem(Problem):
     or "compiled" (the same heap, read by numba). The constraints are the five sums of `Violations`.
     """
 
-    def __init__(self, case: Case, routing: str = "compiled") -> None:
+    def __init__(self, case: Case, routing: str = "compiled", *, objective: str = "front") -> None:
         if routing not in ROUTINGS:
             raise InputError(f"There is no routing '{routing}'; choose from {', '.join(ROUTINGS)}.")
         self.case, self.routing = case, routing
@@ -50,6 +51,16 @@ class PavpProblem(Problem):
     def plan(self, chromosome: ArrayLike) -> Plan:
         """The plan that a chromosome stands for. It is valid if the chromosome is feasible."""
         return self.schedule(chromosome).plan()
+
+    def first_come_chromosome(self) -> Genes:
+        """The arms and tanks of first come, first served."""
+        placements = first_come_schedule(self.case).placements
+        rows = [self.encoding.row(each.arms, tuple(each.shares_m3)) for each in placements]
+        return np.array(rows, np.int32).ravel()
+
+    def misfits(self, chromosome: ArrayLike) -> list[str]:
+        """Each parcel that breaks a rule under this chromosome, and how."""
+        return list(self.schedule(chromosome).misfits())
 
     def schedule(self, chromosome: ArrayLike) -> Schedule:
         return decode(self._backlog, self._router, self.encoding.choices(np.asarray(chromosome, np.int32)))

@@ -23,6 +23,7 @@ class Request:
     routing: str | None = None  # "dijkstra", "heap" or "compiled", in place of the algorithm's own
     on_progress: Callable[[float], None] = lambda share_done: None
     stop: Event = field(default_factory=Event)  # once set, the run ends with its best front so far
+    objective: str = "front"  # or "total": the least cost plus demurrage
 
 
 @dataclass(frozen=True)
