@@ -11,7 +11,7 @@ from pavp.cli.console import heading, note, progress_bar, say, table
 from pavp.cli.generate import terminal_path
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
-from pavp.io.cases.packaged import CASE_NAMES
+from pavp.io.cases.packaged import PACKAGED_NAMES
 
 if TYPE_CHECKING:
     from pavp.study import Study
@@ -105,18 +105,18 @@ def _sources(arguments: list[str]) -> list[tuple[str, str | None]]:
     groups: list[list[str]] = []
     for argument in arguments:
         if (
-            argument in CASE_NAMES
+            argument in PACKAGED_NAMES
             or not groups
-            or groups[-1][0] in CASE_NAMES
+            or groups[-1][0] in PACKAGED_NAMES
             or terminal_path(argument).is_dir()
         ):
             groups.append([])
         groups[-1].append(argument)
     sources: list[tuple[str, str | None]] = []
     for first, *lineups in groups:
-        if not lineups and first not in CASE_NAMES:
+        if not lineups and first not in PACKAGED_NAMES:
             raise InputError(
-                f"'{first}' is neither a packaged case ({', '.join(CASE_NAMES)}) "
+                f"'{first}' is neither a packaged case ({', '.join(PACKAGED_NAMES)}) "
                 "nor a terminal followed by its line-ups."
             )
         sources += [(str(terminal_path(first)), lineup) for lineup in lineups] or [(first, None)]
