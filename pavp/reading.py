@@ -54,7 +54,7 @@ def load_case(
     draft = draft_terminal(Path(terminal), hour_zero, conventions, mistakes)
     parcels = read_parcels(table, hour_zero, draft.terminal) if table else []
     case = _in_one_spelling(Case(draft.terminal, tuple(parcels), hour_zero, name))
-    if table and case.terminal.berths:
+    if table and case.terminal.berths and not case.features:
         mistakes.add(*_service_faults(case, table.rows, draft.has_sound_routes))
     mistakes.raise_if_any()
     return case

@@ -224,8 +224,9 @@ def test_the_rows_of_a_call_agree_on_the_vessel(tmp_path):
         case = load(tmp_path, vessels=lineup)
     facts = [(parcel.vessel, parcel.dwt, parcel.demurrage_usd_per_day) for parcel in case.parcels]
     assert facts == [("Alpha", 9000, 20000), ("Alpha", 9500, 20000)]
-    [message] = mistakes(tmp_path, vessels=lineup.replace("1560,\n", "1560,25000\n"))
-    assert "column demurrage: '20000' differs from 25,000" in message
+    with pytest.warns(InputWarning, match="'20000' differs from 25,000 in row 2.*the larger counts"):
+        case = load(tmp_path, vessels=lineup.replace("1560,\n", "1560,25000\n").replace("9500", "9000"))
+    assert [parcel.demurrage_usd_per_day for parcel in case.parcels] == [25000, 25000]
 
 
 def test_a_call_split_by_a_full_stop_is_warned_of(tmp_path):

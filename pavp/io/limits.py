@@ -12,6 +12,8 @@ MAX_NODES = 20_000
 MAX_PIPES = 100_000
 MAX_TANKS = 2_000
 MAX_OUTAGES = 20_000
+MAX_TIDES = 100_000  # a year at six minutes
+MAX_CHANGEOVERS = 5_000
 MAX_ARMS_PER_BERTH = 60
 
 MAX_HOURS = 1e6  # from hour 0; beyond it a double soon cannot hold the model's tolerance

@@ -1,11 +1,12 @@
 """A terminal and a line-up to files that read back the same. Names are written as text, never as formulas."""
 
 import csv
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, astuple, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, fields
 from datetime import datetime, timedelta
 from math import inf
 from pathlib import Path
+from typing import Any
 
 from pavp.io.atomic import write_together, write_whole
 from pavp.io.cells.names import guard_formula
@@ -17,23 +18,30 @@ from pavp.model import Parameters, Parcel, Terminal
 
 Grid = list[list[Cell]]  # a header, then the rows
 
-_LINEUP_FIELDS = {"arrival": "arrival_h", "berth": "berths", "tank": "tanks", "deadline": "deadline_h"}
-_UNSTATED: dict[str, Cell] = {"pump_efficiency": 1.0, "draught_m": 0.0, "length_m": 0.0}
+# The model's field for each column that has another name.
+_FIELDS = {
+    columns.BERTHS: {"berth": "name"},
+    columns.NODES: {"node": "name"},
+    columns.PIPES: {"from": "source", "to": "target", "cargo": "cargoes"},
+    columns.TANKS: {"tank": "name"},
+    columns.OUTAGES: {"start": "start_h", "end": "end_h"},
+    columns.TIDES: {"time": "time_h"},
+    columns.CHANGEOVERS: {"from_cargo": "from_cargoes", "to_cargo": "to_cargoes"},
+    columns.LINEUP: {"arrival": "arrival_h", "berth": "berths", "tank": "tanks", "deadline": "deadline_h"},
+}
+_SPELLED_OUT = ("direction", "mode", "level_m3", "pump_efficiency", "hours")  # even where it is the default
 
 
 def write_terminal(terminal: Terminal, path: str | Path, hour_zero: datetime | None = None) -> None:
     """Write a terminal as a folder or, if `path` ends in .xlsx, as a workbook.
 
-    With `hour_zero`, outages are written as dates.
+    With `hour_zero`, outages and tides are written as dates.
     """
     path = Path(path)
     grids = {
-        layout.name: _grid(
-            layout,
-            (astuple(each)[: len(layout.columns)] for each in getattr(terminal, layout.name)),
-            hour_zero,
-        )
-        for layout in (columns.BERTHS, columns.NODES, columns.PIPES, columns.TANKS, columns.OUTAGES)
+        layout.name: _grid(layout, getattr(terminal, layout.name), hour_zero)
+        for layout in _FIELDS
+        if layout is not columns.LINEUP
     }
     settings = list(_settings(terminal.parameters))
     if _is_workbook(path):
@@ -49,15 +57,7 @@ def write_terminal(terminal: Terminal, path: str | Path, hour_zero: datetime | N
 def write_lineup(parcels: Sequence[Parcel], path: str | Path, hour_zero: datetime | None = None) -> None:
     """Write a line-up as CSV or xlsx, with dates if `hour_zero` is given. Unused columns are left out."""
     path = Path(path)
-    kept = [column for column in columns.LINEUP.columns if column.name not in ("tonnes", "density_t_m3")]
-    records = ([getattr(parcel, _LINEUP_FIELDS.get(c.name, c.name)) for c in kept] for parcel in parcels)
-    header, *rows = _grid(replace(columns.LINEUP, columns=tuple(kept)), records, hour_zero)
-    used = [
-        at
-        for at, column in enumerate(kept)
-        if column.is_required or any(row[at] != _UNSTATED.get(column.name, "") for row in rows)
-    ]
-    grid = [[row[at] for at in used] for row in (header, *rows)]
+    grid = _grid(columns.LINEUP, parcels, hour_zero)
     if _is_workbook(path):
         _write_workbook({columns.LINEUP.name: grid}, path)
     else:
@@ -69,19 +69,30 @@ def _is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def _grid(layout: columns.Layout, records: Iterable[Sequence[object]], hour_zero: datetime | None) -> Grid:
-    grid: Grid = [[column.name for column in layout.columns]]
-    for record in records:
-        cells = zip(layout.columns, map(_cell, record), strict=True)
-        grid.append([_moment(cell, hour_zero) if column.is_moment else cell for column, cell in cells])
-    return grid
+def _grid(layout: columns.Layout, items: Sequence[Any], hour_zero: datetime | None) -> Grid:
+    """The table of these items. An optional column is left out if they all have its default."""
+    if not items:
+        return [[column.name for column in layout.columns]]
+    defaults = {field.name: field.default for field in fields(items[0])} | {"dwt": 0.0}
+    by_column = []
+    for column in layout.columns:
+        name = _FIELDS[layout].get(column.name, column.name)
+        if name not in defaults:
+            continue
+        values = [getattr(item, name) for item in items]
+        if column.is_required or layout is columns.CHANGEOVERS or set(values) != {defaults[name]}:
+            cells = ("" if v == defaults[name] and name not in _SPELLED_OUT else _cell(v) for v in values)
+            by_column.append(
+                [column.name, *(_moment(c, hour_zero) if column.is_moment else c for c in cells)]
+            )
+    return [list(row) for row in zip(*by_column, strict=True)]
 
 
 def _cell(value: object) -> Cell:
     if isinstance(value, tuple):
         return "|".join(value)
-    if value is None or value == inf:
-        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return value if isinstance(value, str) else float(value)  # type: ignore[arg-type]
 
 

@@ -12,6 +12,7 @@ from pavp.errors import InputError
 from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO
 from pavp.io.cells.names import Names
 from pavp.io.cells.units import squeeze
+from pavp.io.cells.words import DIRECTIONS
 from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes, warn
 from pavp.io.tables.columns import LINEUP
@@ -20,6 +21,7 @@ from pavp.io.tables.row import Row
 from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
 from pavp.model import Parcel, Terminal
+from pavp.model.plan import DISCHARGE
 
 DENSITY_T_M3 = 0.87  # the paper's, for any cargo
 
@@ -88,6 +90,15 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
     if arrival_h is not None and arrival_h < 0 and not isinstance(row.moment("arrival"), datetime):
         row.refuse("arrival", "must not be negative")
     dwt, cargo, volume_m3 = row.number("dwt"), row.text("cargo"), _volume_m3(row)
+    mode = row.text("mode").lower() or "ship"
+    if mode == "ship" and row.table.layout is LINEUP and "dwt" not in row.table.places:
+        if "mode" in row.table.places:
+            row.table.mistakes.add(f"{row.label}: a ship needs a dwt, and there is no column 'dwt'.")
+    elif mode == "ship" and row.table.layout is LINEUP and row.is_blank("dwt"):
+        row.refuse("dwt", "gives no value" if row.cell("dwt") else "is blank")
+    parallel = row.number("parallel") or 1
+    if parallel % 1:
+        row.refuse("parallel", "is not a whole number")
     deadline_h = row.hours("deadline", hour_zero)
     if arrival_h is not None and deadline_h is not None and deadline_h <= arrival_h:
         row.refuse("deadline", "is not after the arrival")
@@ -95,7 +106,7 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
     return Parcel(
         vessel,
         arrival_h=-inf if arrival_h is None else arrival_h,
-        dwt=dwt or _LEAST,
+        dwt=dwt or (_LEAST if mode == "ship" else 0.0),
         cargo=cargo,
         volume_m3=volume_m3 or _LEAST,
         pump_m3h=row.number("pump_m3h") or inf,
@@ -105,7 +116,12 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
         deadline_h=inf if deadline_h is None else deadline_h,
         demurrage_usd_per_day=row.number("demurrage_usd_per_day"),
         source=row.source,
-        **row.numbers("pump_efficiency", "max_m3h", "draught_m", "length_m"),
+        direction=row.word("direction", DIRECTIONS) or DISCHARGE,
+        mode=mode,
+        parallel=int(parallel),
+        **row.numbers(
+            "pump_efficiency", "max_m3h", "draught_m", "length_m", "sailing_draught_m", "laytime_h"
+        ),
     )
 
 
@@ -146,12 +162,15 @@ def _agreed(call: Sequence[Parcel], rows: Sequence[Row]) -> list[Parcel]:
             expected, first = first_with.setdefault(column, (value, row))
             problem = f"differs from {expected:,.10g} in row {first.line}, which is the same call"
             if value != expected and column == "demurrage_usd_per_day":
-                row.refuse(column, problem)
+                warn(row.describe(column, f"{problem}; the larger counts"))
             elif value != expected:
                 warn(row.describe(column, f"{problem}; the berth must take the larger"))
         if (first := first_like.setdefault(parcel, row)) is not row and first.cells == row.cells:
-            warn(f"{row.label} repeats row {first.line}. Both are unloaded; delete one if it is a copy.")
-    rate, _ = first_with.get("demurrage_usd_per_day", (call[0].demurrage_usd_per_day, None))
+            warn(f"{row.label} repeats row {first.line}. Both are planned; delete one if it is a copy.")
+        if parcel.mode != call[0].mode:
+            row.refuse("mode", f"differs from {call[0].mode} in row {rows[0].line}, which is the same call")
+    rates = (parcel.demurrage_usd_per_day for parcel in call)
+    rate = max((rate for rate in rates if rate is not None), default=None)
     return [replace(parcel, vessel=call[0].vessel, demurrage_usd_per_day=rate) for parcel in call]
 
 

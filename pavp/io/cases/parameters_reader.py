@@ -12,7 +12,7 @@ from pavp.errors import InputError
 from pavp.io.cells.kinds import read_kind
 from pavp.io.cells.names import tidy
 from pavp.io.cells.numbers import marks_shown, read_number
-from pavp.io.cells.units import HOURS, KWH, SHARE, SPEED, USD, squeeze, usd_per
+from pavp.io.cells.units import HOURS, KWH, LENGTH, SHARE, SPEED, USD, squeeze, usd_per
 from pavp.io.conventions import DecimalMark
 from pavp.io.limits import MAX_CELL_CHARACTERS, MAX_HOURS
 from pavp.io.mistakes import BadValueError, Mistakes, probably, shown, warn
@@ -34,6 +34,7 @@ _NUMBERS = {
     "max_velocity_m_s": Range(SPEED, 1e-3),
     "energy_usd_per_kwh": Range(usd_per("kWh")),
     "max_wait_h": Range(HOURS),
+    "under_keel_m": Range(LENGTH, highest=20),
 }
 _SWITCHES = ("require_instruments", "count_waiting")
 _VALVE_TABLES = {"valve_usd": Range(USD), "valve_kwh": Range(KWH)}

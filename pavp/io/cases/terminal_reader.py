@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
-from math import inf
 from pathlib import Path
 
+from pavp.io.cases.calendar_reader import read_outages, read_tides
 from pavp.io.cases.parameters_reader import read_parameters
 from pavp.io.cells.kinds import read_kind
 from pavp.io.cells.names import Names, fold, one_spelling
+from pavp.io.cells.words import TRUTH
 from pavp.io.conventions import Conventions
 from pavp.io.limits import MAX_ARMS_PER_BERTH
 from pavp.io.mistakes import Mistakes, probably, warn
@@ -17,10 +18,10 @@ from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import text_of
 from pavp.io.tables.sources import TerminalSource
 from pavp.io.tables.table import Table
-from pavp.model import Berth, Node, Outage, Parameters, Pipe, Tank, Terminal
+from pavp.model import Berth, Changeover, Node, Parameters, Pipe, Tank, Terminal
 from pavp.model.equations import interference
 
-_ANY_VOLUME_M3 = 1e15
+_ANY_VOLUME_M3 = _ANY_DWT = 1e15
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,17 @@ class _TerminalReader:
         ends = Names("a node or a tank", [end.name for end in nodes + tanks]) if nodes and tanks else None
         assets = Names("a berth, a node or a tank", self.row_named) if ends and berths else None
         pipes = self._pipes(self.source.table(columns.PIPES), ends, tanks)
-        outages = _outages(self.source.table(columns.OUTAGES), assets, hour_zero)
+        outages = read_outages(self.source.table(columns.OUTAGES), assets, berth_names, hour_zero)
+        tides = read_tides(self.source.table(columns.TIDES), hour_zero)
+        changeovers = _changeovers(self.source.table(columns.CHANGEOVERS), tanks)
         known_mistakes = len(self.mistakes)
         parameters = read_parameters(self.source, self.mistakes)
         are_parameters_sound = len(self.mistakes) == known_mistakes
         self._check_arms(berths, nodes, parameters, are_parameters_sound)
         is_sound = self.has_sound_routes and are_parameters_sound and all((berths, tanks, nodes, pipes))
-        return TerminalDraft(Terminal(berths, nodes, pipes, tanks, outages, parameters), is_sound)
+        return TerminalDraft(
+            Terminal(berths, nodes, pipes, tanks, outages, parameters, tides, changeovers), is_sound
+        )
 
     def _named_rows(self, layout: columns.Layout) -> list[Row]:
         """The rows of a table, each under a name that nothing else in the terminal has."""
@@ -90,8 +95,11 @@ class _TerminalReader:
         return rows
 
     def _berth(self, row: Row) -> Berth:
-        limits = row.numbers("max_dwt", "max_draught_m", "max_length_m", "max_m3h")
-        return Berth(row.text("berth"), **({"max_dwt": inf} | limits))
+        limits = row.numbers("max_dwt", "max_draught_m", "max_length_m", "max_m3h", "approach_depth_m")
+        if not row.is_blank("max_dwt"):
+            limits.setdefault("max_dwt", _ANY_DWT)
+        times = row.numbers("mooring_h", "unmooring_h")
+        return Berth(row.text("berth"), mode=row.text("mode").lower() or "ship", **limits, **times)
 
     def _tanks(self, rows: list[Row]) -> tuple[Tank, ...]:
         cargoes = one_spelling(row.text("cargo") for row in rows)
@@ -102,8 +110,9 @@ class _TerminalReader:
             if numbers.get("level_m3", 0) > numbers["capacity_m3"]:
                 row.refuse("level_m3", f"is above the tank's capacity, {numbers['capacity_m3']:,.10g} m³")
                 numbers = {"capacity_m3": _ANY_VOLUME_M3}
-            if not row.is_blank("drain_m3h"):
-                numbers |= row.numbers("drain_m3h") or {"drain_m3h": _ANY_VOLUME_M3}
+            for flow in ("drain_m3h", "feed_m3h"):
+                if not row.is_blank(flow):
+                    numbers |= row.numbers(flow) or {flow: _ANY_VOLUME_M3}
             cargo, owner = cargoes[row.text("cargo")], owners[row.text("owner")]
             if "|" in cargo:
                 row.refuse("cargo", "is a list, but a tank holds one cargo")
@@ -120,31 +129,36 @@ class _TerminalReader:
         elif berths and (kind == "arm" or text_of(row.cell("berth")) in berths):
             berth = row.name("berth", berths)
         self.has_sound_routes &= bool(kind and (berth or kind != "arm"))
-        return Node(row.text("node"), kind, berth)
+        numbers = row.numbers("power_kw", "max_m3h")
+        if kind != "pump" and numbers.pop("power_kw", 0) and kind:
+            row.refuse("power_kw", "counts only for a pump; leave it blank, or make the kind 'pump'")
+        return Node(row.text("node"), kind, berth, **numbers)
 
     def _pipes(self, table: Table | None, ends: Names | None, tanks: tuple[Tank, ...]) -> tuple[Pipe, ...]:
-        stored = {fold(tank.cargo): tank.cargo for tank in tanks}
-        unstored: dict[str, Row] = {}
+        stored = _StoredCargoes(tanks)
         row_between: dict[tuple[str, str], Row] = {}
         pipes = []
         for row in table.rows if table else ():
             source, target = (row.name(end, ends) if ends else row.text(end) for end in ("from", "to"))
             length_m = row.number("length_m") or 0.0
-            typed = row.items("cargo", lambda cargo: fold(cargo) in stored)
-            unstored |= {cargo: row for cargo in typed if fold(cargo) not in stored and cargo not in unstored}
+            cargoes = stored.listed_in(row, "cargo")
+            two_way, bore = bool(row.word("two_way", TRUTH)), row.numbers("diameter_mm")
             if not (source and target):
                 self.has_sound_routes = False
             elif source == target:
                 row.refuse("to", "is where the pipe starts")
-            elif (first := row_between.setdefault((source, target), row)) is not row:
+            elif first := row_between.get((source, target)) or (
+                two_way and row_between.get((target, source))
+            ):
                 row.refuse(
                     "to", f"repeats the pipe of row {first.line}; a parallel line needs a node in between"
                 )
             else:
-                cargoes = dict.fromkeys(stored.get(fold(cargo), cargo) for cargo in typed)
-                pipes.append(Pipe(source, target, length_m, tuple(cargoes)))
-        for cargo, row in list(unstored.items())[:20] if stored and "" not in stored else ():
-            warn(row.describe("cargo", f"is in no tank{probably(cargo, stored.values())}", cargo))
+                row_between[source, target] = row
+                if two_way:
+                    row_between[target, source] = row
+                pipes.append(Pipe(source, target, length_m, cargoes, two_way, **bore))
+        stored.warn_of_others()
         return tuple(pipes)
 
     def _check_arms(
@@ -165,19 +179,38 @@ class _TerminalReader:
                     f"Lower arm_interference below {1 / (count - 1):.4g}."
                 )
             elif not count and self.has_sound_routes:
-                warn(f"{label}: no arm is at this berth, so no vessel can unload there.")
+                warn(f"{label}: no arm is at this berth, so no vessel can use it.")
 
 
-def _outages(table: Table | None, assets: Names | None, hour_zero: datetime | None) -> tuple[Outage, ...]:
-    outages = []
-    for row in table.rows if table else ():
-        asset = row.name("asset", assets) if assets else ""
-        start_h = row.hours("start", hour_zero)
-        end_h = inf if row.is_blank("end") else row.hours("end", hour_zero)
-        if start_h is None or end_h is None:
-            continue
-        if end_h <= start_h:
-            row.refuse("end", f"is not after the start, {text_of(row.cell('start'))}")
-        elif asset:
-            outages.append(Outage(asset, start_h, end_h))
-    return tuple(outages)
+def _changeovers(table: Table | None, tanks: tuple[Tank, ...]) -> tuple[Changeover, ...]:
+    stored = _StoredCargoes(tanks)
+    changeovers = tuple(
+        Changeover(
+            stored.listed_in(row, "from_cargo"),
+            stored.listed_in(row, "to_cargo"),
+            **row.numbers("hours", "cost_usd"),
+        )
+        for row in (table.rows if table else ())
+    )
+    stored.warn_of_others()
+    return changeovers
+
+
+class _StoredCargoes:
+    """Reads lists of cargoes, in the spelling of the tanks."""
+
+    def __init__(self, tanks: tuple[Tank, ...]) -> None:
+        self._stored = {fold(tank.cargo): tank.cargo for tank in tanks}
+        self._others: dict[str, tuple[Row, str]] = {}
+
+    def listed_in(self, row: Row, column: str) -> tuple[str, ...]:
+        typed = row.items(column, lambda cargo: fold(cargo) in self._stored)
+        for cargo in typed:
+            if fold(cargo) not in self._stored:
+                self._others.setdefault(cargo, (row, column))
+        return tuple(dict.fromkeys(self._stored.get(fold(cargo), cargo) for cargo in typed))
+
+    def warn_of_others(self) -> None:
+        if self._stored and "" not in self._stored:
+            for cargo, (row, column) in list(self._others.items())[:20]:
+                warn(row.describe(column, f"is in no tank{probably(cargo, self._stored.values())}", cargo))

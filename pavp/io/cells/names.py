@@ -53,10 +53,10 @@ class Names:
 
     def __init__(self, what: str, names: Iterable[str]) -> None:
         self._what = what
-        self._names = dict.fromkeys(names)
+        self.spelled = dict.fromkeys(names)
         self._alike = defaultdict(list)
         self._hints: dict[str, str] = {}
-        for name in self._names:
+        for name in self.spelled:
             self._alike[loosely(name)].append(name)
 
     def __contains__(self, text: str) -> bool:
@@ -64,7 +64,7 @@ class Names:
 
     def find(self, text: str) -> str:
         """The name that `text` stands for, whatever its letter case and leading zeros."""
-        if text in self._names:
+        if text in self.spelled:
             return text
         alike = self._alike.get(loosely(text), [])
         if len(alike) == 1:
@@ -72,8 +72,8 @@ class Names:
         if alike:
             raise BadValueError(f"could be any of {listed(alike)}")
         if text not in self._hints and len(self._hints) < _MOST_SUGGESTIONS:
-            choices = f"; there are {listed(self._names)}" if len(self._names) <= 8 else ""
-            self._hints[text] = probably(text, self._names, 0.65) or choices
+            choices = f"; there are {listed(self.spelled)}" if len(self.spelled) <= 8 else ""
+            self._hints[text] = probably(text, self.spelled, 0.65) or choices
         raise BadValueError(f"is not {self._what}{self._hints.get(text, '')}")
 
 

@@ -56,6 +56,9 @@ DENSITY = _measure("t/m³", {"tm3 tperm3 gcm3 kgl gml": 1, "kgm3": Fraction(1, 1
 USD_PER_DAY = _measure("USD a day", {"usd usdd usdday usdperday day perday": 1, "usdh usdperh": 24})
 USD = _measure("USD", {"usd": 1})
 KWH = _measure("kWh", {"kwh": 1})
+POWER = _measure("kW", {"kw": 1, "mw": 1000, "hp": Fraction("0.7457")})
+BORE = _measure("mm", {"mm": 1, "cm": 10, "m": 1000, "in inch inches": Fraction("25.4")})
+COUNT = _measure("a plain number", {})
 SPEED = _measure("m/s", {"ms": 1})
 
 MEASURES = (VOLUME, MASS, LENGTH, FLOW, HOURS, SHARE, DENSITY, USD_PER_DAY)

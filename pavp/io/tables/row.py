@@ -11,6 +11,7 @@ from pavp.io.cells import dates
 from pavp.io.cells.names import Names
 from pavp.io.cells.numbers import read_number
 from pavp.io.cells.units import HOURS
+from pavp.io.cells.words import Vocabulary
 from pavp.io.limits import MAX_CELL_CHARACTERS
 from pavp.io.mistakes import BadValueError, shown
 from pavp.io.tables.sheets import Cell, text_of
@@ -80,6 +81,10 @@ class Row:
         """The one of the `known` names that the cell refers to."""
         return self._read(column, lambda cell: known.find(text_of(cell))) or ""
 
+    def word(self, column: str, vocabulary: Vocabulary[T]) -> T | None:
+        """What the word in the cell means."""
+        return self._read(column, lambda cell: vocabulary.find(text_of(cell)))
+
     def items(self, column: str, is_known: Callable[[str], bool]) -> list[str]:
         """A list joined with `|`, or with commas, semicolons or slashes between known items."""
         items: list[str] = []
@@ -130,10 +135,10 @@ class Row:
     def _read(self, column: str, read: Callable[[Cell], T]) -> T | None:
         if column not in self.table.places:
             return None
-        cell = self.cell(column)
+        cell, kind = self.cell(column), self.table.layout.column_named[column]
         try:
             if self.is_blank(column):
-                if self.table.layout.column_named[column].is_required:
+                if kind.is_required and not kind.may_be_blank:
                     raise BadValueError("gives no value" if cell else "is blank")
                 return None
             if isinstance(cell, str) and len(cell) > MAX_CELL_CHARACTERS:

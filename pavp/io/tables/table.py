@@ -42,7 +42,8 @@ class Table:
     def missing_columns(self) -> list[str]:
         """What the header lacks, each as "no column 'x'"."""
         absent = [c for c in self.layout.columns if c.is_required and c.name not in self.places]
-        return [missing_column(column, self.header) for column in absent]
+        needed = [column for column in absent if not (column.may_be_blank and "mode" in self.places)]
+        return [missing_column(column, self.header) for column in needed]
 
     def describe_lack(self, missing: Sequence[str]) -> str:
         return (

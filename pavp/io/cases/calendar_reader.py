@@ -1,0 +1,52 @@
+"""The terminal's tables that run in time: outages and tides."""
+
+from datetime import datetime
+from math import inf
+
+from pavp.io.cells.names import Names
+from pavp.io.cells.words import STOPS
+from pavp.io.tables.row import Row
+from pavp.io.tables.sheets import text_of
+from pavp.io.tables.table import Table
+from pavp.model import Outage, TidePoint
+
+
+def read_outages(
+    table: Table | None, assets: Names | None, berths: Names | None, hour_zero: datetime | None
+) -> tuple[Outage, ...]:
+    """An outage for each row that has no mistake."""
+    outages = []
+    for row in table.rows if table else ():
+        asset = row.name("asset", assets) if assets else ""
+        start_h = row.hours("start", hour_zero)
+        end_h = inf if row.is_blank("end") else row.hours("end", hour_zero)
+        stops, every_h = row.word("stops", STOPS) or "all", row.number("every_h") or inf
+        if start_h is None or end_h is None:
+            continue
+        if end_h <= start_h:
+            row.refuse("end", f"is not after the start, {text_of(row.cell('start'))}")
+        elif every_h < inf and end_h == inf:
+            row.refuse("every_h", "repeats an outage that has no end; give the end of its first time")
+        elif every_h < inf and every_h <= end_h - start_h:
+            row.refuse(
+                "every_h",
+                f"is no longer than the outage, {end_h - start_h:,.10g} h; start and end are those of its "
+                "first time, and the interval runs from one start to the next",
+            )
+        elif asset and berths and stops == "mooring" and asset not in berths.spelled:
+            row.refuse("stops", f"is for a berth, which {asset} is not; write 'all' or leave it blank")
+        elif asset:
+            outages.append(Outage(asset, start_h, end_h, stops, every_h))
+    return tuple(outages)
+
+
+def read_tides(table: Table | None, hour_zero: datetime | None) -> tuple[TidePoint, ...]:
+    """The tide in order of time."""
+    seen: dict[float, tuple[float, Row]] = {}
+    for row in table.rows if table else ():
+        time_h, height_m = row.hours("time", hour_zero), row.number("height_m")
+        if time_h is not None and height_m is not None:
+            first_m, first = seen.setdefault(time_h, (height_m, row))
+            if first_m != height_m:
+                row.refuse("time", f"is also the time of row {first.line}, which has another height")
+    return tuple(TidePoint(time_h, seen[time_h][0]) for time_h in sorted(seen))
