@@ -14,7 +14,7 @@ POPULATION = 20  # the paper's; a generation of any algorithm stands for this ma
 
 @dataclass(frozen=True)
 class Request:
-    """One run. With neither `generations` nor `time_limit_s`, the algorithm picks its own budget."""
+    """One run. With no `generations`, `evaluations` or `time_limit_s`, the algorithm picks a budget."""
 
     seed: int = 1
     generations: int | None = None
@@ -23,6 +23,7 @@ class Request:
     routing: str | None = None  # "dijkstra", "heap" or "compiled", in place of the algorithm's own
     on_progress: Callable[[float], None] = lambda share_done: None
     stop: Event = field(default_factory=Event)  # once set, the run ends with its best front so far
+    evaluations: int | None = None
     objective: str = "front"  # or "total": the least cost plus demurrage
 
 
