@@ -9,7 +9,7 @@ from pavp.model.pricing import measure_route, total
 from pavp.planning.clock import describe_clock, moment, when
 from pavp.planning.use import asset_use
 from pavp.planning.valves import contested_valves, valve_lineup
-from pavp.planning.waits import Wait, explain_waits
+from pavp.scheduling.explanation import Wait, explain
 from pavp.solution import Solution
 
 _WAITING_FOR = {
@@ -24,7 +24,7 @@ _WAITING_FOR = {
 
 
 def print_bottleneck(case: Case, plan: Plan) -> None:
-    waits = explain_waits(case, plan)
+    waits = explain(case, plan).waits
     busiest = asset_use(case, plan, waits)[:2]
     say(_waiting_in_all(waits))
     say(f"Busiest: {'; '.join(f'{use.asset}, {use.busy_share:.0%} of the time' for use in busiest)}.")
@@ -42,7 +42,7 @@ def print_plan(solution: Solution, number: int, operations: Sequence[Operation])
     say(f"Time {totals.time_h:,.1f} h: service {totals.service_h:,.1f}, waiting {totals.waiting_h:,.1f}.")
     say(describe_clock(case))
     _print_schedule(case, operations)
-    waits = explain_waits(case, plan)
+    waits = explain(case, plan).waits
     vessels = {operation.vessel for operation in operations}
     _print_waits(case, [wait for wait in waits if wait.vessel in vessels])
     heading("Use of berths and shared lines")
@@ -114,7 +114,7 @@ def _print_waits(case: Case, waits: Sequence[Wait]) -> None:
 
 def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> None:
     contested = contested_valves(case.terminal, plan)
-    heading("Valve line-ups, opened from tank to arm")
+    heading("Valve line-ups, in the direction of flow")
     for operation in operations:
         lineup = valve_lineup(case.terminal, operation)
         start = when(case, operation.start_h)
@@ -125,6 +125,8 @@ def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> N
         say(f"  tanks:      {shares}")
         say(f"  keep shut:  {', '.join(lineup.shut) or 'none'}")
         say(f"  open:       {', '.join(lineup.open) or 'none'}")
+        if lineup.pumps:
+            say(f"  then start: {', '.join(lineup.pumps)}")
         if lineup.unguarded:
             say(f"  no valve shuts off {', '.join(lineup.unguarded)}", "yellow")
         for valve, vessel in contested.get(operation, {}).items():

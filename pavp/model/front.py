@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
 
+# In a front's tail, saving 1 % of the cost takes over 20 % more time, and time is over twice the least.
+_TAIL_ELASTICITY, _TAIL_TIMES = 20, 2
+
 
 def non_dominated(points: ArrayLike) -> list[int]:
     """The front, cheapest first. Points that agree within the tolerances are tied in that objective."""
@@ -29,13 +32,44 @@ def needs_log(values: ArrayLike) -> bool:
     return bool(len(numbers) > 2 and 0 < 6 * numbers.min() < numbers.max())
 
 
-def knee(front: ArrayLike) -> int:
+def knee(front: ArrayLike, within: tuple[float, float] | None = None) -> int:
     """The point furthest below the line between a front's ends, on the axes that the front is drawn on.
 
     On a linear axis, the cheapest plans' very long waits would drag the knee into the tail.
+    If some points are no worse than `within` in either objective, it is the furthest of those.
     """
-    axes = [np.log(values) if needs_log(values) else values for values in np.asarray(front, dtype=float).T]
-    return int(np.argmin(_scaled(np.column_stack(axes)).sum(axis=1)))
+    points = np.asarray(front, dtype=float)
+    axes = [np.log(values) if needs_log(values) else values for values in points.T]
+    heights = _scaled(np.column_stack(axes)).sum(axis=1)
+    if within is not None and (allowed := no_worse(points, within)).any():
+        heights[~allowed] = np.inf
+    return int(np.argmin(heights))
+
+
+def no_worse(points: ArrayLike, other: tuple[float, float]) -> NDArray[np.bool_]:
+    """Whether each point is at most as dear and as slow as the other, within the tolerances."""
+    return np.less_equal(points, np.add(other, (TOLERANCE_USD, TOLERANCE_H))).all(axis=-1)
+
+
+def shortlist(front: ArrayLike, count: int, *, keep: int) -> list[int]:
+    """`count` points to choose from, cheapest first: both ends, `keep`, and a covering of all but the tail.
+
+    Two points are the two ends.
+    """
+    points = np.asarray(front, dtype=float)
+    if len(points) <= count or count == 2:
+        return covering(points, count)
+    if count == 1:
+        return [keep]
+    bend = np.argmin(np.log(np.maximum(points, 1e-12)) @ [_TAIL_ELASTICITY, 1])
+    tail = int(min(bend, np.argmax(points[:, 1] <= _TAIL_TIMES * points[-1, 1])))  # its number of points
+    in_tail = max(min(tail, 1), count - (len(points) - tail))  # more than one, only with places to spare
+    chosen = covering(points[:tail], in_tail) if in_tail > 1 else [0] * in_tail
+    chosen += [tail + index for index in covering(points[tail:], count - in_tail)]
+    if keep not in chosen:
+        chosen.remove(min(chosen[1:-1], key=lambda index: abs(index - keep)))
+        chosen.append(keep)
+    return sorted(chosen)
 
 
 def covering(front: ArrayLike, count: int) -> list[int]:

@@ -7,7 +7,7 @@ from math import fsum, inf
 from pavp.errors import InputError
 from pavp.model import Case, Plan
 from pavp.model.front import covering, knee
-from pavp.planning.waits import visits_of
+from pavp.planning.visits import visits_of
 from pavp.solution import Solution
 
 _HOURS_PER_DAY = 24
@@ -40,9 +40,9 @@ def ship_time_usd(case: Case, plan: Plan, rates: Sequence[float | None]) -> floa
     """The plan's time, each call's share at its own rate. A call with no rate counts for nothing."""
     visits = visits_of(case, plan)
     if case.terminal.parameters.count_waiting:
-        hours = [visit[-1].end_h - visit[0].arrival_h for visit in visits]
+        hours = [visit.sail_h - visit.call.arrival_h for visit in visits]
     else:
-        hours = [fsum(operation.end_h - operation.start_h for operation in visit) for visit in visits]
+        hours = [fsum(operation.end_h - operation.start_h for operation in visit.operations) for visit in visits]
     return fsum(time_h * (rate or 0.0) for time_h, rate in zip(hours, rates, strict=True)) / _HOURS_PER_DAY
 
 

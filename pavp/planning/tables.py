@@ -6,12 +6,11 @@ from math import fsum
 from pavp.io.results.plan_tables import Cell, Row
 from pavp.model import Case, Operation, Plan
 from pavp.model.pricing import measure_route, quote_operation, total
-from pavp.model.tank_levels import receipts
 from pavp.planning.choose import demurrage_rates, ship_time_usd, usd_per_hour_saved
 from pavp.planning.clock import date_at
 from pavp.planning.use import asset_use
 from pavp.planning.valves import contested_valves, valve_lineup
-from pavp.planning.waits import explain_waits
+from pavp.scheduling.explanation import Level, explain
 from pavp.solution import Solution
 
 
@@ -61,11 +60,12 @@ def schedule_rows(solution: Solution, number: int) -> list[Row]:
 def plan_sheets(solution: Solution, number: int) -> dict[str, list[Row]]:
     """All that a terminal needs to work to one plan."""
     case, plan = solution.case, solution.plan(number)
-    waits = explain_waits(case, plan)
+    explanation = explain(case, plan)
+    waits = explanation.waits
     return {
         "Schedule": schedule_rows(solution, number),
         "Valves": _valve_rows(case, plan),
-        "Tank levels": _tank_rows(case, plan),
+        "Tank levels": _tank_rows(case, explanation.levels),
         "Waits": [
             {"vessel": wait.vessel, "cargo": wait.cargo}
             | _times(case, start=wait.start_h, end=wait.end_h)
@@ -93,6 +93,7 @@ def _valve_rows(case: Case, plan: Plan) -> list[Row]:
                 for valve in lineup.shut
             ),
             *(("open", step, valve, None) for step, valve in enumerate(lineup.open, 1)),
+            *(("start", step, pump, None) for step, pump in enumerate(lineup.pumps, len(lineup.open) + 1)),
         ]
         which = _which(case, operation)
         for action, step, name, warning in steps:
@@ -107,25 +108,14 @@ def _which(case: Case, operation: Operation) -> dict[str, Cell]:
     return {"vessel": operation.vessel, "cargo": operation.cargo, **_times(case, start=operation.start_h)}
 
 
-def _tank_rows(case: Case, plan: Plan) -> list[Row]:
-    history = receipts(case.terminal, plan.operations)
-    rows: list[Row] = []
-    for tank in case.terminal.tanks:
-        events: list[tuple[str, str | None, float, float]] = [("opening level", None, 0.0, tank.level_m3)]
-        for operation, before_m3, after_m3, _ in history.get(tank.name, ()):
-            events.append(("receipt starts", operation.vessel, operation.start_h, before_m3))
-            events.append(("receipt ends", operation.vessel, operation.end_h, after_m3))
-        rows += [
-            {"tank": tank.name, "cargo": tank.cargo, "event": event, "vessel": vessel}
-            | _times(case, at=hour)
-            | {
-                "level_m3": level_m3,
-                "capacity_m3": tank.capacity_m3,
-                "full_share": level_m3 / tank.capacity_m3,
-            }
-            for event, vessel, hour, level_m3 in events
-        ]
-    return rows
+def _tank_rows(case: Case, levels: dict[str, list[Level]]) -> list[Row]:
+    return [
+        {"tank": tank.name, "cargo": tank.cargo, "event": event, "vessel": operation and operation.vessel}
+        | _times(case, at=hour)
+        | {"level_m3": level_m3, "capacity_m3": tank.capacity_m3, "full_share": level_m3 / tank.capacity_m3}
+        for tank in case.terminal.tanks
+        for hour, level_m3, event, operation in levels[tank.name]
+    ]
 
 
 def _times(case: Case, **hours: float) -> dict[str, Cell]:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from pavp.model import Case, Plan
 from pavp.planning.valves import flow_order
-from pavp.planning.waits import Wait, line_name, visits_of
+from pavp.planning.visits import visits_of
+from pavp.scheduling.explanation import Wait
 
 
 class Use(NamedTuple):
@@ -23,18 +24,19 @@ class Use(NamedTuple):
 def asset_use(case: Case, plan: Plan, waits: Sequence[Wait]) -> list[Use]:
     """Every berth and shared line of a valid plan, busiest first."""
     visits = visits_of(case, plan)
-    span_h = max(visit[-1].end_h for visit in visits) - visits[0][0].arrival_h
+    span_h = max(visit.sail_h for visit in visits) - visits[0].call.arrival_h
 
     def use(kind: str, nodes: tuple[str, ...], operations: int, busy_h: float) -> Use:
         queued = [wait for wait in waits if wait.kind == kind and not set(nodes).isdisjoint(wait.assets)]
         waited_h = fsum(wait.end_h - wait.start_h for wait in queued)
-        return Use(f"{kind} {line_name(nodes)}", operations, busy_h, busy_h / (span_h or 1.0), waited_h)
+        name = nodes[0] if len(nodes) == 1 else f"{nodes[0]} to {nodes[-1]}"
+        return Use(f"{kind} {name}", operations, busy_h, busy_h / (span_h or 1.0), waited_h)
 
     uses = []
     for berth in case.terminal.berth_named:
-        here = [visit for visit in visits if visit[0].berth == berth]
-        busy_h = fsum(visit[-1].end_h - visit[0].start_h for visit in here)
-        uses.append(use("berth", (berth,), sum(map(len, here)), busy_h))
+        here = [visit for visit in visits if visit.berth == berth]
+        busy_h = fsum(visit.sail_h - visit.moor_h for visit in here)
+        uses.append(use("berth", (berth,), sum(len(visit.operations) for visit in here), busy_h))
     for users, nodes in _shared_lines(plan).items():
         busy_h = fsum(plan.operations[index].end_h - plan.operations[index].start_h for index in users)
         uses.append(use("line", tuple(nodes), len(users), busy_h))

@@ -1,18 +1,22 @@
-"""The valves to open, and to keep shut, for an operation."""
+"""The valves to open, those to keep shut, and the pumps to start, for an operation."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from pavp.checking.routes import Pipes
 from pavp.model import Operation, Plan, Terminal
 from pavp.model.parameters import TOLERANCE_H, VALVE_KINDS
 from pavp.model.terminal import TerminalHandle
 
+Pipes = tuple[tuple[str, str], ...]
+
+_SELF_ACTING = ("exhaust_valve", "safety_valve")  # vents and relief valves: nobody lines them up
+_BLOCK_VALVES = frozenset(VALVE_KINDS).difference(_SELF_ACTING)
+
 
 class ValveLineup(NamedTuple):
-    """`open` runs from tank to arm. `shut` has the first valve on each unused branch, in the same order.
+    """`open` and `pumps` run with the flow. `shut` has the first valve on each unused branch, in that order.
 
     `unguarded` names what no valve can shut off from the route: another arm or tank, the first node of
     a bypass or stub, or a bare pipe as "from → to".
@@ -21,6 +25,7 @@ class ValveLineup(NamedTuple):
     open: tuple[str, ...]
     shut: tuple[str, ...]
     unguarded: tuple[str, ...]
+    pumps: tuple[str, ...] = ()
 
 
 def valve_lineup(terminal: Terminal, operation: Operation) -> ValveLineup:
@@ -45,7 +50,7 @@ def contested_valves(terminal: Terminal, plan: Plan) -> dict[Operation, dict[str
 
 @lru_cache(maxsize=20_000)  # the plans of a front share most of their routes
 def flow_order(pipes: Pipes) -> tuple[str, ...]:
-    """A route's nodes from arms to tanks, each after all that feed it, one branch at a time."""
+    """A route's nodes in the direction of flow, each after all that feed it, one branch at a time."""
     feeders = defaultdict(list)
     for source, target in sorted(pipes, reverse=True):
         feeders[target].append(source)
@@ -61,25 +66,28 @@ def flow_order(pipes: Pipes) -> tuple[str, ...]:
 
 @lru_cache(maxsize=20_000)
 def _lineup(handle: TerminalHandle, pipes: Pipes) -> ValveLineup:
-    terminal, route = handle.terminal, flow_order(pipes)[::-1]
-    on_route, used, neighbours = set(route), set(pipes), _neighbours(handle)
+    terminal, route = handle.terminal, flow_order(pipes)
+    on_route, used, neighbours, kind_of = set(route), set(pipes), _neighbours(handle), terminal.kind_of
     shut: list[str] = []
     unguarded: list[str] = []
     for node in route:
         for first in neighbours[node]:
             if first not in on_route:
                 met = list(_branch_ends(terminal, first, on_route))
-                valves = [end for end in met if end not in on_route and terminal.kind_of[end] in VALVE_KINDS]
-                exposed = [end for end in met if end not in on_route and end not in valves]
-                is_bypass = len(on_route.intersection(met)) > 1
-                shut += valves
-                unguarded += [*exposed, first] if is_bypass or not (valves or exposed) else exposed
-            elif (first, node) in terminal.pipe_between and used.isdisjoint({(first, node), (node, first)}):
-                unguarded.append(f"{first} → {node}")
+                ends = [end for end in met if end not in on_route]
+                shut += [end for end in ends if kind_of[end] in _BLOCK_VALVES]
+                unguarded += [end for end in ends if kind_of[end] not in _BLOCK_VALVES]
+                is_bypass = len(met) - len(ends) > 1
+                if is_bypass or not (ends or kind_of[first] in _SELF_ACTING):
+                    unguarded.append(first)
+            elif used.isdisjoint({(first, node), (node, first)}):
+                pipe = terminal.pipe_between.get((first, node)) or terminal.pipe_between[node, first]
+                unguarded.append(f"{pipe.source} → {pipe.target}")
     return ValveLineup(
-        tuple(node for node in route if terminal.kind_of[node] in VALVE_KINDS),
+        tuple(node for node in route if kind_of[node] in _BLOCK_VALVES),
         tuple(dict.fromkeys(shut)),
         tuple(dict.fromkeys(unguarded)),
+        tuple(node for node in route if kind_of[node] == "pump"),
     )
 
 
@@ -87,7 +95,7 @@ def _branch_ends(terminal: Terminal, first: str, on_route: set[str]) -> Iterator
     """Where liquid that enters a branch stops: at valves, arms, tanks, or back on the route."""
     neighbours, reached, seen = _neighbours(terminal.handle), [first], {first}
     for node in reached:
-        if node in on_route or terminal.kind_of[node] in (*VALVE_KINDS, "arm", "tank"):
+        if node in on_route or terminal.kind_of[node] in (*_BLOCK_VALVES, "arm", "tank"):
             yield node
         else:
             reached += [neighbour for neighbour in neighbours[node] if neighbour not in seen]

@@ -5,13 +5,13 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Patch
 
 from pavp.model import Case, Plan
-from pavp.model.tank_levels import receipts
 from pavp.plots.fonts import fit_fonts, shortened
 from pavp.plots.grades import Grades
 from pavp.plots.style import BAND, INK, figure_of, new_figure, size_in, styled
 from pavp.plots.time_axis import time_axis
 from pavp.plots.timeline import horizon, level_curve
 from pavp.plots.wording import set_title
+from pavp.scheduling.explanation import explain
 
 _FULL = 0.84  # the share of its row that a full tank takes
 
@@ -19,15 +19,16 @@ _FULL = 0.84  # the share of its row that a full tank takes
 @styled()
 def plot_tank_levels(case: Case, plan: Plan, *, ax: Axes | None = None) -> Axes:
     """Draw the level of each tank that the plan uses, from empty to its capacity."""
-    history, (from_h, to_h) = receipts(case.terminal, plan.operations), horizon(plan)
-    tanks = [tank for tank in case.terminal.tanks if tank.name in history]
+    levels, (from_h, to_h) = explain(case, plan).levels, horizon(plan)
+    used = {name for operation in plan.operations for name in operation.tanks}
+    tanks = [tank for tank in case.terminal.tanks if tank.name in used]
     if ax is None:
         width = min(12 + len(plan.operations) / 50, 24)
         ax = new_figure(width, min(2.4 + 0.3 * len(tanks), 60)).add_subplot()
     grades = Grades(case.terminal)
     bands, curves, areas = [], [], []
     for floor, tank in enumerate(tanks, start=1):
-        corners = level_curve(tank, history[tank.name], from_h, to_h)
+        corners = level_curve(levels[tank.name], from_h, to_h)
         curves.append([(hour, floor - _FULL * level_m3 / tank.capacity_m3) for hour, level_m3 in corners])
         areas.append([(from_h, floor), *curves[-1], (to_h, floor)])
         bands.append([(from_h, floor), (from_h, floor - _FULL), (to_h, floor - _FULL), (to_h, floor)])

@@ -1,13 +1,13 @@
 """A plan over time, as numbers that both the pictures and the report draw."""
 
 from collections.abc import Iterable, Sequence
-from math import isfinite
 from typing import NamedTuple
 
-from pavp.model import Case, Operation, Parcel, Plan, Tank
-from pavp.model.equations import drained_m3
+import numpy as np
+
+from pavp.model import Case, Operation, Parcel, Plan
 from pavp.model.parameters import TOLERANCE_H
-from pavp.model.tank_levels import Receipt
+from pavp.scheduling.explanation import Level
 
 
 class Stay(NamedTuple):
@@ -69,23 +69,8 @@ def wait_lanes(all_stays: Iterable[Stay]) -> dict[int, int]:
     }
 
 
-def level_curve(
-    tank: Tank, receipts: Iterable[Receipt], from_h: float, to_h: float
-) -> list[tuple[float, float]]:
-    """The corners (hour, m³) of a tank's level under rule 7. A receipt is drawn as a steady rise."""
-    corners = [(from_h, drained_m3(tank.level_m3, tank.drain_m3h, 0.0, from_h))]
-
-    def drain(level_m3: float, drains_from_h: float, until_h: float) -> None:
-        if tank.drain_m3h > 0:
-            for hour in drains_from_h, drains_from_h + level_m3 / tank.drain_m3h:
-                if isfinite(hour) and corners[-1][0] < hour < until_h:
-                    corners.append((hour, drained_m3(level_m3, tank.drain_m3h, drains_from_h, hour)))
-        corners.append((until_h, drained_m3(level_m3, tank.drain_m3h, drains_from_h, until_h)))
-
-    level_m3, drains_from_h = tank.level_m3, 0.0
-    for receipt in receipts:
-        drain(level_m3, drains_from_h, receipt.operation.start_h)
-        level_m3, drains_from_h = receipt.after_m3, receipt.drains_from_h
-        corners.append((receipt.operation.end_h, level_m3))
-    drain(level_m3, drains_from_h, to_h)
-    return corners
+def level_curve(levels: Sequence[Level], from_h: float, to_h: float) -> list[tuple[float, float]]:
+    """The corners (hour, m³) of a tank's level, from one hour to another."""
+    corners = [(level.hour, level.level_m3) for level in levels]
+    first_m3, last_m3 = np.interp([from_h, to_h], *zip(*corners, strict=True)).tolist()
+    return [(from_h, first_m3), *(each for each in corners if from_h < each[0] < to_h), (to_h, last_m3)]

@@ -13,15 +13,14 @@ from typing import Any, Generic, TypeVar
 from pavp.model import Case, Operation, Plan, Terminal
 from pavp.model.front import knee, needs_log
 from pavp.model.pricing import measure_route, quote_operation, total
-from pavp.model.tank_levels import receipts
 from pavp.planning.use import asset_use
 from pavp.planning.valves import valve_lineup
-from pavp.planning.waits import Wait, explain_waits
 from pavp.plots import style
 from pavp.plots.grades import Grades
 from pavp.plots.symbols import strokes_of, symbols_of
 from pavp.plots.terminal_layout import lay_out
 from pavp.plots.timeline import Stay, horizon, level_curve, stays, wait_lanes
+from pavp.scheduling.explanation import Wait, explain
 from pavp.solution import Solution
 
 Json = dict[str, Any]
@@ -121,9 +120,10 @@ class _PlanPacker:
 
     def plan(self, plan: Plan) -> Json:
         from_h, to_h = horizon(plan)
-        history = receipts(self.terminal, plan.operations)
+        explanation = explain(self.case, plan)
+        used = {name for operation in plan.operations for name in operation.tanks}
         all_stays = stays(self.case, plan)
-        lanes, waits = wait_lanes(all_stays), explain_waits(self.case, plan)
+        lanes, waits = wait_lanes(all_stays), explanation.waits
         return {
             "totals": asdict(total(self.case, plan.operations)),
             "horizon": [from_h, to_h],
@@ -148,10 +148,10 @@ class _PlanPacker:
             "levels": [
                 [
                     number
-                    for hour, level_m3 in level_curve(tank, history[tank.name], from_h, to_h)
+                    for hour, level_m3 in level_curve(explanation.levels[tank.name], from_h, to_h)
                     for number in (round(hour, _HOUR_DIGITS), round(level_m3))
                 ]
-                if tank.name in history
+                if tank.name in used
                 else None
                 for tank in self.terminal.tanks
             ],
