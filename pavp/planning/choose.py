@@ -42,7 +42,9 @@ def ship_time_usd(case: Case, plan: Plan, rates: Sequence[float | None]) -> floa
     if case.terminal.parameters.count_waiting:
         hours = [visit.sail_h - visit.call.arrival_h for visit in visits]
     else:
-        hours = [fsum(operation.end_h - operation.start_h for operation in visit.operations) for visit in visits]
+        hours = [
+            fsum(operation.end_h - operation.start_h for operation in visit.operations) for visit in visits
+        ]
     return fsum(time_h * (rate or 0.0) for time_h, rate in zip(hours, rates, strict=True)) / _HOURS_PER_DAY
 
 
