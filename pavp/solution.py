@@ -47,5 +47,5 @@ class Solution:
         """A row for each plan, indexed by its number: cost, time and their parts."""
         import pandas as pd
 
-        rows = [asdict(total(self.case, plan.operations)) for plan in self.plans]
+        rows = [asdict(total(self.case, plan.operations, plan.calls)) for plan in self.plans]
         return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="plan"))

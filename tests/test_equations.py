@@ -12,7 +12,7 @@ BERTH = Berth("North", 80_000)
 def test_one_arm():
     # Tca = 36,000 / (0.8 × 2,250) = 20 h. Tpa = 0.75 × 480 / (4.5 × 0.8) = 100 s.
     price = quote(Parameters(), PARCEL, BERTH, 1, length_m=480, valve_usd=6.06)
-    assert price == pytest.approx((1000 + 50 * 20, 30 * 480, 6.06, 2 + 20 + 100 / 3600))
+    assert price[:4] == pytest.approx((1000 + 50 * 20, 30 * 480, 6.06, 2 + 20 + 100 / 3600))
 
 
 def test_arms_interfere():

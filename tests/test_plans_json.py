@@ -68,7 +68,10 @@ def test_a_file_saved_by_an_editor_with_more_keys_opens(tmp_path, encoding):
         (lambda text: text[:900], "is damaged or is not JSON: .* line"),
         (lambda text: "", "is damaged or is not JSON"),
         (lambda text: "[1, 2]", "is not a plans.json"),
-        (lambda text: '{"format": 2, "fronts": {}}', "has format 2, but pavp .* reads format 1. Upgrade"),
+        (
+            lambda text: '{"format": 3, "fronts": {}}',
+            "has format 3, but pavp .* reads formats up to 2. Upgrade",
+        ),
         (lambda text: '{"format": 1, "plans": []}', r"plans is \[\]"),
         (lambda text: text.replace('"berth"', '"birth"', 1), "plan 1, operation 1, berth is missing"),
         (lambda text: text.replace('"arrival_h":0.0', '"arrival_h":NaN', 1), "arrival_h is NaN.*finite"),

@@ -134,8 +134,7 @@ class Case:
             "modes": any(each.mode != "ship" for each in (*terminal.berths, *parcels))  # type: ignore[attr-defined]
             or any(berth.max_dwt == inf for berth in terminal.berths),
             "pumps": any(node.kind == "pump" for node in terminal.nodes),
-            "flow limits": any(node.max_m3h < inf for node in terminal.nodes)
-            or any(pipe.diameter_mm < inf for pipe in terminal.pipes),
+            "flow limits": terminal.limits_flow,
             "two-way pipes": any(pipe.two_way for pipe in terminal.pipes),
             "mooring": any(berth.mooring_h or berth.unmooring_h for berth in terminal.berths),
             "tides": bool(terminal.tides)
@@ -149,7 +148,7 @@ class Case:
         return tuple(feature for feature, is_used in uses.items() if is_used)
 
     def match(self, operations: Iterable[Operation]) -> tuple[dict[int, Operation], list[Operation]]:
-        """Each operation by the position of the parcel it unloads, and those that unload none.
+        """Each operation by the position of the parcel it pumps, and those that pump none.
 
         Parcels of one call and cargo go to their operations in order of start.
         """
@@ -169,6 +168,11 @@ class Case:
         for row, parcel in enumerate(self.parcels):
             rows[_cargo_of_call(parcel)].append(row)
         return dict(rows)
+
+
+def call_key(item: Parcel | Call | Operation | Stay) -> tuple[str, float]:
+    """What the parcels, operations and stay of one call have in common, also after a trip through a file."""
+    return item.vessel, round(item.arrival_h, 4)
 
 
 def _cargo_of_call(item: Parcel | Operation) -> tuple[str, float, str, str]:

@@ -1,11 +1,14 @@
 """What a solver decides."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 from math import inf
 
 DISCHARGE, LOAD = "discharge", "load"
+
+Pipes = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -18,10 +21,15 @@ class Operation:
     berth: str
     arms: tuple[str, ...]
     tanks: Mapping[str, float] = field(hash=False)
-    pipes: tuple[tuple[str, str], ...]
+    pipes: Pipes
     start_h: float
     end_h: float
     direction: str = DISCHARGE
+
+    @property
+    def is_load(self) -> bool:
+        """Whether it flows from the tanks to the vessel."""
+        return self.direction == LOAD
 
     @property
     def nodes(self) -> frozenset[str]:
@@ -48,3 +56,16 @@ class Plan:
     time_h: float
     operations: tuple[Operation, ...]
     calls: tuple[Stay, ...] = ()
+
+
+def reach(pipes: Iterable[tuple[str, str]], sources: Collection[str]) -> set[str]:
+    """The sources, and every node that lies downstream of one."""
+    after = defaultdict(list)
+    for source, target in pipes:
+        after[source].append(target)
+    seen, frontier = set(sources), list(sources)
+    while frontier:
+        fresh = [node for node in after[frontier.pop()] if node not in seen]
+        seen.update(fresh)
+        frontier += fresh
+    return seen

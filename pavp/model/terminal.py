@@ -118,6 +118,25 @@ class Terminal:
         return {berth.name: berth for berth in self.berths}
 
     @cached_property
+    def node_named(self) -> dict[str, Node]:
+        return {node.name: node for node in self.nodes}
+
+    @cached_property
+    def outages_of(self) -> dict[str, list[Outage]]:
+        """The outages of each asset that has any."""
+        outages: dict[str, list[Outage]] = {}
+        for outage in self.outages:
+            outages.setdefault(outage.asset, []).append(outage)
+        return outages
+
+    @cached_property
+    def limits_flow(self) -> bool:
+        """Whether any node or bore bounds the flow."""
+        return any(node.max_m3h < inf for node in self.nodes) or any(
+            pipe.diameter_mm < inf for pipe in self.pipes
+        )
+
+    @cached_property
     def tank_named(self) -> dict[str, Tank]:
         return {tank.name: tank for tank in self.tanks}
 

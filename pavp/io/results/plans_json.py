@@ -2,10 +2,12 @@
 
 The keys are the field names of the model's types, so renaming a field changes the format.
 A limit that is infinite is left out, because JSON has no number for it.
+Format 2 adds the whole terminal. A case that uses none of that is written as format 1.
 """
 
 import json
-from collections.abc import Mapping
+import warnings
+from collections.abc import Collection, Mapping
 from dataclasses import fields, is_dataclass, replace
 from datetime import datetime
 from functools import cache
@@ -18,12 +20,18 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pavp.checking.rules import check
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
-from pavp.model import Case, Operation, Parameters, Plan
+from pavp.io.conventions import InputWarning
+from pavp.model import Case, Operation, Parameters, Plan, Stay
 from pavp.model.parameters import VALVE_KINDS, VALVE_KWH, VALVE_USD
+from pavp.model.pricing import plan_visits
 from pavp.solution import RunRecord, Solution
 from pavp.version import __version__
 
-FORMAT = 1
+FORMAT = 2
+_NEW_IN_FORMAT_2 = {
+    *("direction", "mode", "parallel", "sailing_draught_m", "laytime_h", "mooring_h", "unmooring_h"),
+    *("power_kw", "two_way", "feed_m3h", "stops", "tides", "changeovers", "under_keel_m", "kept_stays"),
+}
 _MISTAKES_SHOWN = 10
 _DEFAULT_KWH = dict.fromkeys(VALVE_KINDS, 0.0) | VALVE_KWH
 
@@ -33,7 +41,7 @@ class StoredPlans(BaseModel):
 
     model_config = ConfigDict(strict=True, allow_inf_nan=False, frozen=True)
 
-    format: Annotated[int, Field(ge=FORMAT, le=FORMAT)]
+    format: Annotated[int, Field(ge=1, le=FORMAT)]
     plans: Annotated[tuple[Plan, ...], Field(min_length=1)]
     hour_zero: datetime | None = None
     recommended: Annotated[int, Field(ge=1)] | None = None
@@ -51,7 +59,9 @@ def write_solution(
 ) -> None:
     """Write plans.json, an operation a line, with numbers unrounded."""
     case = solution.case
-    stored_case = _plain(case)
+    number_of_format = 2 if case.features or any(plan.calls for plan in solution.plans) else 1
+    omitted = _NEW_IN_FORMAT_2 if number_of_format == 1 else set()
+    stored_case = _plain(case, omitted)
     for parcel in stored_case["parcels"]:
         del parcel["source"]  # it means nothing away from the file that was read
     stored_case["terminal"]["parameters"] |= {  # in full, so that later defaults do not reprice the plans
@@ -59,7 +69,7 @@ def write_solution(
         "valve_kwh": _DEFAULT_KWH | dict(case.terminal.parameters.valve_kwh),
     }
     head = {
-        "format": FORMAT,
+        "format": number_of_format,
         "hour_zero": stored_case.pop("hour_zero", None),
         "recommended": recommended,
         "demurrage_usd_per_day": demurrage_usd_per_day,
@@ -70,6 +80,8 @@ def write_solution(
 
     def line(operation: Operation) -> str:
         parts = {**vars(operation), "tanks": dict(operation.tanks)}
+        if number_of_format == 1:
+            del parts["direction"]
         route = encode_route(parts.pop("pipes"))
         return f'{encode(parts)[:-1]},"pipes":{route}}}'
 
@@ -78,8 +90,10 @@ def write_solution(
         file.writelines(f'"{key}": {encode(value)},\n' for key, value in head.items())
         file.write('"plans": [')
         for number, plan in enumerate(solution.plans, 1):
-            figures = encode({"number": number, "cost_usd": plan.cost_usd, "time_h": plan.time_h})
-            file.write(f'{"," if number > 1 else ""}\n{figures[:-1]},"operations":[\n  ')
+            figures: dict[str, Any] = {"number": number, "cost_usd": plan.cost_usd, "time_h": plan.time_h}
+            if number_of_format == 2:
+                figures["calls"] = [vars(stay) for stay in plan.calls or _implied_stays(case, plan)]
+            file.write(f'{"," if number > 1 else ""}\n{encode(figures)[:-1]},"operations":[\n  ')
             file.write(",\n  ".join(map(line, plan.operations)) + "]}")
         file.write(f'\n],\n"case": {encode(stored_case)}\n}}\n')
 
@@ -120,25 +134,42 @@ def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
     terminal = stored.case.terminal
     terminal = replace(terminal, parameters=_without_default_prices(terminal.parameters))
     case = replace(stored.case, terminal=terminal, hour_zero=stored.hour_zero)
-    faults = _case_faults(case) or [
-        f"plan {number} breaks {breach}"
-        for number, plan in enumerate(stored.plans, 1)
-        for breach in check(case, plan)
-    ]
+    faults, let_pass = _case_faults(case), dict[int, str]()
+    for number, plan in enumerate(() if faults else stored.plans, 1):
+        for breach in check(case, plan):
+            if breach.was_allowed and stored.format == 1:
+                let_pass.setdefault(breach.rule, f"plan {number} breaks {breach}")
+            else:
+                faults.append(f"plan {number} breaks {breach}")
     if faults:
         raise InputError(*(f"{path}: was changed or damaged: {fault}." for fault in faults[:_MISTAKES_SHOWN]))
+    for fault in let_pass.values():
+        advice = "Earlier versions of pavp allowed that. Solve the case again before you work to these plans."
+        warnings.warn(f"{path}: {fault}. {advice}", InputWarning, stacklevel=3)
     return Solution(case, stored.plans, stored.run)
 
 
-def _plain(value: Any) -> Any:
+def _implied_stays(case: Case, plan: Plan) -> list[Stay]:
+    return [visit.stay for visit in plan_visits(case, plan)]
+
+
+def _plain(value: Any, omitted: Collection[str] = ()) -> Any:
+    """The value in JSON's types, without the `omitted` fields where they are at their defaults."""
     if is_dataclass(value):
-        return _plain({field.name: getattr(value, field.name) for field in fields(value)})
+        parts = {
+            each.name: getattr(value, each.name)
+            for each in fields(value)
+            if each.name not in omitted or getattr(value, each.name) != each.default
+        }
+        return _plain(parts, omitted)
     if isinstance(value, Mapping):
         return {
-            key: _plain(part) for key, part in value.items() if not (isinstance(part, float) and isinf(part))
+            key: _plain(part, omitted)
+            for key, part in value.items()
+            if not (isinstance(part, float) and isinf(part))
         }
     if isinstance(value, tuple | list):
-        return [_plain(part) for part in value]
+        return [_plain(part, omitted) for part in value]
     return value.isoformat() if isinstance(value, datetime) else value
 
 
@@ -183,11 +214,11 @@ def _mistakes(error: ValidationError) -> list[str]:
             return [f"is damaged or is not JSON: {detail['ctx']['error']}."]
         if detail["loc"] == ("format",) and detail["type"] == "less_than_equal":
             return [
-                f"has format {detail['input']}, but pavp {__version__} reads format {FORMAT}. "
+                f"has format {detail['input']}, but pavp {__version__} reads formats up to {FORMAT}. "
                 "Upgrade pavp to open it."
             ]
         if detail["loc"] in ((), ("format",)):
-            return [f'is not a plans.json, which begins {{"format": {FORMAT}, ...}}.']
+            return ['is not a plans.json, which begins {"format": 1, ...} or {"format": 2, ...}.']
     if len(details) > 1:  # a list whose items all fail is also reported as too short
         details = [detail for detail in details if detail["type"] != "too_short"] or details
     mistakes = []
