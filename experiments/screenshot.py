@@ -8,7 +8,7 @@ from PIL import Image
 
 import pavp
 from experiments.browser import MISSING, find_chromium, headless
-from pavp.planning.choose import recommend
+from pavp.outputs import recommended_number
 from pavp.plots import plot_gantt, save
 from pavp.report import write_report
 
@@ -21,7 +21,7 @@ def main() -> None:
     if chromium is None:
         raise SystemExit(MISSING)
     solution = pavp.solve(pavp.load_case("mixed-42"))
-    number = recommend(solution, None)
+    number = recommended_number(solution)
     plan = solution.plan(number)
     most_tanks = max(plan.operations, key=lambda operation: len(operation.tanks))
     with TemporaryDirectory() as name, headless(chromium) as browser:

@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from threading import Event
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pavp.checking.rules import check
 from pavp.errors import InputError, NoFeasiblePlanError
 from pavp.model import Case, Plan
-from pavp.model.front import covering, non_dominated
+from pavp.model.front import knee, non_dominated, shortlist
 from pavp.model.pricing import priced_plan
 from pavp.scheduling.first_come import FIRST_COME_RULE, first_come_schedule
 from pavp.search.algorithms import check_request, find_algorithm
@@ -52,7 +55,7 @@ def solve(
     final, interrupted = result.final, request.stop.is_set()
     if not len(final.front):
         raise NoFeasiblePlanError(*result.misfits)
-    found = [_checked(case, result.plan(row)) for row in covering(final.front, plans or len(final.front))]
+    found = [_checked(case, result.plan(row)) for row in _rows_to_keep(case, final.front, plans)]
     front = non_dominated([(plan.cost_usd, plan.time_h) for plan in found])
     run = RunRecord(
         algorithm,
@@ -71,6 +74,14 @@ def first_come_first_served(case: Case) -> Plan | None:
     """The plan that `FIRST_COME_RULE` gives, or None if that breaks a rule, such as a deadline."""
     schedule = first_come_schedule(case)
     return None if any(schedule.violations()) else _checked(case, schedule.plan())
+
+
+def _rows_to_keep(case: Case, front: NDArray[np.float64], count: int | None) -> list[int]:
+    """Thinning must not lose the plan that will be recommended."""
+    if count is None or len(front) <= count:
+        return list(range(len(front)))
+    baseline = first_come_first_served(case)
+    return shortlist(front, count, keep=knee(front, baseline and (baseline.cost_usd, baseline.time_h)))
 
 
 def _checked(case: Case, plan: Plan) -> Plan:

@@ -15,20 +15,21 @@ RUN = RunRecord("iniida", 1, 5, None, 100, 0.1)
 #  s1 ───────────── vs ─┘        └ v2 - T2      s1 also has a line of its own: s1 - v3 - T3
 PIPES = """n1-vn1 n2-vn2 vn1-head vn2-head head-vn vn-trunk s1-vs vs-trunk
     trunk-v1 trunk-v2 v1-T1 v2-T2 s1-v3 v3-T3"""
+KINDS = {"exhaust": "exhaust_valve", "relief": "safety_valve", "pump": "pump"}
 TANKS = tuple(Tank(name, 100_000.0, "oil") for name in ("T1", "T2", "T3"))
 # No preparation, emptying or interference: 1,000 m³ takes one hour through one arm.
 PLAIN = Parameters(preparation_h=0.0, pipe_fill=0.0, arm_interference=0.0, require_instruments=False)
 
 
 def terminal(pipes=PIPES, tanks=TANKS, outages=()):
-    """Names that start with v are valves; n1, n2 and s1 are arms; the rest are junctions."""
+    """Names that start with v are valves; n1, n2 and s1 are arms; the rest are junctions, or in `KINDS`."""
     pairs = [pipe.split("-") for pipe in pipes.split()]
     names = sorted({name for pair in pairs for name in pair} - {tank.name for tank in tanks})
     berth_of = {"n1": "North", "n2": "North", "s1": "South"}
     nodes = tuple(
         Node(name, "arm", berth_of[name])
         if name in berth_of
-        else Node(name, "manual_gate_valve" if name[0] == "v" else "junction")
+        else Node(name, "manual_gate_valve" if name[0] == "v" else KINDS.get(name, "junction"))
         for name in names
     )
     berths = Berth("North", 90_000.0), Berth("South", 90_000.0)

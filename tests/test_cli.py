@@ -167,7 +167,7 @@ def test_show_prints_names_as_text_and_redraws_beside_the_plans(tmp_path):
     write_solution(three_plans("[red]A[/x] :ship:\x1b[2J"), "plans.json")
     printed = run("show", "plans.json", "--plan", 2).stdout
     assert "[red]A[/x] :ship:\\x1b[2J (oil), berth North, hour 0.00" in printed
-    assert "open:       v1, vn, vn2, vn1\n" in printed
+    assert "open:       vn1, vn2, vn, v1\n" in printed
     assert set(contents(tmp_path / "plan-2")) == set(PLAN_FILES)
 
 

@@ -38,13 +38,14 @@ def command(
     """
     from pavp.cli.plan_view import print_plan, warn_of_valves
     from pavp.io.results.plans_json import checked_solution, plans_file, read_plans
-    from pavp.outputs import PLAN_FILES, save_plan
-    from pavp.planning.choose import recommend
+    from pavp.outputs import PLAN_FILES, recommended_number, save_plan
 
     stored, path = read_plans(plans_json), plans_file(plans_json)
     solution = checked_solution(stored, path)
+    recommended = stored.recommended if demurrage is None else None
     demurrage = stored.demurrage_usd_per_day if demurrage is None else demurrage
-    number = recommend(solution, demurrage) if plan is None else plan
+    recommended = recommended or recommended_number(solution, demurrage)
+    number = recommended if plan is None else plan
     operations = solution.plan(number).operations
     if vessel is not None:
         names = {operation.vessel.casefold(): operation.vessel for operation in operations}
@@ -55,7 +56,7 @@ def command(
             )
             raise InputError(f"{path} has no vessel {vessel}.{next(hints, '')}")
     out = out or path.parent / f"plan-{number}"
-    save_plan(solution, number, out, demurrage_usd_per_day=demurrage)
+    save_plan(solution, number, out, recommended=recommended, demurrage_usd_per_day=demurrage)
     print_plan(solution, number, operations)
     warn_of_valves(solution.case, solution.plan(number), operations)
     heading(f"Written to {out}")

@@ -92,7 +92,7 @@ def command(
     """
     from pavp.cli.replanning import Replanning
     from pavp.io.atomic import refuse_to_overwrite, require_writable
-    from pavp.outputs import SOLUTION_FILES, save
+    from pavp.outputs import SOLUTION_FILES, recommended_number, save
     from pavp.planning.choose import demurrage_rates, recommend, thin
     from pavp.reading import load_case
 
@@ -131,7 +131,7 @@ def command(
             earlier.copy_if_replaced(out)
         save(solution, out, demurrage_usd_per_day=demurrage)
 
-    recommended = recommend(solution, demurrage)
+    recommended = recommended_number(solution, demurrage)
     _print_summary(solution, recommended, demurrage)
     if earlier:
         earlier.print_changes(case, solution.plan(recommended))
@@ -178,14 +178,15 @@ def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day
     from pavp.solving import FIRST_COME_RULE, first_come_first_served
 
     case, run, plan = solution.case, solution.run, solution.plan(recommended)
+    baseline = first_come_first_served(case)
     say(f"{case.name}: {counted(len(solution.plans), 'plan')} for {counted(len(case.calls), 'call')}", "bold")
     stopped = ", stopped early" if run.interrupted else ""
     say(f"{run.algorithm}, seed {run.seed}, {run.evaluations:,} evaluations in {run.seconds:.1f} s{stopped}")
     say()
     summary.print_front(solution, recommended)
-    summary.print_choice(solution, recommended, demurrage_usd_per_day)
+    summary.print_choice(solution, recommended, baseline, demurrage_usd_per_day)
     plan_view.print_bottleneck(case, plan)
     plan_view.warn_of_valves(case, plan, plan.operations)
     heading("Against first come, first served")
     say(FIRST_COME_RULE)
-    summary.print_comparison(case, plan, first_come_first_served(case), demurrage_usd_per_day)
+    summary.print_comparison(case, plan, baseline, demurrage_usd_per_day)

@@ -2,7 +2,7 @@
 
 from pavp.cli.console import counted, heading, note, say, table
 from pavp.model import Case, Plan
-from pavp.model.front import covering, knee
+from pavp.model.front import knee, no_worse, shortlist
 from pavp.model.pricing import total
 from pavp.planning.choose import demurrage_rates, objectives, ship_time_usd, usd_per_hour_saved
 from pavp.solution import Solution
@@ -13,7 +13,8 @@ _PLANS_LISTED = 6
 def print_front(solution: Solution, recommended: int) -> None:
     """The ends, the knee, the recommended plan and a few between, with the price of each step."""
     points = objectives(solution)
-    roles: dict[int, list[str]] = {index + 1: [] for index in covering(points, _PLANS_LISTED)}
+    listed = shortlist(points, _PLANS_LISTED, keep=recommended - 1)
+    roles: dict[int, list[str]] = {index + 1: [] for index in listed}
     named = {"cheapest": 1, "fastest": len(points), "knee": knee(points) + 1, "recommended": recommended}
     for role, number in named.items():
         roles.setdefault(number, []).append(role)
@@ -30,11 +31,16 @@ def print_front(solution: Solution, recommended: int) -> None:
     table((">plan", ">cost USD", ">time h", ">waiting h", ">USD per h saved", ""), rows)
 
 
-def print_choice(solution: Solution, recommended: int, demurrage_usd_per_day: float | None) -> None:
+def print_choice(
+    solution: Solution, recommended: int, baseline: Plan | None, demurrage_usd_per_day: float | None
+) -> None:
+    """Which plan is recommended, and why."""
     case, plan = solution.case, solution.plan(recommended)
     rates = demurrage_rates(case, demurrage_usd_per_day)
     if rates is None:
-        heading(f"Recommended: plan {recommended}, the knee")
+        beats = baseline and no_worse((plan.cost_usd, plan.time_h), (baseline.cost_usd, baseline.time_h))
+        reason = "no dearer and no slower than first come, first served" if beats else "the knee"
+        heading(f"Recommended: plan {recommended}, {reason}")
         say("Give --demurrage USD_PER_DAY to choose by the value of ship time.")
         return
     time_usd = ship_time_usd(case, plan, rates)

@@ -6,21 +6,24 @@ from math import fsum, inf
 
 from pavp.errors import InputError
 from pavp.model import Case, Plan
-from pavp.model.front import covering, knee
+from pavp.model.front import knee, shortlist
 from pavp.planning.visits import visits_of
 from pavp.solution import Solution
 
 _HOURS_PER_DAY = 24
 
 
-def recommend(solution: Solution, demurrage_usd_per_day: float | None = None) -> int:
-    """The number of the plan with the least cost plus the value of ship time; with no rate, of the knee.
+def recommend(
+    solution: Solution, demurrage_usd_per_day: float | None = None, baseline: Plan | None = None
+) -> int:
+    """The number of the plan with the least cost plus demurrage, or with no rate, of the knee.
 
     `demurrage_usd_per_day` values every vessel that has no rate of its own in the line-up.
+    The knee is taken among the plans that are no worse than `baseline` in either objective, if any is.
     """
     rates = demurrage_rates(solution.case, demurrage_usd_per_day)
     if rates is None:
-        return knee(objectives(solution)) + 1
+        return knee(objectives(solution), baseline and (baseline.cost_usd, baseline.time_h)) + 1
     totals_usd = [plan.cost_usd + ship_time_usd(solution.case, plan, rates) for plan in solution.plans]
     return totals_usd.index(min(totals_usd)) + 1
 
@@ -49,12 +52,9 @@ def ship_time_usd(case: Case, plan: Plan, rates: Sequence[float | None]) -> floa
 
 
 def thin(solution: Solution, count: int, *, keep: int) -> Solution:
-    """At most `count` plans that cover the front, plan `keep` among them. Two plans are the two ends."""
-    chosen = covering(objectives(solution), count)
-    if keep - 1 not in chosen and count != 2:
-        nearest = min(chosen[1:-1] or chosen, key=lambda index: abs(index - (keep - 1)))
-        chosen[chosen.index(nearest)] = keep - 1
-    return replace(solution, plans=tuple(solution.plans[index] for index in sorted(chosen)))
+    """At most `count` plans to choose from, plan `keep` among them. Two plans are the two ends."""
+    chosen = shortlist(objectives(solution), count, keep=keep - 1)
+    return replace(solution, plans=tuple(solution.plans[index] for index in chosen))
 
 
 def usd_per_hour_saved(slower: Plan, faster: Plan) -> float | None:

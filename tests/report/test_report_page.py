@@ -133,7 +133,7 @@ def test_names_stay_text_and_dates_stay_the_terminals(browser, tmp_path):
         assert names.CRUDE in page.locator("#gantt .legendtext").all_text_contents()
         assert page.locator("#tanks .ytick text").all_text_contents() == [names.CRUDE_TANK, names.DIESEL_TANK]
         assert {names.MAIN_VALVE, names.CRUDE_TANK} <= set(page.locator("#terminal text").all_text_contents())
-        assert page.locator("#valves-open bdi").all_text_contents() == ["in1", names.MAIN_VALVE, "n1v"]
+        assert page.locator("#valves-open bdi").all_text_contents() == ["n1v", names.MAIN_VALVE, "in1"]
         assert page.locator("#unguarded li").all_text_contents() == ["stub"]
         assert page.locator("em, u, main br").count() == 0
 

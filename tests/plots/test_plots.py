@@ -14,13 +14,13 @@ from matplotlib.ft2font import FT2Font
 from PIL import Image
 
 from pavp.errors import InputError
-from pavp.model import Plan, Tank
+from pavp.model import Plan
 from pavp.model.front import needs_log
-from pavp.model.tank_levels import receipts
 from pavp.plots import plot_front, plot_gantt, plot_tank_levels, plot_terminal, save
 from pavp.plots.fonts import shortened
 from pavp.plots.timeline import lanes, level_curve, stays
 from pavp.reading import load_case
+from pavp.scheduling.explanation import Level
 from pavp.solving import solve
 from tests.picture_cases import BOLD, CHINESE, CRUDE, CRUDE_TANK, MATHS, NORTH, SOUTH, awkward_solution
 
@@ -131,15 +131,10 @@ def test_hours_in_means_hours_on_the_axis():
     assert (tick_labels(ax)["24"], ax.get_xlabel()) == (24, "Time (h)")
 
 
-def test_a_tank_drains_fills_settles_and_empties(awkward):
-    first = replace(awkward.plan(1).operations[0], start_h=4, end_h=14, tanks={CRUDE_TANK: 10_000})
-    terminal = awkward.case.terminal
-    history = receipts(terminal, [first])[CRUDE_TANK]
-    # 6,000 m³ less 4 h at 500 m³/h; 10,000 m³ more; 2 h to settle; 14,000 / 500 = 28 h to empty.
-    assert level_curve(terminal.tank_named[CRUDE_TANK], history, -1, 50) == [
-        (-1, 6_000), (0, 6_000), (4, 4_000), (14, 14_000), (16, 14_000), (44, 0), (50, 0),
-    ]  # fmt: skip
-    assert level_curve(Tank("still", 100, "oil", 40), [], 0, 9) == [(0, 40), (9, 40)]
+def test_a_level_is_cut_to_the_hours_drawn():
+    levels = [Level(0, 600, "opening level"), Level(6, 0, "empty")]
+    assert level_curve(levels, -1, 9) == [(-1, 600), (0, 600), (6, 0), (9, 0)]
+    assert level_curve(levels, 1, 4) == [(1, 500), (4, 200)]
 
 
 def pictures(solution, ax=None):

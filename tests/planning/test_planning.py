@@ -6,10 +6,11 @@ import pytest
 
 from pavp.errors import InputError
 from pavp.model import Outage, Plan, Tank
+from pavp.model.front import shortlist
 from pavp.planning.choose import recommend, thin, usd_per_hour_saved
 from pavp.planning.use import asset_use
 from pavp.planning.valves import contested_valves, valve_lineup
-from pavp.planning.waits import explain_waits
+from pavp.scheduling.explanation import explain
 from pavp.solution import Solution
 from tests.planning_cases import (
     BOTH_ARMS_T1,
@@ -35,6 +36,15 @@ from tests.planning_cases import (
 )
 def test_demurrage_buys_the_steps_that_pay(usd_per_day, number):
     assert recommend(three_plans(), usd_per_day) == number
+
+
+@pytest.mark.parametrize(
+    ("baseline", "number"),
+    [((9700, 8), 3), ((7000, 20), 1), ((9700, 20), 2), ((9628, 7), 3), ((8000, 8), 2)],
+)
+def test_with_no_rate_the_plan_is_no_worse_than_the_baseline_or_else_the_knee(baseline, number):
+    # The plans are (6,396 USD, 14 h), (8,012, 9) and (9,628, 7).
+    assert recommend(three_plans(), None, Plan(*baseline, ())) == number
 
 
 def test_a_step_is_priced_per_hour_saved():
@@ -64,8 +74,18 @@ def test_thinning_keeps_both_ends_and_the_chosen_plan(keep):
     assert thin(solution, 2, keep=keep).plans == (solution.plan(1), solution.plan(40))
 
 
+def test_thinning_keeps_the_cheapest_plan_alone_of_a_long_tail():
+    tail = [(1000 + step, 9000 - 400 * step) for step in range(20)]
+    rest = [(1020 + 5 * step, 600 - 3 * step) for step in range(100)]
+    chosen = shortlist(tail + rest, 12, keep=50)
+    assert (chosen[:2], chosen[-1], len(set(chosen))) == ([0, 20], 119, 12)
+    assert 50 in chosen
+    assert shortlist(tail + rest[:5], 12, keep=0)[-6:] == [19, 20, 21, 22, 23, 24]  # places to spare
+    assert len(set(shortlist(tail + rest[:5], 12, keep=0))) == 12
+
+
 def waits(case, plan):
-    return [(w.vessel, round(w.start_h, 2), round(w.end_h, 2), w.cause) for w in explain_waits(case, plan)]
+    return [(w.vessel, round(w.start_h, 2), round(w.end_h, 2), w.cause) for w in explain(case, plan).waits]
 
 
 def test_a_queue_names_each_vessel_ahead():
@@ -107,7 +127,7 @@ def test_needless_waiting_is_not_blamed_on_anything():
 
 def test_the_shared_line_shows_as_the_bottleneck():
     case, plan = planned((parcel("A", 0, 12), 0, N_T1), (parcel("B", 3, 4), 12, S_T2))
-    assert asset_use(case, plan, explain_waits(case, plan)) == [
+    assert asset_use(case, plan, explain(case, plan).waits) == [
         ("line trunk", 2, 16, 1.0, 9),
         ("berth North", 1, 12, 0.75, 0),
         ("berth South", 1, 4, 0.25, 0),
@@ -119,14 +139,23 @@ def lineup(route, pipes=PIPES):
     return valve_lineup(case.terminal, plan.operations[0])
 
 
-def test_valves_open_from_tank_to_arm_and_every_other_branch_is_shut():
-    assert lineup(N_T1) == (("v1", "vn", "vn1"), ("v2", "vs", "vn2"), ())
-    assert lineup(BOTH_ARMS_T1) == (("v1", "vn", "vn2", "vn1"), ("v2", "vs"), ())
+def test_valves_open_with_the_flow_and_every_other_branch_is_shut():
+    assert lineup(N_T1) == (("vn1", "vn", "v1"), ("vn2", "v2", "vs"), (), ())
+    assert lineup(BOTH_ARMS_T1) == (("vn1", "vn2", "vn", "v1"), ("v2", "vs"), (), ())
+
+
+@pytest.mark.parametrize("fitting", ["exhaust", "relief"])
+def test_vents_and_relief_valves_are_neither_opened_nor_counted_on(fitting):
+    assert lineup(f"n1 {fitting} v1 T1", f"n1-{fitting} {fitting}-v1 v1-T1") == (("v1",), (), (), ())
+    line = f"n1-tee tee-v1 v1-T1 tee-{fitting}"
+    assert lineup("n1 tee v1 T1", line) == (("v1",), (), (), ())
+    assert lineup("n1 tee v1 T1", f"{line} {fitting}-v2 v2-T2") == (("v1",), ("v2",), (), ())
+    assert lineup("n1 tee v1 T1", f"{line} {fitting}-T2") == (("v1",), (), ("T2",), ())
 
 
 def test_only_the_first_valve_of_a_branch_is_shut_even_past_a_fork():
     pipes = "n1-v1 v1-T1 n1-fork fork-va fork-vb va-vc vc-T2 vb-T3"
-    assert lineup("n1 v1 T1", pipes) == (("v1",), ("va", "vb"), ())
+    assert lineup("n1 v1 T1", pipes) == (("v1",), ("va", "vb"), (), ())
 
 
 @pytest.mark.parametrize(
