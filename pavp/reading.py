@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 
 from pavp.errors import InputError
@@ -61,18 +62,32 @@ def load_case(
 
 
 def _in_one_spelling(case: Case) -> Case:
-    """The case with one spelling of each cargo and owner, so that `Fuel Oil` goes into a `fuel_oil` tank."""
+    """The case with one spelling of each cargo, owner and mode: `Fuel Oil` goes into a `fuel_oil` tank."""
     terminal = case.terminal
     holders: tuple[Tank | Parcel, ...] = (*terminal.tanks, *case.parcels)
-    cargo = one_spelling([*(h.cargo for h in holders), *(c for pipe in terminal.pipes for c in pipe.cargoes)])
+    lists = [pipe.cargoes for pipe in terminal.pipes]
+    lists += [row.from_cargoes + row.to_cargoes for row in terminal.changeovers]
+    cargo = one_spelling([*(holder.cargo for holder in holders), *chain.from_iterable(lists)])
     owner = one_spelling(holder.owner for holder in holders)
-    tanks = tuple(replace(tank, cargo=cargo[tank.cargo], owner=owner[tank.owner]) for tank in terminal.tanks)
-    pipes = tuple(
-        replace(pipe, cargoes=tuple(cargo[each] for each in pipe.cargoes)) if pipe.cargoes else pipe
-        for pipe in terminal.pipes
+    mode = one_spelling([*(berth.mode for berth in terminal.berths), *(p.mode for p in case.parcels)])
+
+    def spelled(cargoes: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(cargo[each] for each in cargoes)
+
+    terminal = replace(
+        terminal,
+        berths=tuple(replace(berth, mode=mode[berth.mode]) for berth in terminal.berths),
+        tanks=tuple(replace(t, cargo=cargo[t.cargo], owner=owner[t.owner]) for t in terminal.tanks),
+        pipes=tuple(replace(p, cargoes=spelled(p.cargoes)) if p.cargoes else p for p in terminal.pipes),
+        changeovers=tuple(
+            replace(row, from_cargoes=spelled(row.from_cargoes), to_cargoes=spelled(row.to_cargoes))
+            for row in terminal.changeovers
+        ),
     )
-    parcels = tuple(replace(p, cargo=cargo[p.cargo], owner=owner[p.owner]) for p in case.parcels)
-    return replace(case, terminal=replace(terminal, tanks=tanks, pipes=pipes), parcels=parcels)
+    parcels = [
+        replace(p, cargo=cargo[p.cargo], owner=owner[p.owner], mode=mode[p.mode]) for p in case.parcels
+    ]
+    return replace(case, terminal=terminal, parcels=tuple(parcels))
 
 
 def _service_faults(case: Case, rows: Sequence[Row], has_sound_routes: bool) -> list[str]:

@@ -13,7 +13,7 @@ from pavp.cli.app import app
 from pavp.io.cases.packaged import CASE_NAMES, case_paths
 from pavp.io.cases.starter import starter_case
 from pavp.io.tables import columns
-from tests.input_files import as_xlsx, grid
+from tests.io.input_files import as_xlsx, grid
 
 EXPECTED = """\
 ship;arrival;operation;goods;weight
@@ -30,7 +30,7 @@ NAFTA,"49.999,00",Imp,FUEL-OIL (OLEO),13/09/2025 08:18,"26.100,000 Tons."
 ,,Imp,FUEL-OIL (OLEO),13/09/2025 08:18,"8.700,000 Tons."
 """
 COLUMNS = "--column vessel=ship --column tonnes=weight"
-MANUAL = (Path(__file__).parents[1] / "docs" / "files.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "files.md").read_text("utf-8")
 
 
 @pytest.fixture(autouse=True)

@@ -13,7 +13,7 @@ from pavp.io import limits
 from pavp.io.cases.packaged import CASE_NAMES, best_known_front
 from pavp.io.conventions import InputWarning
 from pavp.model import Berth, Parcel, Pipe, Tank
-from tests.input_files import FILES, HEADER, arriving, as_text, as_xlsx, grid, load, mistakes
+from tests.io.input_files import FILES, HEADER, arriving, as_text, as_xlsx, grid, load, mistakes
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,7 +3,7 @@
 import pytest
 
 from pavp import InputError, load_case
-from tests.input_files import FILES, HEADER, arriving, load, mistakes
+from tests.io.input_files import FILES, HEADER, arriving, load, mistakes
 
 
 def test_mistakes_in_every_file_come_at_once(tmp_path):

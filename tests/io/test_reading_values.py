@@ -10,7 +10,7 @@ from pavp import InputError
 from pavp.io.cells.dates import parse_moment
 from pavp.io.conventions import InputWarning
 from pavp.model import Outage, Parameters
-from tests.input_files import FILES, HEADER, arriving, as_text, load, mistakes
+from tests.io.input_files import FILES, HEADER, arriving, as_text, load, mistakes
 
 pytestmark = pytest.mark.filterwarnings("error")
 

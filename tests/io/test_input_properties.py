@@ -17,7 +17,7 @@ from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.cases.starter import starter_case
 from pavp.io.cells.names import fold, tidy
 from pavp.model import Berth, Case, Node, Outage, Parameters, Parcel, Pipe, Tank, Terminal
-from tests.input_files import FILES, as_xlsx, grid, load
+from tests.io.input_files import FILES, as_xlsx, grid, load
 
 pytestmark = pytest.mark.filterwarnings("ignore::pavp.io.conventions.InputWarning")
 
