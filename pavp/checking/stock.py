@@ -35,7 +35,8 @@ def stock_breaches(terminal: Terminal, operations: Iterable[Operation]) -> Itera
                 yield Breach(
                     _rule_broken(tank, operation),
                     f"{named(operation)}: tank {name} holds {held_m3:,.0f} m³ at hour "
-                    f"{operation.start_h:.2f} and would reach {level_m3[name]:,.0f} of {tank.capacity_m3:,.0f}",
+                    f"{operation.start_h:.2f} and would reach {level_m3[name]:,.0f} "
+                    f"of {tank.capacity_m3:,.0f}",
                 )
 
 
