@@ -94,3 +94,22 @@ def test_a_call_holds_its_berth_between_its_parcels():
     ]
     (breach,) = check(case, priced_plan(case, operations))
     assert str(breach) == "rule 9 (one call a berth): Alpha and Bravo both hold B-a1 at hour 3.00"
+
+
+def test_a_vessel_is_at_one_berth_at_a_time():
+    case = sketch(["a1 T1 0", "a2 T2 0"], [("Alpha", 0, 1000), ("Alpha", 1, 1000)])
+    operations = [
+        Operation("Alpha", n, "oil", f"B-{arm}", (arm,), {tank: 1000}, ((arm, tank),), n, n + 3)
+        for n, (arm, tank) in enumerate([("a1", "T1"), ("a2", "T2")])
+    ]
+    (breach,) = check(case, priced_plan(case, operations))
+    assert breach.rule == 9
+    assert "Alpha takes berth B-a2 at hour 1.00, before its call of hour 0 has left" in breach.message
+
+
+def test_nothing_starts_before_hour_0():
+    case = sketch(["a1 T1 0"], [("Alpha", -5, 1000)])
+    early = Operation("Alpha", -5, "oil", "B-a1", ("a1",), {"T1": 1000}, (("a1", "T1"),), -2, 1)
+    (breach,) = check(case, priced_plan(case, [early]))
+    assert str(breach) == "rule 10 (arrival and deadline): Alpha starts 2.00 h before hour 0"
+    assert check(case, priced_plan(case, [replace(early, start_h=0, end_h=3)])) == []
