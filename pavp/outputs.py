@@ -49,7 +49,7 @@ def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float
         write_csv(front, staging / "front.csv")
         write_csv(schedule, staging / "schedule.csv")
         write_report(solution, staging / "report.html", recommended=number)
-        _write_plan(solution, number, front, staging)
+        _write_plan(solution, number, front, demurrage_usd_per_day, staging)
 
 
 def save_plan(
@@ -61,12 +61,15 @@ def save_plan(
     demurrage_usd_per_day: float | None = None,
 ) -> None:
     """Write the workbook and pictures of any one plan, or nothing."""
+    front = front_rows(solution, recommended, demurrage_usd_per_day)
     with write_together(folder) as staging:
-        _write_plan(solution, number, front_rows(solution, recommended, demurrage_usd_per_day), staging)
+        _write_plan(solution, number, front, demurrage_usd_per_day, staging)
         plots.save(plots.plot_tank_levels(solution.case, solution.plan(number)), staging / "tanks.png")
 
 
-def _write_plan(solution: Solution, number: int, front: list[Row], folder: Path) -> None:
-    write_workbook({"Front": front, **plan_sheets(solution, number)}, folder / "plans.xlsx")
+def _write_plan(
+    solution: Solution, number: int, front: list[Row], usd_per_day: float | None, folder: Path
+) -> None:
+    write_workbook({"Front": front, **plan_sheets(solution, number, usd_per_day)}, folder / "plans.xlsx")
     plots.save(plots.plot_front(solution, highlight=number), folder / "front.png")
     plots.save(plots.plot_gantt(solution.case, solution.plan(number)), folder / "gantt.png")

@@ -1,10 +1,13 @@
 """Small terminals and hand-timed plans for the tests of planning and output."""
 
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from pavp.checking.rules import check
-from pavp.model import Berth, Case, Node, Operation, Parameters, Parcel, Pipe, Tank, Terminal
+from pavp.model import Berth, Case, Node, Operation, Outage, Parameters, Parcel, Pipe, Stay, Tank, Terminal
 from pavp.model.pricing import priced_plan, quote_operation
+from pavp.model.terminal import Changeover, TidePoint
 from pavp.solution import RunRecord, Solution
 
 CASES = Path(__file__).parent / "cases"
@@ -74,3 +77,51 @@ def three_plans(first="Alpha", **rates):
     routes = (N_T1, N_T1), (BOTH_ARMS_T1, N_T1), (BOTH_ARMS_T1, BOTH_ARMS_T1)
     cases, plans = zip(*(planned((alpha, 0, a), (bravo, 100, b)) for a, b in routes), strict=True)
     return Solution(cases[0], plans, RUN)
+
+
+def whole_terminal():
+    """A solution of one plan, timed by hand, that uses most of what the paper's model lacks.
+
+    Tanker has water from hour 4, moors until 6, and discharges oil (6 to 12) and jet (6 to 10) at once.
+    It lies out the night (12 to 20), and has left at 21. Train loads jet from 15 to 18, once the line that
+    Tanker's oil passed has been flushed for 3 h.
+    """
+    pairs = "n1-v1 v1-cross cross-vo vo-OIL n2-v2 v2-JET JET-vj vj-pump pump-cross cross-vr vr-r1"
+    kinds = {"cross": "junction"} | dict.fromkeys(("v1", "v2", "vo", "vj", "vr"), "manual_gate_valve")
+    plant = Terminal(
+        (Berth("Jetty", mooring_h=2.0, unmooring_h=1.0, approach_depth_m=10.0), Berth("Siding", mode="rail")),
+        (
+            *(Node(arm, "arm", "Jetty") for arm in ("n1", "n2")),
+            Node("r1", "arm", "Siding"),
+            Node("pump", "pump", power_kw=500.0),
+            *(Node(name, kind) for name, kind in kinds.items()),
+        ),
+        tuple(Pipe(*pair.split("-"), 10.0) for pair in pairs.split()),
+        (Tank("OIL", 10_000.0, "oil"), Tank("JET", 10_000.0, "jet")),
+        (Outage("Jetty", 12.0, 20.0, "mooring", 24.0),),
+        PLAIN,
+        (TidePoint(0.0, 0.0), TidePoint(6.0, 3.0), TidePoint(12.0, 0.0), TidePoint(30.0, 0.0)),
+        (Changeover(hours=3.0, cost_usd=700.0),),
+    )
+    tanker = {"draught_m": 11.0, "sailing_draught_m": 6.0, "parallel": 2, "laytime_h": 9.0}
+    parcels = (
+        parcel("Tanker", 0, 6, demurrage_usd_per_day=24_000.0, **tanker),
+        replace(parcel("Tanker", 0, 4, **tanker), cargo="jet"),
+        replace(parcel("Train", 8, 3, direction="load", mode="rail"), cargo="jet"),
+    )
+    routes = (
+        ("Jetty", "n1 v1 cross vo OIL", 6.0),
+        ("Jetty", "n2 v2 JET", 6.0),
+        ("Siding", "JET vj pump cross vr r1", 15.0),
+    )
+    operations = []
+    for each, (berth, route, start_h) in zip(parcels, routes, strict=True):
+        path = route.split()
+        arm, tank = (path[-1], path[0]) if each.is_load else (path[0], path[-1])
+        where = berth, (arm,), {tank: each.volume_m3}, tuple(pairwise(path))
+        hours = start_h, start_h + each.volume_m3 / 1000
+        operations.append(Operation(each.vessel, each.arrival_h, each.cargo, *where, *hours, each.direction))
+    case = Case(plant, parcels, name="whole")
+    plan = priced_plan(case, operations, [Stay("Tanker", 0.0, 4.0, 21.0)])
+    assert check(case, plan) == []
+    return Solution(case, (plan,), RUN)

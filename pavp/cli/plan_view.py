@@ -5,18 +5,25 @@ from collections.abc import Sequence
 
 from pavp.cli.console import heading, note, say, table
 from pavp.model import Case, Operation, Plan
-from pavp.model.pricing import measure_route, total
+from pavp.model.pricing import Visit, demurrage_usd, measure_route, plan_visits, total
+from pavp.planning.choose import demurrage_rates
 from pavp.planning.clock import describe_clock, moment, when
 from pavp.planning.use import asset_use
-from pavp.planning.valves import contested_valves, valve_lineup
+from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
 from pavp.scheduling.explanation import Wait, explain
 from pavp.solution import Solution
 
 _WAITING_FOR = {
     "berth": "berths",
+    "vessel": "their own earlier calls",
     "line": "lines",
     "tank": "busy tanks",
     "room": "room in tanks",
+    "cargo": "cargo to come",
+    "settling": "tanks to settle",
+    "flush": "flushes",
+    "tide": "the tide",
+    "closure": "closed hours",
     "outage": "outages",
     "replan": "the new plan to begin",
     "slack": "nothing",
@@ -24,26 +31,34 @@ _WAITING_FOR = {
 
 
 def print_bottleneck(case: Case, plan: Plan) -> None:
+    """What the vessels wait for, and the two busiest berths or lines."""
     waits = explain(case, plan).waits
     busiest = asset_use(case, plan, waits)[:2]
     say(_waiting_in_all(waits))
     say(f"Busiest: {'; '.join(f'{use.asset}, {use.busy_share:.0%} of the time' for use in busiest)}.")
 
 
-def print_plan(solution: Solution, number: int, operations: Sequence[Operation]) -> None:
+def print_plan(
+    solution: Solution, number: int, operations: Sequence[Operation], demurrage_usd_per_day: float | None
+) -> None:
     """A plan's totals and use, and the schedule, waits and valve line-ups of these of its operations."""
     case, plan = solution.case, solution.plan(number)
-    totals = total(case, plan.operations)
+    totals = total(case, plan.operations, plan.calls)
     say(f"Plan {number} of {len(solution.plans)}{f' for {case.name}' if case.name else ''}", "bold")
-    say(
-        f"Cost {totals.cost_usd:,.0f} USD: arms {totals.arm_usd:,.0f}, pipes {totals.pipe_usd:,.0f}, "
-        f"valves {totals.valve_usd:,.0f}."
-    )
+    parts = {"arms": totals.arm_usd, "pipes": totals.pipe_usd, "valves": totals.valve_usd}
+    parts |= {
+        name: usd for name, usd in (("pumps", totals.pump_usd), ("flushes", totals.changeover_usd)) if usd
+    }
+    say(f"Cost {totals.cost_usd:,.0f} USD: {', '.join(f'{name} {usd:,.0f}' for name, usd in parts.items())}.")
     say(f"Time {totals.time_h:,.1f} h: service {totals.service_h:,.1f}, waiting {totals.waiting_h:,.1f}.")
+    if demurrage_rates(case, demurrage_usd_per_day):
+        owed_usd = demurrage_usd(case, plan, demurrage_usd_per_day)
+        say(f"Total {plan.cost_usd + owed_usd:,.0f} USD, with {owed_usd:,.0f} of demurrage.")
     say(describe_clock(case))
+    vessels, waits = {operation.vessel for operation in operations}, explain(case, plan).waits
     _print_schedule(case, operations)
-    waits = explain(case, plan).waits
-    vessels = {operation.vessel for operation in operations}
+    if plan.calls:
+        _print_calls(case, [visit for visit in plan_visits(case, plan) if visit.call.vessel in vessels])
     _print_waits(case, [wait for wait in waits if wait.vessel in vessels])
     heading("Use of berths and shared lines")
     table(
@@ -80,7 +95,7 @@ def _print_schedule(case: Case, operations: Sequence[Operation]) -> None:
         (
             (
                 each.vessel,
-                each.cargo,
+                f"{each.direction}s {each.cargo}" if "loading" in case.features else each.cargo,
                 *(moment(case, hour) for hour in (each.arrival_h, each.start_h, each.end_h)),
                 each.berth,
                 str(len(each.arms)),
@@ -89,6 +104,25 @@ def _print_schedule(case: Case, operations: Sequence[Operation]) -> None:
                 "kept" if each in case.kept else "",
             )
             for each in operations
+        ),
+    )
+
+
+def _print_calls(case: Case, visits: Sequence[Visit]) -> None:
+    heading("Calls")
+    table(
+        ("vessel", "berth", ">arrives", ">moors", ">has left", ">waiting h"),
+        (
+            (
+                visit.call.vessel,
+                visit.berth.name,
+                *(
+                    moment(case, hour)
+                    for hour in (visit.call.arrival_h, visit.stay.moor_h, visit.stay.sail_h)
+                ),
+                f"{visit.waiting_h:,.1f}",
+            )
+            for visit in visits
         ),
     )
 
@@ -114,6 +148,7 @@ def _print_waits(case: Case, waits: Sequence[Wait]) -> None:
 
 def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> None:
     contested = contested_valves(case.terminal, plan)
+    flushes_for = flushes_by_operation(case.terminal, plan)
     heading("Valve line-ups, in the direction of flow")
     for operation in operations:
         lineup = valve_lineup(case.terminal, operation)
@@ -121,8 +156,14 @@ def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> N
         shares = ", ".join(f"{tank} {share_m3:,.0f} m³" for tank, share_m3 in operation.tanks.items())
         say()
         say(f"{operation.vessel} ({operation.cargo}), berth {operation.berth}, {start}")
-        say(f"  arms:       {', '.join(operation.arms)}")
-        say(f"  tanks:      {shares}")
+        ends = ("arms", ", ".join(operation.arms)), ("tanks", shares)
+        for word, (kind, names) in zip(
+            ("from", "to"), ends[::-1] if operation.is_load else ends, strict=True
+        ):
+            say(f"  {f'{word} {kind}:':12}{names}")
+        for before, _, nodes, changeover in flushes_for.get(operation, ()):
+            line = ", ".join(nodes)
+            say(f"  flush:      {changeover.hours:g} h after {before.vessel} ({before.cargo}): {line}")
         say(f"  keep shut:  {', '.join(lineup.shut) or 'none'}")
         say(f"  open:       {', '.join(lineup.open) or 'none'}")
         if lineup.pumps:

@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import dataclass, replace
+from math import inf
 from pathlib import Path
 
 from pavp.cli.console import counted, heading, note, say
@@ -81,5 +82,8 @@ class Replanning:
         changes += plan_changes(self.plan, case, plan)
         heading(f"Changes from the earlier plan {self.number} to the recommended plan")
         say(f"Kept {counted(len(case.kept), 'operation')} that started before {when(case, case.now_h)}.")
+        for stay in case.kept_stays:
+            if stay.sail_h == inf:
+                say(f"{stay.vessel} is alongside, and stays at berth {stay.berth}.")
         for change in changes or ["nothing has changed"]:
             say(f"  {change}")

@@ -57,7 +57,7 @@ def command(
             raise InputError(f"{path} has no vessel {vessel}.{next(hints, '')}")
     out = out or path.parent / f"plan-{number}"
     save_plan(solution, number, out, recommended=recommended, demurrage_usd_per_day=demurrage)
-    print_plan(solution, number, operations)
+    print_plan(solution, number, operations, demurrage)
     warn_of_valves(solution.case, solution.plan(number), operations)
     heading(f"Written to {out}")
     say(", ".join(PLAN_FILES))

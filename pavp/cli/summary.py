@@ -3,8 +3,8 @@
 from pavp.cli.console import counted, heading, note, say, table
 from pavp.model import Case, Plan
 from pavp.model.front import knee, no_worse, shortlist
-from pavp.model.pricing import total
-from pavp.planning.choose import demurrage_rates, objectives, ship_time_usd, usd_per_hour_saved
+from pavp.model.pricing import demurrage_usd, total
+from pavp.planning.choose import demurrage_rates, objectives, total_usd, usd_per_hour_saved
 from pavp.solution import Solution
 
 _PLANS_LISTED = 6
@@ -16,13 +16,13 @@ def print_front(solution: Solution, recommended: int) -> None:
     listed = shortlist(points, _PLANS_LISTED, keep=recommended - 1)
     roles: dict[int, list[str]] = {index + 1: [] for index in listed}
     named = {"cheapest": 1, "fastest": len(points), "knee": knee(points) + 1, "recommended": recommended}
-    for role, number in named.items():
+    for role, number in named.items() if len(points) > 1 else ():
         roles.setdefault(number, []).append(role)
     rows, above = [], solution.plans[0]
     for number in sorted(roles):
         plan = solution.plan(number)
         step_usd = usd_per_hour_saved(above, plan)
-        waiting_h = total(solution.case, plan.operations).waiting_h
+        waiting_h = total(solution.case, plan.operations, plan.calls).waiting_h
         figures = (f"{plan.cost_usd:,.0f}", f"{plan.time_h:,.1f}", f"{waiting_h:,.1f}")
         rows.append(
             (str(number), *figures, "" if step_usd is None else f"{step_usd:,.0f}", ", ".join(roles[number]))
@@ -43,9 +43,9 @@ def print_choice(
         heading(f"Recommended: plan {recommended}, {reason}")
         say("Give --demurrage USD_PER_DAY to choose by the value of ship time.")
         return
-    time_usd = ship_time_usd(case, plan, rates)
+    time_usd = demurrage_usd(case, plan, demurrage_usd_per_day)
     at = f"{rates[0]:,.0f} USD a day" if len(set(rates)) == 1 else "each vessel's rate"
-    heading(f"Recommended: plan {recommended}, the least cost plus ship time at {at}")
+    heading(f"Recommended: plan {recommended}, the least cost plus demurrage at {at}")
     say(f"{plan.cost_usd:,.0f} + {time_usd:,.0f} = {plan.cost_usd + time_usd:,.0f} USD.")
     if unrated := rates.count(None):
         note(
@@ -68,10 +68,10 @@ def print_comparison(
         f"The recommended plan costs {_difference(extra_usd, baseline.cost_usd, ',.0f', 'USD')} "
         f"and takes {_difference(plan.time_h - baseline.time_h, baseline.time_h, ',.1f', 'h')}."
     )
-    if rates := demurrage_rates(case, demurrage_usd_per_day):
-        baseline_usd = baseline.cost_usd + ship_time_usd(case, baseline, rates)
-        extra_usd = plan.cost_usd + ship_time_usd(case, plan, rates) - baseline_usd
-        say(f"With ship time, it costs {_difference(extra_usd, baseline_usd, ',.0f', 'USD')}.")
+    if demurrage_rates(case, demurrage_usd_per_day):
+        baseline_usd = total_usd(case, baseline, demurrage_usd_per_day)
+        extra_usd = total_usd(case, plan, demurrage_usd_per_day) - baseline_usd
+        say(f"With demurrage, it costs {_difference(extra_usd, baseline_usd, ',.0f', 'USD')}.")
 
 
 def _difference(extra: float, base: float, pattern: str, unit: str) -> str:

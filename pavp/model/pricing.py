@@ -24,6 +24,7 @@ class Quote(NamedTuple):
     duration_h: float
     pump_usd: float
     pump_kwh: float
+    pumping_h: float  # the part of the duration in which cargo flows
 
     @property
     def cost_usd(self) -> float:
@@ -86,17 +87,28 @@ class Visit(NamedTuple):
         return moving_h + fsum(each.end_h - each.start_h for each in self.operations)
 
     @property
+    def waits_h(self) -> list[float]:
+        """The hours in which the call neither moves nor pumps: before each operation, and after the last."""
+        idle_h, busy_until_h = [], self.call.arrival_h + self.berth.mooring_h
+        for operation in self.operations:
+            idle_h.append(max(0.0, operation.start_h - busy_until_h))
+            busy_until_h = max(busy_until_h, operation.end_h)
+        return [*idle_h, max(0.0, self.stay.sail_h - self.berth.unmooring_h - busy_until_h)]
+
+    @property
     def waiting_h(self) -> float:
         """The hours in port in which the call neither moves nor pumps."""
-        idle_h, busy_until_h = 0.0, self.call.arrival_h + self.berth.mooring_h
-        for operation in self.operations:
-            idle_h += max(0.0, operation.start_h - busy_until_h)
-            busy_until_h = max(busy_until_h, operation.end_h)
-        return idle_h + max(0.0, self.stay.sail_h - self.berth.unmooring_h - busy_until_h)
+        return sum(self.waits_h)
 
     def time_h(self, parameters: Parameters) -> float:
         """The call's share of the time objective."""
         return self.stay.sail_h - self.call.arrival_h if parameters.count_waiting else self.service_h
+
+    def demurrage_usd(self, parameters: Parameters, usd_per_day: float | None = None) -> float:
+        """What its hours beyond the laytime cost. `usd_per_day` is the rate if the call has none."""
+        own_rate = self.call.demurrage_usd_per_day
+        rate = (usd_per_day or 0.0) if own_rate is None else own_rate
+        return rate / 24 * max(0.0, self.time_h(parameters) - self.call.laytime_h)
 
 
 def quote(
@@ -127,6 +139,7 @@ def quote(
         parameters.preparation_h + pumping_h + emptying_h,
         power_kw * pumping_h * parameters.energy_usd_per_kwh,
         power_kw * pumping_h,
+        pumping_h,
     )
 
 
@@ -245,12 +258,8 @@ def call_times_h(case: Case, plan: Plan) -> list[float]:
 
 def demurrage_usd(case: Case, plan: Plan, usd_per_day: float | None = None) -> float:
     """What the calls' hours beyond their laytime cost. `usd_per_day` is the rate of those that have none."""
-    owed_usd = []
-    for visit in plan_visits(case, plan):
-        own_rate = visit.call.demurrage_usd_per_day
-        rate = (usd_per_day or 0.0) if own_rate is None else own_rate
-        owed_usd.append(rate / 24 * max(0.0, visit.time_h(case.terminal.parameters) - visit.call.laytime_h))
-    return fsum(owed_usd)
+    parameters = case.terminal.parameters
+    return fsum(visit.demurrage_usd(parameters, usd_per_day) for visit in plan_visits(case, plan))
 
 
 def total(case: Case, operations: Iterable[Operation], calls: Iterable[Stay] = ()) -> Totals:

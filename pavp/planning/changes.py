@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import inf
 
 from pavp.model import Case, Operation, Outage, Parameters, Plan
+from pavp.model.case import call_key
 from pavp.model.parameters import TOLERANCE_M3, VALVE_KINDS
 from pavp.planning.clock import when
 from pavp.planning.replan import as_part_of, match_calls
@@ -13,19 +14,27 @@ _NOTICEABLE_H = 1 / 120  # times are shown to the minute
 
 
 def plan_changes(old: Plan, case: Case, new: Plan) -> list[str]:
-    """A line for each parcel that is dropped, new, or arrives or unloads otherwise. `new` solves `case`."""
+    """A line for each parcel that is dropped, new, or arrives or is served otherwise. `new` solves `case`."""
     calls = match_calls(old, case)
     earlier, dropped = {}, []
     for operation in old.operations:
-        if call := calls.get((operation.vessel, operation.arrival_h)):
+        if call := calls.get(call_key(operation)):
             earlier[as_part_of(call, operation)] = operation
         else:
             dropped.append(operation)
+    old_stays, new_stays = ({call_key(stay): stay for stay in plan.calls} for plan in (old, new))
     before, strays = case.match(earlier)
     lines = [f"{each.vessel} ({each.cargo}): no longer in the line-up" for each in dropped + strays]
     for row, operation in case.match(new.operations)[0].items():
         if row in before:
-            differences = list(_differences(case, earlier[before[row]], operation))
+            was = earlier[before[row]]
+            differences = list(_differences(case, was, operation))
+            if new_stays and (old_stay := old_stays.get(call_key(was))):
+                stay = new_stays[call_key(operation)]
+                differences = differences or [
+                    *_moved(case, "moors", old_stay.moor_h, stay.moor_h),
+                    *_moved(case, "sails", old_stay.sail_h, stay.sail_h),
+                ]
         else:
             differences = [f"new, starts at {when(case, operation.start_h)} at berth {operation.berth}"]
         if differences:
@@ -38,7 +47,7 @@ def terminal_changes(old: Case, new: Case) -> list[str]:
     before, after = old.terminal, new.terminal
     lines = [f"new outage: {_outage(new, each)}" for each in after.outages if each not in before.outages]
     lines += [f"outage lifted: {_outage(new, each)}" for each in before.outages if each not in after.outages]
-    for table in ("berths", "nodes", "pipes", "tanks"):
+    for table in ("berths", "nodes", "pipes", "tanks", "tides", "changeovers"):
         if set(getattr(before, table)) != set(getattr(after, table)):
             lines.append(f"the terminal's {table} have changed")
     if _in_effect(before.parameters) != _in_effect(after.parameters):
@@ -54,17 +63,20 @@ def _in_effect(parameters: Parameters) -> tuple[Parameters, list[tuple[float, fl
 
 def _outage(case: Case, outage: Outage) -> str:
     until = "for good" if outage.end_h == inf else f"to {when(case, outage.end_h)}"
-    return f"{outage.asset} from {when(case, outage.start_h)} {until}"
+    what = outage.asset if outage.stops == "all" else f"{outage.stops} at {outage.asset}"
+    again = f", every {outage.every_h:g} h" if outage.every_h < inf else ""
+    return f"{what} from {when(case, outage.start_h)} {until}{again}"
+
+
+def _moved(case: Case, verb: str, old_h: float, new_h: float) -> Iterator[str]:
+    if abs(new_h - old_h) > _NOTICEABLE_H:
+        way = "later" if new_h > old_h else "earlier"
+        yield f"{verb} {abs(new_h - old_h):,.2f} h {way}, at {when(case, new_h)}"
 
 
 def _differences(case: Case, old: Operation, new: Operation) -> Iterator[str]:
-    for verb, old_h, new_h in (
-        ("arrives", old.arrival_h, new.arrival_h),
-        ("starts", old.start_h, new.start_h),
-    ):
-        if abs(new_h - old_h) > _NOTICEABLE_H:
-            direction = "later" if new_h > old_h else "earlier"
-            yield f"{verb} {abs(new_h - old_h):,.2f} h {direction}, at {when(case, new_h)}"
+    yield from _moved(case, "arrives", old.arrival_h, new.arrival_h)
+    yield from _moved(case, "starts", old.start_h, new.start_h)
     longer_h = (new.end_h - new.start_h) - (old.end_h - old.start_h)
     if abs(longer_h) > _NOTICEABLE_H:
         yield f"takes {abs(longer_h):,.2f} h {'more' if longer_h > 0 else 'less'}"
@@ -76,7 +88,7 @@ def _differences(case: Case, old: Operation, new: Operation) -> Iterator[str]:
     elif set(old.arms) != set(new.arms):
         yield f"arms {', '.join(new.arms)}, was {', '.join(old.arms)}"
     if old.tanks.keys() != new.tanks.keys():
-        yield f"into {', '.join(new.tanks)}, was {', '.join(old.tanks)}"
+        yield f"{'from' if new.is_load else 'into'} {', '.join(new.tanks)}, was {', '.join(old.tanks)}"
     elif set(old.arms) == set(new.arms) and set(old.pipes) != set(new.pipes):
         yield "another route"
     elif len(new.tanks) > 1 and any(

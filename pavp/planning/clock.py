@@ -25,6 +25,7 @@ def when(case: Case, hour: float) -> str:
 
 
 def describe_clock(case: Case) -> str:
+    """A sentence that says what hour 0 is."""
     if case.hour_zero is None:
         return "Times are hours from hour 0."
     return f"Hour 0 is {case.hour_zero.isoformat(' ', 'minutes')}."

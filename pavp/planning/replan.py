@@ -3,43 +3,60 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 from math import inf, isfinite
 
 from pavp.checking.rules import check_operations
 from pavp.errors import InputError
-from pavp.model import Call, Case, Operation, Plan
+from pavp.model import Call, Case, Operation, Plan, Stay
+from pavp.model.case import call_key
 from pavp.model.parameters import TOLERANCE_H
+from pavp.model.pricing import visits
 from pavp.planning.clock import describe_clock, when
 
 CallKey = tuple[str, float]  # vessel and arrival
 
 
 def keep_started(case: Case, plan: Plan, now_h: float) -> Case:
-    """`case`, bound to the operations of `plan` that started before `now_h`, and to start no other earlier.
+    """`case`, bound to what `plan` began before `now_h`, and to begin nothing else earlier.
 
-    The case and the plan must share their hour 0. Raises InputError, naming each kept operation that the
-    case contradicts.
+    Operations that have started are kept, and a call that has begun to moor stays at its berth.
+    The case and the plan must share their hour 0. Raises InputError, naming what the case contradicts.
     """
     if not isfinite(now_h):
         raise InputError(f"The time from which to replan must be a finite number of hours, not {now_h}.")
-    calls = match_calls(plan, case)
-    kept, contradictions = [], []
-    for operation in sorted(plan.operations, key=lambda operation: operation.start_h):
-        if operation.start_h < now_h - TOLERANCE_H:
-            if call := calls.get((operation.vessel, operation.arrival_h)):
-                kept.append(as_part_of(call, operation))
-            else:
-                contradictions.append(
-                    f"{operation.vessel} ({operation.cargo}) started at {when(case, operation.start_h)}, but "
-                    "its call is not in the line-up. Keep its row: its cargo is in the tanks"
-                )
+    calls, begun_h = match_calls(plan, case), now_h - TOLERANCE_H
+    started = sorted(
+        (each for each in plan.operations if each.start_h < begun_h), key=lambda each: each.start_h
+    )
+    moored = [stay for stay in plan.calls if stay.moor_h < begun_h]
+    events = {call_key(stay): f"{stay.vessel} moored at {when(case, stay.moor_h)}" for stay in moored} | {
+        call_key(each): f"{each.vessel} ({each.cargo}) started at {when(case, each.start_h)}"
+        for each in reversed(started)
+    }
+    contradictions = [
+        f"{event}, but its call is not in the line-up. Keep its row: it counts for the berth and the tanks"
+        for key, event in events.items()
+        if key not in calls
+    ]
+    kept = [as_part_of(calls[call_key(each)], each) for each in started if call_key(each) in calls]
+    berth_of = {call_key(operation): operation.berth for operation in plan.operations}
+    stays = [
+        Stay(call.vessel, call.arrival_h, stay.moor_h, stay.sail_h, berth_of[call_key(stay)])
+        for stay in moored
+        if (call := calls.get(call_key(stay)))
+    ]
+    contradictions += [
+        f"{stay.vessel} moored at berth {stay.berth}, which the terminal no longer has"
+        for stay in stays
+        if stay.berth not in case.terminal.berth_named
+    ]
     case = replace(case, kept=tuple(kept), now_h=now_h)
+    case = replace(case, kept_stays=tuple(_kept_stays(case, stays)) if case.features else ())
     contradictions += [
         f"{breach.message} (rule {breach.rule})".removesuffix(" (rule 0)")
         for breach in check_operations(case, kept)
     ]
-    contradictions = contradictions or list(_unfinishable_calls(case))
+    contradictions += _unfinishable_calls(case)
     if contradictions:
         clock = f" {describe_clock(case)}" if case.hour_zero else ""
         raise InputError(
@@ -58,7 +75,7 @@ def match_calls(plan: Plan, case: Case) -> dict[CallKey, Call]:
     than once are paired in order, so that their arrivals move least.
     """
     earlier, later = defaultdict(list), defaultdict(list)
-    for vessel, arrival_h in {(operation.vessel, operation.arrival_h) for operation in plan.operations}:
+    for vessel, arrival_h in set(map(call_key, plan.operations)):
         earlier[_folded(vessel)].append((vessel, arrival_h))
     for call in case.calls:
         later[_folded(call.vessel)].append(call)
@@ -71,6 +88,7 @@ def match_calls(plan: Plan, case: Case) -> dict[CallKey, Call]:
 
 
 def as_part_of(call: Call, operation: Operation) -> Operation:
+    """The operation, with the name and arrival that its call has now."""
     return replace(operation, vessel=call.vessel, arrival_h=call.arrival_h)
 
 
@@ -92,22 +110,28 @@ def _pair_in_order(old_h: list[float], new_h: list[float]) -> list[tuple[int, in
     return list(enumerate(best[-1][1]))
 
 
+def _kept_stays(case: Case, moored: list[Stay]) -> Iterator[Stay]:
+    """A plan in the paper's model states no stays: there, the kept operations imply them."""
+    stated = set(map(call_key, moored))
+    for call, stay, berth, operations in visits(case, case.match(case.kept)[0], moored):
+        is_done = call_key(call) in stated or len(operations) == len(call.parcels)
+        has_left = is_done and stay.sail_h - berth.unmooring_h < case.now_h - TOLERANCE_H
+        yield stay if has_left else replace(stay, sail_h=inf)
+
+
 def _unfinishable_calls(case: Case) -> Iterator[str]:
-    """Calls whose other parcels cannot follow the kept ones at their berth (rule 9)."""
-    unloads, _ = case.match(case.kept)
-    for call in case.calls:
-        for row, next_row in pairwise(call.parcels):
-            if row not in unloads and next_row in unloads:
-                yield (
-                    f"{call.vessel} ({unloads[next_row].cargo}) has started, but the line-up lists "
-                    f"{case.parcels[row].label} before it"
-                )
-            elif row in unloads and next_row not in unloads:
-                last = unloads[row]
-                for other in case.kept:
-                    if other.berth == last.berth and other.start_h > last.start_h:
-                        yield (
-                            f"{other.vessel} ({other.cargo}) has taken berth {last.berth}, where "
-                            f"{case.parcels[next_row].label} has yet to be unloaded"
-                        )
-                        break
+    """Calls that have begun, and whose other parcels cannot follow at their berth."""
+    pumped, _ = case.match(case.kept)
+    has_sailed = {call_key(stay) for stay in case.kept_stays if stay.sail_h < inf}
+    for call, _, berth, operations in visits(case, pumped, case.kept_stays):
+        for position, row in enumerate(call.parcels):
+            label = case.parcels[row].label
+            if row in pumped:
+                continue
+            if position < len(operations):
+                started = f"{call.vessel} ({operations[-1].cargo})"
+                yield f"{started} has started, but the line-up lists {label} before it"
+            elif call_key(call) in has_sailed:
+                yield f"{call.vessel} has left berth {berth.name}, but {label} has yet to be pumped"
+            elif not case.parcels[row].may_use_berth(berth):
+                yield f"{call.vessel} lies at berth {berth.name}, which {label} may not use"

@@ -1,67 +1,87 @@
 """A solution as rows, for the CSV files and the workbook."""
 
-from itertools import pairwise
 from math import fsum
+from operator import itemgetter
 
 from pavp.io.results.plan_tables import Cell, Row
-from pavp.model import Case, Operation, Plan
-from pavp.model.pricing import measure_route, quote_operation, total
-from pavp.planning.choose import demurrage_rates, ship_time_usd, usd_per_hour_saved
+from pavp.model import Case, Plan
+from pavp.model.pricing import (
+    changeovers_usd,
+    demurrage_usd,
+    measure_route,
+    plan_visits,
+    quote_operation,
+    total,
+)
+from pavp.planning.choose import demurrage_rates, usd_per_hour_saved
 from pavp.planning.clock import date_at
 from pavp.planning.use import asset_use
-from pavp.planning.valves import contested_valves, valve_lineup
+from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
 from pavp.scheduling.explanation import Level, explain
 from pavp.solution import Solution
 
 
 def front_rows(solution: Solution, recommended: int, demurrage_usd_per_day: float | None) -> list[Row]:
+    """A plan a row. The paper's model has no pumps or flushes, and gets no columns for them."""
     case = solution.case
-    rates = demurrage_rates(case, demurrage_usd_per_day)
     rows: list[Row] = []
     for number, plan in enumerate(solution.plans, 1):
-        row: dict[str, Cell] = {"plan": number, **vars(total(case, plan.operations))}
+        row: dict[str, Cell] = {"plan": number, **vars(total(case, plan.operations, plan.calls))}
+        if not case.features:
+            del row["pump_usd"], row["changeover_usd"]
         row["usd_per_h_saved"] = usd_per_hour_saved(solution.plan(number - 1), plan) if number > 1 else None
-        if rates is not None:
-            time_usd = ship_time_usd(case, plan, rates)
+        if demurrage_rates(case, demurrage_usd_per_day):
+            time_usd = demurrage_usd(case, plan, demurrage_usd_per_day)
             row |= {"ship_time_usd": time_usd, "total_usd": plan.cost_usd + time_usd}
         rows.append(row | {"recommended": "yes" if number == recommended else None})
     return rows
 
 
 def schedule_rows(solution: Solution, number: int) -> list[Row]:
-    """An operation a row, in order of start. `wait_h` runs from the arrival, or from the parcel before."""
+    """An operation a row, in order of start. `wait_h` is its call's idle time before it."""
     case, plan = solution.case, solution.plan(number)
-    unloads, _ = case.match(plan.operations)
-    ready_h = {
-        later: unloads[earlier].end_h for call in case.calls for earlier, later in pairwise(call.parcels)
-    }
+    flush_usd, kept = changeovers_usd(case.terminal, plan.operations), set(case.kept)
     rows: list[Row] = []
-    for parcel_row, operation in unloads.items():
-        row: dict[str, Cell] = {
-            "plan": number,
-            "vessel": operation.vessel,
-            "cargo": operation.cargo,
-            "volume_m3": fsum(operation.tanks.values()),
-            **_times(case, arrival=operation.arrival_h, start=operation.start_h, end=operation.end_h),
-            "wait_h": max(0.0, round(operation.start_h - ready_h.get(parcel_row, operation.arrival_h), 9)),
-            "berth": operation.berth,
-            "arms": "|".join(operation.arms),
-            "tanks": "|".join(operation.tanks),
-            "shares_m3": "|".join(f"{round(share_m3, 2):.12g}" for share_m3 in operation.tanks.values()),
-            "length_m": measure_route(case.terminal, operation.pipes).length_m,
-            "cost_usd": quote_operation(case.terminal, case.parcels[parcel_row], operation).cost_usd,
-        }
-        if case.kept:
-            row["kept"] = "yes" if operation in case.kept else None
-        rows.append(row)
-    return rows
+    for visit in plan_visits(case, plan):
+        for position, operation, wait_h in zip(
+            visit.call.parcels, visit.operations, visit.waits_h, strict=False
+        ):
+            parcel = case.parcels[position]
+            quote, changeover_usd = (
+                quote_operation(case.terminal, parcel, operation),
+                flush_usd.get(operation, 0.0),
+            )
+            row: dict[str, Cell] = {
+                "plan": number,
+                "vessel": operation.vessel,
+                "cargo": operation.cargo,
+                "volume_m3": fsum(operation.tanks.values()),
+                **_times(case, arrival=operation.arrival_h, start=operation.start_h, end=operation.end_h),
+                "wait_h": round(wait_h, 9),
+                "berth": operation.berth,
+                "arms": "|".join(operation.arms),
+                "tanks": "|".join(operation.tanks),
+                "shares_m3": "|".join(
+                    [f"{round(share_m3, 2):.12g}" for share_m3 in operation.tanks.values()]
+                ),
+                "length_m": measure_route(case.terminal, operation.pipes).length_m,
+                "cost_usd": quote.cost_usd + changeover_usd,
+            }
+            if case.kept:
+                row["kept"] = "yes" if operation in kept else None
+            if case.features:
+                row |= {"direction": operation.direction, "mode": parcel.mode}
+                row |= _times(case, moor=visit.stay.moor_h, sail=visit.stay.sail_h)
+                row |= {"flow_m3h": parcel.volume_m3 / quote.pumping_h}
+                row |= {"pump_usd": quote.pump_usd, "changeover_usd": changeover_usd}
+            rows.append(row)
+    return sorted(rows, key=itemgetter("start_h"))
 
 
-def plan_sheets(solution: Solution, number: int) -> dict[str, list[Row]]:
+def plan_sheets(solution: Solution, number: int, demurrage_usd_per_day: float | None) -> dict[str, list[Row]]:
     """All that a terminal needs to work to one plan."""
     case, plan = solution.case, solution.plan(number)
     explanation = explain(case, plan)
-    waits = explanation.waits
     return {
         "Schedule": schedule_rows(solution, number),
         "Valves": _valve_rows(case, plan),
@@ -69,19 +89,48 @@ def plan_sheets(solution: Solution, number: int) -> dict[str, list[Row]]:
         "Waits": [
             {"vessel": wait.vessel, "cargo": wait.cargo}
             | _times(case, start=wait.start_h, end=wait.end_h)
-            | {"wait_h": wait.end_h - wait.start_h, "waits_for": wait.cause}
-            for wait in waits
+            | {"wait_h": wait.end_h - wait.start_h, "waits_for": wait.cause, "kind": wait.kind}
+            for wait in explanation.waits
         ],
-        "Use": [use._asdict() for use in asset_use(case, plan, waits)],
+        "Use": [use._asdict() for use in asset_use(case, plan, explanation.waits)],
+        "Calls": _call_rows(case, plan, demurrage_usd_per_day),
+        "Flushes": [
+            {"after_vessel": before.vessel, "from_cargo": before.cargo}
+            | {"for_vessel": after.vessel, "to_cargo": after.cargo}
+            | _times(case, line_free=before.end_h, needed=after.start_h)
+            | {"flush_h": changeover.hours, "flush_usd": changeover.cost_usd, "nodes": "|".join(nodes)}
+            for needed in flushes_by_operation(case.terminal, plan).values()
+            for before, after, nodes, changeover in needed
+        ],
     }
 
 
+def _call_rows(case: Case, plan: Plan, demurrage_usd_per_day: float | None) -> list[Row]:
+    parameters, has_rates = case.terminal.parameters, demurrage_rates(case, demurrage_usd_per_day)
+    return [
+        {"vessel": visit.call.vessel, "mode": visit.berth.mode, "berth": visit.berth.name}
+        | _times(case, arrival=visit.call.arrival_h, moor=visit.stay.moor_h, sail=visit.stay.sail_h)
+        | {
+            "waiting_h": visit.waiting_h,
+            "time_h": visit.time_h(parameters),
+            "laytime_h": visit.call.laytime_h,
+        }
+        | {"demurrage_usd": visit.demurrage_usd(parameters, demurrage_usd_per_day) if has_rates else None}
+        for visit in plan_visits(case, plan)
+    ]
+
+
 def _valve_rows(case: Case, plan: Plan) -> list[Row]:
-    contested = contested_valves(case.terminal, plan)
+    contested, flushes_for = contested_valves(case.terminal, plan), flushes_by_operation(case.terminal, plan)
     rows: list[Row] = []
     for operation in plan.operations:
         lineup, openers = valve_lineup(case.terminal, operation), contested.get(operation, {})
         steps: list[tuple[str, int | None, str, str | None]] = [
+            *(
+                ("flush", None, node, f"{changeover.hours:g} h after {before.vessel} ({before.cargo})")
+                for before, _, nodes, changeover in flushes_for.get(operation, ())
+                for node in nodes
+            ),
             *(("no valve", None, name, "nothing shuts this off from the route") for name in lineup.unguarded),
             *(
                 (
@@ -95,7 +144,11 @@ def _valve_rows(case: Case, plan: Plan) -> list[Row]:
             *(("open", step, valve, None) for step, valve in enumerate(lineup.open, 1)),
             *(("start", step, pump, None) for step, pump in enumerate(lineup.pumps, len(lineup.open) + 1)),
         ]
-        which = _which(case, operation)
+        which = {
+            "vessel": operation.vessel,
+            "cargo": operation.cargo,
+            **_times(case, start=operation.start_h),
+        }
         for action, step, name, warning in steps:
             kind = case.terminal.kind_of.get(name, "pipe")
             rows.append(
@@ -104,13 +157,14 @@ def _valve_rows(case: Case, plan: Plan) -> list[Row]:
     return rows
 
 
-def _which(case: Case, operation: Operation) -> dict[str, Cell]:
-    return {"vessel": operation.vessel, "cargo": operation.cargo, **_times(case, start=operation.start_h)}
-
-
 def _tank_rows(case: Case, levels: dict[str, list[Level]]) -> list[Row]:
     return [
-        {"tank": tank.name, "cargo": tank.cargo, "event": event, "vessel": operation and operation.vessel}
+        {
+            "tank": tank.name,
+            "cargo": tank.cargo,
+            "event": event,
+            "vessel": operation.vessel if operation else None,
+        }
         | _times(case, at=hour)
         | {"level_m3": level_m3, "capacity_m3": tank.capacity_m3, "full_share": level_m3 / tank.capacity_m3}
         for tank in case.terminal.tanks

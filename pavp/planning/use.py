@@ -6,8 +6,8 @@ from math import fsum
 from typing import NamedTuple
 
 from pavp.model import Case, Plan
+from pavp.model.pricing import plan_visits
 from pavp.planning.valves import flow_order
-from pavp.planning.visits import visits_of
 from pavp.scheduling.explanation import Wait
 
 
@@ -23,8 +23,8 @@ class Use(NamedTuple):
 
 def asset_use(case: Case, plan: Plan, waits: Sequence[Wait]) -> list[Use]:
     """Every berth and shared line of a valid plan, busiest first."""
-    visits = visits_of(case, plan)
-    span_h = max(visit.sail_h for visit in visits) - visits[0].call.arrival_h
+    visits = plan_visits(case, plan)
+    span_h = max(visit.stay.sail_h for visit in visits) - visits[0].call.arrival_h
 
     def use(kind: str, nodes: tuple[str, ...], operations: int, busy_h: float) -> Use:
         queued = [wait for wait in waits if wait.kind == kind and not set(nodes).isdisjoint(wait.assets)]
@@ -34,8 +34,8 @@ def asset_use(case: Case, plan: Plan, waits: Sequence[Wait]) -> list[Use]:
 
     uses = []
     for berth in case.terminal.berth_named:
-        here = [visit for visit in visits if visit.berth == berth]
-        busy_h = fsum(visit.sail_h - visit.moor_h for visit in here)
+        here = [visit for visit in visits if visit.berth.name == berth]
+        busy_h = fsum(visit.stay.sail_h - visit.stay.moor_h for visit in here)
         uses.append(use("berth", (berth,), sum(len(visit.operations) for visit in here), busy_h))
     for users, nodes in _shared_lines(plan).items():
         busy_h = fsum(plan.operations[index].end_h - plan.operations[index].start_h for index in users)
@@ -48,11 +48,15 @@ def _shared_lines(plan: Plan) -> dict[frozenset[int], list[str]]:
 
     A stretch whose operations all pass a busier one is left out: it cannot be the bottleneck.
     """
-    users_of = defaultdict(set)
+    users_by_route = defaultdict(list)
     for index, operation in enumerate(plan.operations):
-        for node in flow_order(operation.pipes):
-            if node not in operation.tanks:
-                users_of[node].add(index)
+        users_by_route[operation.pipes].append(index)
+    users_of: dict[str, list[int]] = defaultdict(list)
+    for pipes, indices in users_by_route.items():
+        first = plan.operations[indices[0]]
+        for node in flow_order(pipes)[:: -1 if first.is_load else 1]:
+            if node not in first.tanks:
+                users_of[node] += indices
     lines = defaultdict(list)
     for node, users in users_of.items():
         if len({plan.operations[index].berth for index in users}) > 1:

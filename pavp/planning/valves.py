@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from pavp.model import Operation, Plan, Terminal
 from pavp.model.parameters import TOLERANCE_H, VALVE_KINDS
+from pavp.model.plan import Pipes
+from pavp.model.pricing import Flush, flushes
 from pavp.model.terminal import TerminalHandle
-
-Pipes = tuple[tuple[str, str], ...]
 
 _SELF_ACTING = ("exhaust_valve", "safety_valve")  # vents and relief valves: nobody lines them up
 _BLOCK_VALVES = frozenset(VALVE_KINDS).difference(_SELF_ACTING)
@@ -46,6 +46,15 @@ def contested_valves(terminal: Terminal, plan: Plan) -> dict[Operation, dict[str
                     contested[guarded][valve] = opener.vessel
         running.append(starting)
     return dict(contested)
+
+
+def flushes_by_operation(terminal: Terminal, plan: Plan) -> dict[Operation, list[Flush]]:
+    """For each operation that has any: the flushes before it, with their nodes in its direction of flow."""
+    found = defaultdict(list)
+    for flush in flushes(terminal, plan.operations):
+        nodes = tuple(node for node in flow_order(flush.after.pipes) if node in flush.nodes)
+        found[flush.after].append(flush._replace(nodes=nodes))
+    return dict(found)
 
 
 @lru_cache(maxsize=20_000)  # the plans of a front share most of their routes

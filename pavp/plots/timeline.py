@@ -72,5 +72,7 @@ def wait_lanes(all_stays: Iterable[Stay]) -> dict[int, int]:
 def level_curve(levels: Sequence[Level], from_h: float, to_h: float) -> list[tuple[float, float]]:
     """The corners (hour, m³) of a tank's level, from one hour to another."""
     corners = [(level.hour, level.level_m3) for level in levels]
-    first_m3, last_m3 = np.interp([from_h, to_h], *zip(*corners, strict=True)).tolist()
+    first_m3, last_m3 = np.interp(
+        [from_h, to_h], [each[0] for each in corners], [each[1] for each in corners]
+    ).tolist()
     return [(from_h, first_m3), *(each for each in corners if from_h < each[0] < to_h), (to_h, last_m3)]
