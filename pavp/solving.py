@@ -1,6 +1,6 @@
 """From a case to a front of checked plans."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from threading import Event
 
 import numpy as np
@@ -12,7 +12,7 @@ from pavp.model import Case, Plan
 from pavp.model.front import knee, non_dominated, shortlist
 from pavp.model.pricing import priced_plan
 from pavp.scheduling.first_come import FIRST_COME_RULE, first_come_schedule
-from pavp.search.algorithms import check_request, find_algorithm
+from pavp.search.algorithms import AlgorithmLike, check_request, find_algorithm
 from pavp.search.run import Request
 from pavp.solution import RunRecord, Solution
 
@@ -21,10 +21,12 @@ __all__ = ["FIRST_COME_RULE", "first_come_first_served", "solve"]
 
 def solve(
     case: Case,
-    algorithm: str = "anneal",
+    algorithm: AlgorithmLike = "anneal",
     *,
+    settings: Mapping[str, object] | None = None,
     seed: int = 1,
     generations: int | None = None,
+    evaluations: int | None = None,
     time_limit_s: float | None = None,
     plans: int | None = 50,
     threads: int | None = None,
@@ -33,6 +35,8 @@ def solve(
 ) -> Solution:
     """Search for the plans that trade cost against time best.
 
+    `algorithm` is a name, a function of the problem or a pymoo algorithm. Its settings come in `settings`
+    or after the name: "iniida,population=50". The budget is `generations`, `evaluations` or `time_limit_s`.
     Without `time_limit_s`, the same case and arguments give the same plans, whatever `threads` is.
     `plans` is how many to keep, or None for all. `on_progress` hears the share of the budget used.
     Setting `stop` ends the search with the best front so far.
@@ -40,15 +44,14 @@ def solve(
     Raises InputError if an argument is wrong or some parcel cannot be served at all, and
     NoFeasiblePlanError if the search finds no plan that keeps every rule.
     """
-    request = Request(
-        seed, generations, time_limit_s, threads, None, on_progress or (lambda _: None), stop or Event()
-    )
+    on_progress, stop = on_progress or (lambda _: None), stop or Event()
+    request = Request(seed, generations, time_limit_s, threads, None, on_progress, stop, evaluations)
     check_request(request)
     if plans is not None and plans < 1:
         raise InputError(f"plans must be at least 1, not {plans}.")
-    chosen = find_algorithm(algorithm)
+    chosen = find_algorithm(algorithm).with_settings(settings or {})
     if case.kept and len(case.kept) == len(case.parcels):
-        run = RunRecord(algorithm, seed, generations, time_limit_s, evaluations=0, seconds=0.0)
+        run = RunRecord(chosen.label, seed, generations, time_limit_s, evaluations=0, seconds=0.0)
         return Solution(case, (_checked(case, priced_plan(case, case.kept)),), run)
 
     result = chosen.run(case, request)
@@ -58,7 +61,7 @@ def solve(
     found = [_checked(case, result.plan(row)) for row in _rows_to_keep(case, final.front, plans)]
     front = non_dominated([(plan.cost_usd, plan.time_h) for plan in found])
     run = RunRecord(
-        algorithm,
+        chosen.label,
         seed,
         generations,
         time_limit_s,

@@ -34,7 +34,7 @@ def command(
         str,
         typer.Option(
             metavar="NAME",
-            help="anneal, the paper's iniida or nsga2-dijkstra, or another; a wrong name lists them all.",
+            help="One of `pavp algorithms`, with any settings: iniida,population=50.",
             rich_help_panel=_SEARCH,
         ),
     ] = "anneal",
@@ -46,6 +46,9 @@ def command(
     ] = 1,
     generations: Annotated[
         int | None, typer.Option(metavar="N", help="Search for N generations.", rich_help_panel=_SEARCH)
+    ] = None,
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", help="Or try N plans.", rich_help_panel=_SEARCH)
     ] = None,
     time_limit: Annotated[
         float | None,
@@ -119,6 +122,7 @@ def command(
                 algorithm,
                 seed=seed,
                 generations=generations,
+                evaluations=evaluations,
                 time_limit_s=time_limit,
                 plans=None if by_demurrage else count,  # the best at a demurrage may be any plan found
                 threads=threads,

@@ -1,5 +1,6 @@
 """The PAVP as pymoo parts, which combine with any of pymoo's genetic algorithms."""
 
+from pavp.search.decomposition import Penalised
 from pavp.search.mating import ParetoRankCallback, RatedMating
 from pavp.search.problem import PavpProblem
 from pavp.search.variation import (
@@ -15,6 +16,7 @@ __all__ = [
     "ChromosomeSampling",
     "ParetoRankCallback",
     "PavpProblem",
+    "Penalised",
     "RatedMating",
     "SinglePointCrossover",
     "SinglePointMutation",

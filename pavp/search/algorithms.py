@@ -1,13 +1,18 @@
-"""The algorithms by name."""
+"""The algorithms by name, and their variants."""
 
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
-from math import inf
+from inspect import Parameter
+from math import inf, isfinite
 from pathlib import Path
+from typing import Any, TypeAlias
+
+from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
 from pavp.errors import InputError
 from pavp.model import Case
@@ -15,76 +20,202 @@ from pavp.search import genetic
 from pavp.search.anneal import anneal
 from pavp.search.evolution import Builder, evolve
 from pavp.search.run import Request, SearchResult
+from pavp.search.settings import (
+    KeepsArchive,
+    Routing,
+    Setting,
+    Start,
+    labelled,
+    parse_settings,
+    settings_of,
+    value_text,
+)
 
 
 @dataclass(frozen=True)
 class Algorithm:
+    """An algorithm with the settings `chosen` for it. All but the annealer `build` a pymoo algorithm."""
+
+    name: str
     summary: str
-    routing: str
-    run: Callable[[Case, Request], SearchResult]
+    build: Builder | None
+    routing: str = "compiled"
+    chosen: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
+    @property
+    def label(self) -> str:
+        """The name and the chosen settings, as they are typed."""
+        return labelled(self.name, self.chosen)
 
-def _pymoo(summary: str, build: Builder, routing: str = "compiled") -> Algorithm:
-    return Algorithm(summary, routing, partial(evolve, build, routing))
+    @property
+    def is_registered(self) -> bool:
+        """Whether it runs none of the user's code."""
+        return self.name in ALGORITHMS and self.build is ALGORITHMS[self.name].build
+
+    @cached_property
+    def settings(self) -> dict[str, Setting]:
+        """Those of its function, then those that every genetic algorithm has."""
+        if self.build is None:
+            return {}
+        own = settings_of(self.build)
+        common = (
+            Setting("routing", self.routing, Routing),
+            Setting("start", "random", Start),
+            Setting("archive", False, KeepsArchive),
+        )
+        return own | {each.name: each for each in common if each.name not in own}
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The value of every setting."""
+        return {name: each.default for name, each in self.settings.items()} | dict(self.chosen)
+
+    def with_settings(self, given: Mapping[str, object]) -> "Algorithm":
+        """A variant. Raises InputError with every wrong name and value."""
+        chosen, mistakes = dict(self.chosen), []
+        for name, value in given.items():
+            if name not in self.settings:
+                has = f"It has {', '.join(self.settings)}." if self.settings else "It has none."
+                mistakes.append(f"{self.name} has no setting '{name}'.{hint(name, self.settings)} {has}")
+            elif name in chosen:
+                mistakes.append(f"{self.label}: the setting '{name}' is given twice.")
+            else:
+                try:
+                    chosen[name] = self.settings[name].read(value)
+                except InputError as error:
+                    mistakes.append(f"{self.name}: {error}")
+        if mistakes:
+            raise InputError(*mistakes)
+        return replace(self, chosen=chosen)
+
+    def check(self, request: Request) -> None:
+        """Raise InputError if it cannot run as it is, or not within this budget."""
+        values = self.values
+        if lacking := [name for name, value in values.items() if value is Parameter.empty]:
+            raise InputError(f"{self.label} needs a value for {', '.join(lacking)}.")
+        if self.is_registered and (request.evaluations or inf) < values.get("population", 0):
+            raise InputError(
+                f"{self.label}: {request.evaluations} evaluations are fewer than "
+                f"its first population of {values['population']}."
+            )
+
+    def run(self, case: Case, request: Request) -> SearchResult:
+        """Search the case once."""
+        self.check(request)
+        if self.build is None:
+            return anneal(case, request)
+        values, own = self.values, settings_of(self.build)
+        build = partial(self.build, **{name: value for name, value in self.chosen.items() if name in own})
+        common = {name: value for name, value in values.items() if name not in own}
+        result = evolve(build, case, request, **common)
+        recorded = {
+            name: value if type(value) in (int, float) and isfinite(value) else value_text(value)
+            for name, value in values.items()
+            if name in self.chosen or isinstance(value, int | float | str)
+        }
+        return replace(result, settings=recorded | dict(result.settings))
 
 
 ALGORITHMS = {
-    "anneal": Algorithm(
-        "the default: simulated annealing over a sweep of prices of time", "compiled", anneal
-    ),
-    "nsga2-dijkstra": _pymoo("the paper's baseline: fixed rates, Dijkstra", genetic.fixed_nsga2, "dijkstra"),
-    "iniida": _pymoo("the paper's INIIDA: adaptive rates, the heap", genetic.adaptive_nsga2),
-    "nsga2-heap": _pymoo("fixed rates, the heap", genetic.fixed_nsga2),
-    "adaptive-dijkstra": _pymoo("adaptive rates, Dijkstra", genetic.adaptive_nsga2, "dijkstra"),
-    "nsga2-control": _pymoo("fixed at crossover 1.0 and mutation 0.2", genetic.control_nsga2),
-    "sms-emoa": _pymoo("pymoo's SMS-EMOA", genetic.sms_emoa),
-    "spea2": _pymoo("pymoo's SPEA2", genetic.spea2),
-    "nsga3": _pymoo("pymoo's NSGA-III", genetic.nsga3),
-    "age-moea": _pymoo("pymoo's AGE-MOEA", genetic.age_moea),
-    "random": _pymoo("random search, the floor", genetic.RandomSearch),
+    each.name: each
+    for each in (
+        Algorithm("anneal", "the default: simulated annealing over a sweep of prices of time", None),
+        Algorithm(
+            "nsga2-dijkstra", "the paper's baseline: fixed rates, Dijkstra", genetic.fixed_nsga2, "dijkstra"
+        ),
+        Algorithm("iniida", "the paper's INIIDA: adaptive rates, the heap", genetic.adaptive_nsga2),
+        Algorithm("nsga2-heap", "fixed rates, the heap", genetic.fixed_nsga2),
+        Algorithm("adaptive-dijkstra", "adaptive rates, Dijkstra", genetic.adaptive_nsga2, "dijkstra"),
+        Algorithm("nsga2-control", "fixed at INIIDA's highest rates", genetic.control_nsga2),
+        Algorithm("sms-emoa", "pymoo's SMS-EMOA", genetic.sms_emoa),
+        Algorithm("spea2", "pymoo's SPEA2", genetic.spea2),
+        Algorithm("nsga3", "pymoo's NSGA-III", genetic.nsga3),
+        Algorithm("age-moea", "pymoo's AGE-MOEA", genetic.age_moea),
+        Algorithm("moead", "pymoo's MOEA/D, on scaled objectives", genetic.moead),
+        Algorithm("rvea", "pymoo's RVEA, on scaled objectives", genetic.rvea),
+        Algorithm("random", "random search, the floor", genetic.random_search),
+    )
 }
 
+AlgorithmLike: TypeAlias = str | Builder | PymooAlgorithm | Algorithm
 
-def find_algorithm(name: str) -> Algorithm:
-    """A registered algorithm, or the user's own as `module:function`."""
+
+def find_algorithm(given: AlgorithmLike) -> Algorithm:
+    """An algorithm from a text such as "iniida,population=50" or "module:function", or from Python.
+
+    From Python it is a function that takes the problem and returns a pymoo algorithm, or such an algorithm.
+    """
+    if isinstance(given, Algorithm):
+        return given
+    if isinstance(given, PymooAlgorithm):
+        if given.is_initialized:
+            raise InputError(f"This {type(given).__name__} has already run. Give one that has not.")
+        return Algorithm(type(given).__name__, "a configured pymoo algorithm", partial(_copy_of, given))
+    if isinstance(given, type) and given.__module__.startswith("pymoo."):
+        raise InputError(
+            f"Give a configured algorithm, such as {given.__name__}(**operators()), not its class."
+        )
+    if callable(given):
+        return Algorithm(getattr(getattr(given, "func", given), "__name__", "function"), "a function", given)
+    if not isinstance(given, str):
+        raise InputError(f"An algorithm is a name, a function or a pymoo algorithm, not {given!r}.")
+    name, *pairs = map(str.strip, given.split(","))
     if name in ALGORITHMS:
-        return ALGORITHMS[name]
-    if ":" in name:
-        return _pymoo(f"the function {name}", _import_builder(name))
-    hint = "".join(f" Did you mean '{near}'?" for near in get_close_matches(name.lower(), ALGORITHMS, 1))
-    raise InputError(
-        f"There is no algorithm '{name}'.{hint} Choose from {', '.join(ALGORITHMS)}, or give module:function."
-    )
+        algorithm = ALGORITHMS[name]
+    elif ":" in name:
+        algorithm = replace(find_algorithm(_imported(name)), name=name)
+    else:
+        raise InputError(
+            f"There is no algorithm '{name}'.{hint(name, ALGORITHMS)} "
+            f"Choose from {', '.join(ALGORITHMS)}, or give module:function."
+        )
+    return algorithm.with_settings(parse_settings(pairs, f"{name},population=50"))
 
 
-def search(case: Case, algorithm: str, request: Request) -> SearchResult:
+def search(case: Case, algorithm: AlgorithmLike, request: Request) -> SearchResult:
+    """Check the request, and run it."""
     check_request(request)
     return find_algorithm(algorithm).run(case, request)
 
 
 def check_request(request: Request) -> None:
+    """Raise InputError with every number of the request that is wrong."""
     mistakes = [
         f"{name} must be a whole number of at least {least}, not {value!r}."
-        for name, least in (("seed", 0), ("generations", 1), ("threads", 1))
+        for name, least in (("seed", 0), ("generations", 1), ("evaluations", 1), ("threads", 1))
         if (value := getattr(request, name)) is not None
         and not (hasattr(value, "__index__") and value >= least)
     ]
     if request.time_limit_s is not None and not 0 < request.time_limit_s < inf:
         mistakes.append(f"The time limit must be a number of seconds above zero, not {request.time_limit_s}.")
-    if request.generations is not None and request.time_limit_s is not None:
-        mistakes.append("Give a number of generations or a time limit, not both.")
+    budgets = {
+        "a number of generations": request.generations,
+        "a number of evaluations": request.evaluations,
+        "a time limit": request.time_limit_s,
+    }
+    if len(given := [name for name, value in budgets.items() if value is not None]) > 1:
+        mistakes.append(f"Give {' or '.join(given)}, not {'both' if len(given) == 2 else 'all three'}.")
     if mistakes:
         raise InputError(*mistakes)
 
 
-def _import_builder(name: str) -> Builder:
+def hint(name: str, known: Mapping[str, object]) -> str:
+    """A sentence that offers the nearest known name, if one is near."""
+    return "".join(f" Did you mean '{near}'?" for near in get_close_matches(str(name).lower(), known, 1))
+
+
+def _copy_of(algorithm: PymooAlgorithm, problem: object) -> PymooAlgorithm:
+    return deepcopy(algorithm)
+
+
+def _imported(name: str) -> Builder | PymooAlgorithm:
     module, _, function = name.partition(":")
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # an installed command does not look in the working folder
     try:
-        builder = getattr(import_module(module), function)
+        found = getattr(import_module(module), function)
     except Exception as error:  # the user's module may fail in any way
         raise InputError(f"Cannot load the algorithm '{name}': {type(error).__name__}: {error}") from error
-    if not callable(builder):
+    if not callable(found) and not isinstance(found, PymooAlgorithm):
         raise InputError(f"The algorithm '{name}' is not a function.")
-    return builder
+    return found

@@ -1,73 +1,107 @@
 """Running a pymoo algorithm on a case."""
 
 import warnings
-from collections.abc import Callable
-from math import inf
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
-from pymoo.core.termination import NoTermination
+from pymoo.core.population import Population
 
 from pavp.errors import InputError
 from pavp.model import Case
 from pavp.model.front import non_dominated
-from pavp.search.mating import MUTATION_FACTOR, RANK_DECAY, ParetoRankCallback, RatedMating
+from pavp.search.budget import Budget
+from pavp.search.decomposition import Penalised
+from pavp.search.encoding import Genes
+from pavp.search.mating import RatedMating
 from pavp.search.problem import PavpProblem
 from pavp.search.progress import Progress
 from pavp.search.run import Request, SearchResult
+from pavp.search.seeding import depend_on_seed_alone
 
-DEFAULT_GENERATIONS = 1000  # the paper's longest runs
-
-Builder = Callable[[PavpProblem], Algorithm]
+Builder = Callable[..., Algorithm]  # takes the problem, then settings
 
 
-def evolve(build: Builder, routing: str, case: Case, request: Request) -> SearchResult:
-    """Run until the budget is spent or no new chromosome can be made, and return the last first front.
+def evolve(
+    build: Builder,
+    case: Case,
+    request: Request,
+    *,
+    routing: str = "compiled",
+    start: str = "random",
+    archive: bool = False,
+) -> SearchResult:
+    """Run until the budget is spent, the algorithm ends itself, or no new chromosome can be made.
 
-    As in pymoo, the initial population is generation 1.
+    The result is the feasible front of all that was tried if `archive`, else of the algorithm's own archive,
+    else of its last population. As in pymoo, the initial population is generation 1.
     """
-    problem = PavpProblem(case, request.routing or routing)
+    problem = PavpProblem(case, request.routing or routing, objective=request.objective)
     algorithm = build(problem)
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"The algorithm's function must return a pymoo Algorithm, not {algorithm!r}.")
-    algorithm.setup(problem, seed=request.seed, termination=NoTermination())
-    generations = request.generations or (inf if request.time_limit_s else DEFAULT_GENERATIONS)
-    progress, generation, is_over = Progress(request), 0, False
+    depend_on_seed_alone(algorithm, request.seed)
+    budget = Budget(request, algorithm)
+    is_moead = isinstance(algorithm, MOEAD)
+    algorithm.setup(Penalised(problem) if is_moead else problem, seed=request.seed, termination=budget)
+    population = getattr(algorithm, "pop_size", None)
+    progress, is_over = Progress(request), False
+    if start == "first-come":
+        algorithm.initialization = _StartingFrom(problem.first_come_chromosome(), algorithm)
+    tried: list[Individual] = []
     # pymoo's normalisation divides by zero on a front of one point, and switches all warnings off.
     with np.errstate(divide="ignore", invalid="ignore"), warnings.catch_warnings():
         while not is_over:
+            if request.evaluations and type(algorithm)._infill is GeneticAlgorithm._infill:
+                left = request.evaluations - algorithm.evaluator.n_eval
+                algorithm.n_offsprings = min(algorithm.n_offsprings, left)
             algorithm.next()
-            generation += 1
-            is_over = progress.share_done(generation / generations) >= 1 or not algorithm.has_next()
+            if is_moead and len(algorithm.pop) < len(algorithm.ref_dirs):  # the case has too few chromosomes
+                algorithm.pop = algorithm.pop[np.arange(len(algorithm.ref_dirs)) % len(algorithm.pop)]
+            if archive and algorithm.off is not None:
+                tried = _front([*tried, *Population(algorithm.off)])
+            generation = algorithm.n_gen - 1
+            share = progress.share_done(budget.spent(algorithm, generation, progress.seconds))
+            is_over = share >= 1 or not algorithm.has_next()
             if is_over or progress.is_due(generation):
-                front = _first_front(algorithm)
+                kept = algorithm.archive if algorithm.archive is not None else ()
+                front = tried or _front(kept) or _front(algorithm.pop)
                 progress.record(algorithm.evaluator.n_eval, [member.F for member in front], generation)
     nearest = min(algorithm.pop, key=lambda member: member.CV[0])
     mating = getattr(algorithm, "mating", None)
+    rated = mating if isinstance(mating, RatedMating) else None
     return SearchResult(
         checkpoints=progress.checkpoints,
         plan=lambda row: problem.plan(front[row].X),
-        settings={"routing": problem.routing, **_settings(algorithm)},
-        misfits=[] if front else list(problem.schedule(nearest.X).misfits()),
-        rates=mating.history if isinstance(mating, RatedMating) else (),
+        settings={
+            "routing": problem.routing,
+            "population": int(population or len(algorithm.pop)),
+            **(rated.settings if rated else {}),
+        },
+        misfits=[] if front else problem.misfits(nearest.X),
+        rates=rated.history if rated else (),
     )
 
 
-def _first_front(algorithm: Algorithm) -> list[Individual]:
-    feasible = [member for member in algorithm.pop if member.CV[0] <= 0]
+def _front(members: Iterable[Individual]) -> list[Individual]:
+    feasible = [member for member in members if member.CV[0] <= 0]
     return [feasible[row] for row in non_dominated([member.F for member in feasible])]
 
 
-def _settings(algorithm: Algorithm) -> dict[str, Any]:
-    settings: dict[str, Any] = {"population": getattr(algorithm, "pop_size", None) or len(algorithm.pop)}
-    mating = getattr(algorithm, "mating", None)
-    if isinstance(algorithm.callback, ParetoRankCallback):
-        settings |= {"rank_decay": RANK_DECAY, "mutation_factor": MUTATION_FACTOR}
-    elif isinstance(mating, RatedMating):
-        settings |= {
-            "crossover_rate": mating.crossover.prob.value,
-            "mutation_rate": mating.mutation.prob.value,
-        }
-    return settings
+class _StartingFrom:
+    """An algorithm's own initialisation, with one chromosome in place of the last that it draws."""
+
+    def __init__(self, chromosome: Genes, algorithm: Algorithm) -> None:
+        if not hasattr(algorithm, "initialization"):
+            raise InputError(f"{type(algorithm).__name__} has no `initialization` to take start=first-come.")
+        self._chromosome, self._initialization = chromosome, algorithm.initialization
+
+    def do(self, *args: Any, **kwargs: Any) -> Population:
+        population = self._initialization.do(*args, **kwargs)
+        if any(np.array_equal(member.X, self._chromosome) for member in population):
+            return population
+        return Population([*population[:-1], Individual(X=self._chromosome)])

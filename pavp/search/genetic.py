@@ -1,82 +1,149 @@
-"""The paper's algorithms and pymoo's rivals, all on the same chromosome, operators and population."""
+"""The paper's algorithms and pymoo's rivals, all on the same chromosome and operators.
+
+Each function builds one for a problem. Its other parameters are the algorithm's settings.
+"""
 
 from typing import Any
 
 import numpy as np
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
-from pymoo.algorithms.moo.sms import SMSEMOA, LeastHypervolumeContributionSurvival
-from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
+from pymoo.algorithms.moo.rvea import RVEA
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from pavp.model.front import non_dominated
-from pavp.search.mating import MUTATION_FACTOR, ParetoRankCallback, RatedMating
+from pavp.search.decomposition import ScaledAPDSurvival, ScaledMOEAD
+from pavp.search.mating import MUTATION_FACTOR, RANK_DECAY, ParetoRankCallback, RatedMating
 from pavp.search.problem import PavpProblem
 from pavp.search.run import POPULATION
-from pavp.search.variation import ChromosomeSampling, operators
+from pavp.search.settings import (
+    CrossoverRate,
+    MutationFactor,
+    MutationRate,
+    Neighbours,
+    PopulationSize,
+    RankDecay,
+    Selection,
+)
+from pavp.search.variation import FIXED_CROSSOVER_RATE, FIXED_MUTATION_RATE, ChromosomeSampling, operators
 
 
-def fixed_nsga2(problem: PavpProblem) -> Algorithm:
-    return _rated(NSGA2(POPULATION, selection=RandomSelection(), **operators()))
+def fixed_nsga2(
+    problem: PavpProblem,
+    population: PopulationSize = POPULATION,
+    crossover_rate: CrossoverRate = FIXED_CROSSOVER_RATE,
+    mutation_rate: MutationRate = FIXED_MUTATION_RATE,
+    selection: Selection = "random",
+) -> Algorithm:
+    """The paper's baseline."""
+    return _rated(NSGA2(population, **operators(crossover_rate, mutation_rate)), selection)
 
 
-def adaptive_nsga2(problem: PavpProblem) -> Algorithm:
-    return _rated(
-        NSGA2(POPULATION, selection=RandomSelection(), callback=ParetoRankCallback(), **operators())
-    )
+def adaptive_nsga2(
+    problem: PavpProblem,
+    population: PopulationSize = POPULATION,
+    rank_decay: RankDecay = RANK_DECAY,
+    mutation_factor: MutationFactor = MUTATION_FACTOR,
+    selection: Selection = "random",
+) -> Algorithm:
+    """The paper's INIIDA."""
+    callback = ParetoRankCallback(rank_decay, mutation_factor)
+    return _rated(NSGA2(population, callback=callback, **operators()), selection)
 
 
-def control_nsga2(problem: PavpProblem) -> Algorithm:
+def control_nsga2(
+    problem: PavpProblem,
+    population: PopulationSize = POPULATION,
+    crossover_rate: CrossoverRate = 1.0,
+    mutation_rate: MutationRate = MUTATION_FACTOR,
+    selection: Selection = "random",
+) -> Algorithm:
     """Fixed at the rates that the adaptive rule gives when everyone is on the first front."""
-    return _rated(NSGA2(POPULATION, selection=RandomSelection(), **operators(1.0, MUTATION_FACTOR)))
+    return fixed_nsga2(problem, population, crossover_rate, mutation_rate, selection)
 
 
-def sms_emoa(problem: PavpProblem) -> Algorithm:
-    return _rated(SMSEMOA(POPULATION, survival=LeastHypervolumeContributionSurvival(), **operators()))
+def _rival(make: Any) -> Any:
+    """The builder of an algorithm that `make` gives for a population and operators."""
+
+    def build(
+        problem: PavpProblem,
+        population: PopulationSize = POPULATION,
+        crossover_rate: CrossoverRate = FIXED_CROSSOVER_RATE,
+        mutation_rate: MutationRate = FIXED_MUTATION_RATE,
+        selection: Selection = "tournament",
+    ) -> Algorithm:
+        return _rated(make(population, **operators(crossover_rate, mutation_rate)), selection)
+
+    return build
 
 
-def spea2(problem: PavpProblem) -> Algorithm:
-    # pymoo's default survival is one object for all runs, and remembers the last run's scale.
-    return _rated(SPEA2(POPULATION, survival=SPEA2Survival(normalize=True), **operators()))
+sms_emoa = _rival(SMSEMOA)
+spea2 = _rival(SPEA2)
+nsga3 = _rival(
+    lambda size, **parts: NSGA3(_directions(size), selection=TournamentSelection(_less_violation), **parts)
+)
 
 
-def nsga3(problem: PavpProblem) -> Algorithm:
-    shares = np.linspace(0, 1, POPULATION)
-    directions = np.column_stack([shares, 1 - shares])
-    return _rated(
-        NSGA3(directions, POPULATION, selection=TournamentSelection(_less_violation), **operators())
-    )
-
-
-def age_moea(problem: PavpProblem) -> Algorithm:
+def age_moea(
+    problem: PavpProblem,
+    population: PopulationSize = POPULATION,
+    crossover_rate: CrossoverRate = FIXED_CROSSOVER_RATE,
+    mutation_rate: MutationRate = FIXED_MUTATION_RATE,
+    selection: Selection = "tournament",
+) -> Algorithm:
+    """AGE-MOEA, warmed up."""
     from pymoo.algorithms.moo.age import AGEMOEA  # slow to import
 
-    def build() -> Algorithm:
-        return _rated(AGEMOEA(POPULATION, **operators()))
-
+    build = _rival(AGEMOEA)
     # pymoo compiles parts of it on first use. That belongs to start-up, not to the timed search.
     with np.errstate(divide="ignore", invalid="ignore"):
-        build().setup(problem, seed=0, termination=("n_gen", 10)).run()
-    return build()
+        build(problem).setup(problem, seed=0, termination=("n_gen", 10)).run()
+    return build(problem, population, crossover_rate, mutation_rate, selection)
 
 
-class RandomSearch(Algorithm):
+def moead(
+    problem: PavpProblem,
+    population: PopulationSize = POPULATION,
+    crossover_rate: CrossoverRate = FIXED_CROSSOVER_RATE,
+    mutation_rate: MutationRate = FIXED_MUTATION_RATE,
+    neighbours: Neighbours = 10,
+) -> Algorithm:
+    """MOEA/D, with a subproblem for each member."""
+    parts = operators(crossover_rate, mutation_rate)
+    return ScaledMOEAD(_directions(population), n_neighbors=neighbours, **parts)
+
+
+def rvea(
+    problem: PavpProblem,
+    population: PopulationSize = POPULATION,
+    crossover_rate: CrossoverRate = FIXED_CROSSOVER_RATE,
+    mutation_rate: MutationRate = FIXED_MUTATION_RATE,
+) -> Algorithm:
+    """RVEA, with a reference vector for each member."""
+    directions, parts = _directions(population), operators(crossover_rate, mutation_rate)
+    return _rated(
+        RVEA(directions, adapt_freq=None, survival=ScaledAPDSurvival(directions), **parts), "random"
+    )
+
+
+def random_search(problem: PavpProblem, population: PopulationSize = POPULATION) -> Algorithm:
     """The floor: a fresh sample in each generation, keeping every plan that none beats."""
+    return _RandomSearch(population, ChromosomeSampling(), mating=_FreshSample())
 
+
+class _FreshSample:
+    def do(self, problem: PavpProblem, pop: Population, n_offsprings: int, **kwargs: Any) -> Population:
+        return ChromosomeSampling().do(problem, n_offsprings, **kwargs)
+
+
+class _RandomSearch(GeneticAlgorithm):
     pop: Population
-
-    def __init__(self, problem: PavpProblem) -> None:
-        super().__init__()
-        self.pop_size = POPULATION
-
-    def _initialize_infill(self) -> Population:
-        return self._infill()
-
-    def _infill(self) -> Population:
-        return ChromosomeSampling().do(self.problem, POPULATION, random_state=self.random_state)
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
         members = Population.merge(self.pop, infills)
@@ -87,12 +154,20 @@ class RandomSearch(Algorithm):
         )
 
 
-def _rated(algorithm: Algorithm) -> Algorithm:
-    RatedMating.install(algorithm)
+def _rated(algorithm: Algorithm, selection: str) -> Algorithm:
+    """A tournament is the algorithm's own."""
+    mating = RatedMating.install(algorithm)
+    if selection == "random":
+        mating.selection = RandomSelection()
     return algorithm
 
 
+def _directions(count: int) -> np.ndarray:
+    shares = np.linspace(0, 1, count)
+    return np.column_stack([shares, 1 - shares])
+
+
 def _less_violation(pop: Population, pairs: np.ndarray, **kwargs: Any) -> np.ndarray:
-    """NSGA-III's tournament. pymoo's own breaks ties without the run's seed; the pairs are random anyway."""
+    """NSGA-III's tournament. The first wins a tie, since the pairs are drawn at random."""
     violations = np.array([member.CV[0] for member in pop])[pairs]
     return np.where(violations[:, :1] <= violations[:, 1:], pairs[:, :1], pairs[:, 1:])

@@ -1,5 +1,6 @@
 """Sampling, crossover, mutation and repair (steps 1, 3, 4 and 6). Each yields valid chromosomes only."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
+from pymoo.core.variable import Variable
 
+from pavp.errors import InputError
 from pavp.search.encoding import Encoding, Genes, pick
 from pavp.search.problem import PavpProblem
 
@@ -19,15 +22,29 @@ FIXED_MUTATION_RATE = 0.1
 _DRAWS_PER_SAMPLE = 50
 
 
-def operators(
-    crossover_rate: float = FIXED_CROSSOVER_RATE, mutation_rate: float = FIXED_MUTATION_RATE
-) -> dict[str, Any]:
-    """Keyword arguments for a pymoo genetic algorithm: `NSGA2(pop_size=20, **operators())`."""
+def operators(crossover_rate: float | None = None, mutation_rate: float | None = None) -> dict[str, Any]:
+    """Keyword arguments for a pymoo genetic algorithm: `NSGA2(pop_size=20, **operators())`.
+
+    The rates are 0.9 and 0.1 by default. Under `ParetoRankCallback`, one that is given is the first front's.
+    """
     return {
         "sampling": ChromosomeSampling(),
         "crossover": SinglePointCrossover(crossover_rate),
         "mutation": SinglePointMutation(mutation_rate),
     }
+
+
+def checked_rate(name: str, rate: float | None, default: float) -> float:
+    """A probability, or the default for None."""
+    if rate is not None and not (isinstance(rate, Real) and 0 <= rate <= 1):
+        raise InputError(f"{name} must be a number from 0 to 1, not {rate!r}.")
+    return default if rate is None else float(rate)
+
+
+def own_rate(operator: Crossover | Mutation) -> float | None:
+    """An operator's probability; None for one of the paper's that was given none."""
+    rate = operator.prob.value if isinstance(operator.prob, Variable) else operator.prob
+    return None if rate == getattr(operator, "default_rate", None) else rate
 
 
 class ChromosomeSampling(Sampling):
@@ -48,8 +65,9 @@ class ChromosomeSampling(Sampling):
 class SinglePointCrossover(Crossover):
     """One cut for the whole plan: between two parcels, or between a parcel's two segments."""
 
-    def __init__(self, prob: float = FIXED_CROSSOVER_RATE) -> None:
-        super().__init__(n_parents=2, n_offsprings=2, prob=prob)
+    def __init__(self, prob: float | None = None, **kwargs: Any) -> None:
+        super().__init__(2, 2, checked_rate("crossover_rate", prob, FIXED_CROSSOVER_RATE), **kwargs)
+        self.default_rate = FIXED_CROSSOVER_RATE if prob is None else None
 
     def cross(self, encoding: Encoding, pair: Genes, rng: Generator) -> None:
         """Swap the tails of two chromosomes in place."""
@@ -74,8 +92,9 @@ class SinglePointCrossover(Crossover):
 class SinglePointMutation(Mutation):
     """One segment of one parcel: an arm or tank is added, dropped or replaced, or the arms change berth."""
 
-    def __init__(self, prob: float = FIXED_MUTATION_RATE) -> None:
-        super().__init__(prob=prob)
+    def __init__(self, prob: float | None = None, **kwargs: Any) -> None:
+        super().__init__(checked_rate("mutation_rate", prob, FIXED_MUTATION_RATE), **kwargs)
+        self.default_rate = FIXED_MUTATION_RATE if prob is None else None
 
     def mutate(self, encoding: Encoding, chromosome: Genes, rng: Generator) -> None:
         """Change a chromosome in place."""

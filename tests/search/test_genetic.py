@@ -137,7 +137,7 @@ def test_infeasible_members_rank_after_the_last_front():
 
 
 def test_the_callback_adapts_another_pymoo_algorithm(problem):
-    algorithm = SMSEMOA(pop_size=20, **operators(crossover_rate=0.5))
+    algorithm = SMSEMOA(pop_size=20, **operators())
     result = minimize(problem, algorithm, ("n_gen", 60), seed=1, callback=ParetoRankCallback())
     rates = result.algorithm.callback.rates
     assert len(rates) == 59 and 0.8 < rates[0].crossover < 1 and rates[0].ranks_differ
