@@ -16,11 +16,13 @@ from pavp.io.conventions import Conventions, DateOrder, DecimalMark
 from pavp.io.mistakes import Mistakes, listed, probably
 from pavp.io.tables.row import Row
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
+from pavp.model.values import drafting
 from pavp.routing.service import service_faults
 
 _ANY_TANK = Tank("\ntank", 1e15, "any")
 
 
+@drafting()
 def load_case(
     terminal: str | Path,
     vessels: str | Path | None = None,

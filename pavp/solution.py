@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from numbers import Integral
 from typing import TYPE_CHECKING
 
 from pavp.errors import InputError
 from pavp.model import Case, Plan
+from pavp.model.display import counted, html
 from pavp.model.pricing import total
 from pavp.version import __version__
 
@@ -28,7 +30,7 @@ class RunRecord:
     version: str = __version__
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
     """The plans of a front, cheapest first: each is dearer and faster than the one before."""
 
@@ -36,9 +38,20 @@ class Solution:
     plans: tuple[Plan, ...]
     run: RunRecord
 
+    def __repr__(self) -> str:
+        cost = _span([plan.cost_usd for plan in self.plans], ",.0f")
+        time = _span([plan.time_h for plan in self.plans], ",.1f")
+        return (
+            f"<Solution of {self.case.name or 'a case'} by {self.run.algorithm}, seed {self.run.seed}: "
+            f"{counted(len(self.plans), 'plan')}, {cost} USD, {time} h>"
+        )
+
+    def _repr_html_(self) -> str:
+        return html(self, [{"cost_usd": plan.cost_usd, "time_h": plan.time_h} for plan in self.plans])
+
     def plan(self, number: int) -> Plan:
         """The plan with this number, counting from 1."""
-        if not 1 <= number <= len(self.plans):
+        if not isinstance(number, Integral) or not 1 <= number <= len(self.plans):
             raise InputError(f"There is no plan {number}; the plans are numbered 1 to {len(self.plans)}.")
         return self.plans[number - 1]
 
@@ -49,3 +62,8 @@ class Solution:
 
         rows = [asdict(total(self.case, plan.operations, plan.calls)) for plan in self.plans]
         return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="plan"))
+
+
+def _span(values: list[float], spec: str) -> str:
+    """The first and the last, or the one where they read alike."""
+    return " to ".join(dict.fromkeys(format(value, spec) for value in values[:1] + values[-1:]))

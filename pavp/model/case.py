@@ -1,42 +1,69 @@
 """A line-up, and the case it makes with a terminal."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from math import inf
 from operator import attrgetter
+from typing import Annotated
 
+from pavp.model.display import counted, html
 from pavp.model.plan import DISCHARGE, LOAD, Operation, Stay
 from pavp.model.terminal import Berth, Tank, Terminal
+from pavp.model.values import (
+    Amount,
+    Checked,
+    Count,
+    Finite,
+    LastHour,
+    Name,
+    Names,
+    Positive,
+    PositiveLimit,
+    Text,
+    amount,
+    each,
+    instance,
+    number,
+    one_of,
+    optional,
+)
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Parcel(Checked):
     """One cargo on one vessel: a row of the line-up. Empty `berths` or `tanks` allow any."""
 
-    vessel: str
-    arrival_h: float
-    dwt: float
-    cargo: str
-    volume_m3: float
-    pump_m3h: float
-    pump_efficiency: float = 1.0
-    owner: str = ""
-    berths: tuple[str, ...] = ()
-    tanks: tuple[str, ...] = ()
-    deadline_h: float = inf
-    max_m3h: float = inf
-    draught_m: float = 0.0
-    length_m: float = 0.0
-    demurrage_usd_per_day: float | None = None
+    vessel: Name
+    arrival_h: Finite
+    dwt: Amount
+    cargo: Name
+    volume_m3: Positive
+    pump_m3h: Positive
+    pump_efficiency: Annotated[float, number("above 0 and at most 1", lambda share: 0 < share <= 1)] = 1.0
+    owner: Text = ""
+    berths: Names = ()
+    tanks: Names = ()
+    deadline_h: LastHour = inf
+    max_m3h: PositiveLimit = inf
+    draught_m: Amount = 0.0
+    length_m: Amount = 0.0
+    demurrage_usd_per_day: Annotated[float | None, optional(amount)] = None
     source: str = field(default="", compare=False)  # where it was read, as "vessels.csv, row 7"
-    direction: str = DISCHARGE
-    mode: str = "ship"
-    parallel: int = 1
-    sailing_draught_m: float = 0.0  # 0: as on arrival
-    laytime_h: float = 0.0
+    direction: Annotated[str, one_of(DISCHARGE, LOAD)] = DISCHARGE
+    mode: Name = "ship"
+    parallel: Count = 1
+    sailing_draught_m: Amount = 0.0  # 0: as on arrival
+    laytime_h: Amount = 0.0
+
+    def _subject(self) -> str:
+        return self.label
+
+    def _faults(self) -> Iterator[str]:
+        if self.mode == "ship" and not self.dwt:
+            yield "a ship needs a dwt above zero"
 
     @property
     def is_load(self) -> bool:
@@ -84,8 +111,8 @@ class Call:
     laytime_h: float = 0.0
 
 
-@dataclass(frozen=True)
-class Case:
+@dataclass(frozen=True, repr=False)
+class Case(Checked):
     """A terminal and a line-up. `hour_zero` is the date of hour 0, if the line-up has dates.
 
     When replanning, every plan holds the `kept` operations, and starts the others at `now_h` or later.
@@ -93,13 +120,35 @@ class Case:
     to leave.
     """
 
-    terminal: Terminal
-    parcels: tuple[Parcel, ...]
-    hour_zero: datetime | None = None
-    name: str = field(default="", compare=False)
-    kept: tuple[Operation, ...] = ()
-    now_h: float = -inf
-    kept_stays: tuple[Stay, ...] = ()
+    terminal: Annotated[Terminal, instance(Terminal)]
+    parcels: Annotated[tuple[Parcel, ...], each(Parcel)]
+    hour_zero: Annotated[datetime | None, optional(instance(datetime))] = None
+    name: Text = field(default="", compare=False)
+    kept: Annotated[tuple[Operation, ...], each(Operation)] = ()
+    now_h: Annotated[float, number("a number of hours", lambda hour: hour < inf)] = -inf
+    kept_stays: Annotated[tuple[Stay, ...], each(Stay)] = ()
+
+    def __repr__(self) -> str:
+        lineup = f"{counted(len(self.parcels), 'parcel')} in {counted(len(self.calls), 'call')}"
+        plant = f"{counted(len(self.terminal.berths), 'berth')}, {counted(len(self.terminal.tanks), 'tank')}"
+        replan = f"; replanned from hour {self.now_h:g}" if self.now_h > -inf else ""
+        return f"<{self._subject()}: {lineup}; {plant}{replan}>"
+
+    def _repr_html_(self) -> str:
+        shown = ("vessel", "arrival_h", "direction", "cargo", "volume_m3")
+        return html(self, [{name: getattr(parcel, name) for name in shown} for parcel in self.parcels])
+
+    def _faults(self) -> Iterator[str]:
+        if not self.parcels:
+            yield "its line-up is empty"
+        mode_of: dict[tuple[str, float], str] = {}
+        for parcel in self.parcels:
+            for name in (name for name in parcel.berths if name not in self.terminal.berth_named):
+                yield f"{parcel.label} lists berth {name}, which the terminal does not have"
+            for name in (name for name in parcel.tanks if name not in self.terminal.tank_named):
+                yield f"{parcel.label} lists tank {name}, which the terminal does not have"
+            if parcel.mode != (mode := mode_of.setdefault(call_key(parcel), parcel.mode)):
+                yield f"{parcel.label} has mode {parcel.mode}, but another parcel of its call has {mode}"
 
     @cached_property
     def calls(self) -> tuple[Call, ...]:

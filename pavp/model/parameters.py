@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
+from typing import Annotated, Any
+
+from pavp.model.values import Amount, Checked, Limit, Positive, Share, Switch, WrongValueError, amount
 
 VALVE_USD = {
     "electric_ball_valve": 5.0,
@@ -28,27 +31,37 @@ TOLERANCE_M3 = 0.05
 TOLERANCE_USD = 0.01
 
 
+def _by_valve_kind(table: Any) -> dict[str, float]:
+    if not isinstance(table, Mapping) or not set(table) <= set(VALVE_KINDS):
+        raise WrongValueError(f"a dict whose keys are among {', '.join(VALVE_KINDS)}")
+    return {str(kind): amount(value) for kind, value in table.items()}
+
+
+ByValveKind = Annotated[Mapping[str, float], _by_valve_kind]
+
+
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(Checked):
     """The contents of `parameters.toml`. The two valve tables hold only what differs from the defaults."""
 
-    pipe_usd_per_m: float = 30.0
-    arm_fixed_usd: float = 1000.0
-    arm_usd_per_h: float = 50.0
-    preparation_h: float = 2.0
-    arm_interference: float = 0.05
-    pipe_fill: float = 0.75
-    speed_factor: float = 0.8
-    max_velocity_m_s: float = 4.5
-    energy_usd_per_kwh: float = 0.12
-    require_instruments: bool = True
-    count_waiting: bool = True
-    max_wait_h: float = inf
-    valve_usd: Mapping[str, float] = field(default_factory=dict, hash=False)
-    valve_kwh: Mapping[str, float] = field(default_factory=dict, hash=False)
-    under_keel_m: float = 1.0
+    pipe_usd_per_m: Amount = 30.0
+    arm_fixed_usd: Amount = 1000.0
+    arm_usd_per_h: Amount = 50.0
+    preparation_h: Amount = 2.0
+    arm_interference: Share = 0.05
+    pipe_fill: Share = 0.75
+    speed_factor: Positive = 0.8
+    max_velocity_m_s: Positive = 4.5
+    energy_usd_per_kwh: Amount = 0.12
+    require_instruments: Switch = True
+    count_waiting: Switch = True
+    max_wait_h: Limit = inf
+    valve_usd: ByValveKind = field(default_factory=dict, hash=False)
+    valve_kwh: ByValveKind = field(default_factory=dict, hash=False)
+    under_keel_m: Amount = 1.0
 
     def stroke_kwh(self, kind: str) -> float:
+        """The energy to open or close a valve of this kind."""
         return self.valve_kwh.get(kind, VALVE_KWH.get(kind, 0.0))
 
     def node_usd(self, kind: str) -> float:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from itertools import chain
 from math import inf
 
+from pavp.model.display import counted, html
+
 DISCHARGE, LOAD = "discharge", "load"
 
 Pipes = tuple[tuple[str, str], ...]
@@ -48,7 +50,7 @@ class Stay:
     berth: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan:
     """One operation per parcel, with the two objectives. `calls` is empty where the paper's model will do."""
 
@@ -56,6 +58,14 @@ class Plan:
     time_h: float
     operations: tuple[Operation, ...]
     calls: tuple[Stay, ...] = ()
+
+    def __repr__(self) -> str:
+        size = counted(len(self.operations), "operation")
+        return f"<Plan: {self.cost_usd:,.2f} USD, {self.time_h:,.2f} h, {size}>"
+
+    def _repr_html_(self) -> str:
+        shown = ("vessel", "direction", "cargo", "berth", "arms", "tanks", "start_h", "end_h")
+        return html(self, [{name: getattr(each, name) for name in shown} for each in self.operations])
 
 
 def reach(pipes: Iterable[tuple[str, str]], sources: Collection[str]) -> set[str]:

@@ -73,7 +73,7 @@ def _trades(service: Service, berth: Berth) -> Iterator[_Trade]:
     tanks = service.terminal.tanks
     for cargo, owner in dict.fromkeys((tank.cargo, tank.owner) for tank in tanks):
         # The probe arrives last of all, so it shuns whatever closes for good.
-        probe = Parcel("probe", inf, dwt=1.0, cargo=cargo, volume_m3=1.0, pump_m3h=1.0, owner=owner)
+        probe = Parcel("probe", 1e12, dwt=1.0, cargo=cargo, volume_m3=1.0, pump_m3h=1.0, owner=owner)
         if reached := max(service.reach(probe, berth.name).values(), key=len, default=None):
             yield _Trade(berth, tuple(tank for tank in tanks if tank.name in reached))
 
@@ -86,7 +86,7 @@ def _parcel(terminal: Terminal, trade: _Trade, drawn: list[_Trade], random: np.r
     # Tanks that never drain must hold everything that the line-up brings them.
     sharers = 1 if trade.draining_m3 else sum(not set(trade.tanks).isdisjoint(other.tanks) for other in drawn)
     return Parcel(
-        vessel="",
+        vessel="unnamed",
         arrival_h=0.0,
         dwt=dwt,
         cargo=trade.tanks[0].cargo,

@@ -75,7 +75,7 @@ def test_any_pipework_can_be_laid_out(pairs):
     terminal = Terminal(
         tuple(Berth(name, 1) for name in "abc"),
         (*arms, *(Node(str(at), "junction") for at in range(3, 10))),
-        tuple(Pipe(str(source), str(target), 1) for source, target in sorted(pairs)),
+        tuple(Pipe(str(source), str(target), 1) for source, target in sorted(pairs) if source != target),
         (Tank("10", 1, "oil"), Tank("11", 1, "oil")),
     )
     assert_sound(terminal)

@@ -18,6 +18,7 @@ from pavp.io.tables.sheets import text_of
 from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
 from pavp.model import Parcel
+from pavp.model.values import drafting
 
 CARGO_SHARE_OF_DWT = 0.9  # an assumption: the rest is fuel, water and stores
 # The paper's three pump levels. The sizes that part them are assumptions, as in the packaged cases.
@@ -50,6 +51,7 @@ class Imported:
     notes: tuple[str, ...]  # what was kept, left and estimated, a sentence each
 
 
+@drafting()
 def import_lineup(path: Path, recipe: Recipe, conventions: Conventions) -> Imported:
     """The parcels of the rows that the recipe keeps. The other rows need not make sense."""
     headings, mistakes = Headings(_LAYOUT, _our_columns(recipe.columns), recipe.where), Mistakes()

@@ -20,6 +20,7 @@ from pavp.io.tables.sources import TerminalSource
 from pavp.io.tables.table import Table
 from pavp.model import Berth, Changeover, Node, Parameters, Pipe, Tank, Terminal
 from pavp.model.equations import interference
+from pavp.model.values import drafting
 
 _ANY_VOLUME_M3 = _ANY_DWT = 1e15
 
@@ -46,6 +47,7 @@ def read_terminal(
     return draft.terminal
 
 
+@drafting()
 def draft_terminal(
     path: Path, hour_zero: datetime | None, conventions: Conventions, mistakes: Mistakes
 ) -> TerminalDraft:

@@ -15,6 +15,7 @@ from math import isinf
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from pavp.checking.rules import check
@@ -75,7 +76,7 @@ def write_solution(
         "demurrage_usd_per_day": demurrage_usd_per_day,
         "run": _plain(solution.run),
     }
-    encode = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
+    encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_python_number).encode
     encode_route = cache(encode)  # routes are most of the file, and plans share them
 
     def line(operation: Operation) -> str:
@@ -134,8 +135,8 @@ def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
     terminal = stored.case.terminal
     terminal = replace(terminal, parameters=_without_default_prices(terminal.parameters))
     case = replace(stored.case, terminal=terminal, hour_zero=stored.hour_zero)
-    faults, let_pass = _case_faults(case), dict[int, str]()
-    for number, plan in enumerate(() if faults else stored.plans, 1):
+    faults, let_pass = list[str](), dict[int, str]()
+    for number, plan in enumerate(stored.plans, 1):
         for breach in check(case, plan):
             if breach.was_allowed and stored.format == 1:
                 let_pass.setdefault(breach.rule, f"plan {number} breaks {breach}")
@@ -147,6 +148,12 @@ def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
         advice = "Earlier versions of pavp allowed that. Solve the case again before you work to these plans."
         warnings.warn(f"{path}: {fault}. {advice}", InputWarning, stacklevel=3)
     return Solution(case, stored.plans, stored.run)
+
+
+def _python_number(value: Any) -> Any:
+    if not isinstance(value, np.generic):
+        raise InputError(f"{value!r} cannot be stored in plans.json, which holds numbers and text.")
+    return value.item()
 
 
 def _implied_stays(case: Case, plan: Plan) -> list[Stay]:
@@ -181,32 +188,6 @@ def _without_default_prices(parameters: Parameters) -> Parameters:
     )
 
 
-def _case_faults(case: Case) -> list[str]:
-    """What the rule checker takes for granted in a case."""
-    terminal = case.terminal
-    ends = {end for pipe in terminal.pipe_between for end in pipe}
-    faults = [f"a pipe joins {end}, which is no node or tank" for end in sorted(ends - set(terminal.kind_of))]
-    faults += [
-        f"arm {node.name} has no berth"
-        for node in terminal.nodes
-        if node.kind == "arm" and node.berth not in terminal.berth_named
-    ]
-    flows = ("volume_m3", "pump_m3h", "pump_efficiency", "max_m3h")
-    owners: list[tuple[str, object, tuple[str, ...]]] = [
-        ("the parameters", terminal.parameters, ("max_velocity_m_s", "speed_factor")),
-        *((f"berth {berth.name}", berth, ("max_m3h",)) for berth in terminal.berths),
-        *((f"tank {tank.name}", tank, ("capacity_m3",)) for tank in terminal.tanks),
-        *((parcel.label, parcel, flows) for parcel in case.parcels),
-    ]
-    faults += [
-        f"{name} of {label} is {getattr(owner, name):g}, not above zero"
-        for label, owner, names in owners
-        for name in names
-        if getattr(owner, name) <= 0
-    ]
-    return faults if case.parcels else [*faults, "its line-up is empty"]
-
-
 def _mistakes(error: ValidationError) -> list[str]:
     details = error.errors(include_url=False)
     for detail in details:
@@ -223,6 +204,9 @@ def _mistakes(error: ValidationError) -> list[str]:
         details = [detail for detail in details if detail["type"] != "too_short"] or details
     mistakes = []
     for detail in details[:_MISTAKES_SHOWN]:
+        if isinstance(refusal := detail.get("ctx", {}).get("error"), InputError):
+            mistakes += [f"was changed or damaged: {each}" for each in refusal.mistakes[:_MISTAKES_SHOWN]]
+            continue
         complaint = f"is {json.dumps(detail['input'], default=str):.60}: {detail['msg'].lower()}"
         mistakes.append(
             f"{_place(detail['loc'])} {'is missing' if detail['type'] == 'missing' else complaint}."

@@ -14,7 +14,7 @@ from pavp.io.results.plans_json import read_plans, read_solution, write_solution
 from pavp.model import Outage
 from tests.planning_cases import CASES, three_plans
 
-STORED = Path(__file__).parent / "stored" / "format-1.json"
+STORED = Path(__file__).parents[1] / "stored" / "format-1.json"
 
 
 def test_a_solution_is_read_back_the_same(tmp_path):
@@ -77,7 +77,7 @@ def test_a_file_saved_by_an_editor_with_more_keys_opens(tmp_path, encoding):
         (lambda text: text.replace('"arrival_h":0.0', '"arrival_h":NaN', 1), "arrival_h is NaN.*finite"),
         (lambda text: text.replace('"arrival_h":0.0', '"arrival_h":"soon"', 1), 'arrival_h is "soon"'),
         (lambda text: text.replace('"cost_usd":', '"cost_usd":1', 1), "damaged: plan 1 breaks .* it costs"),
-        (lambda text: text.replace('"pump_m3h":2250.0', '"pump_m3h":0', 1), "pump_m3h of Alpha .* is 0"),
+        (lambda text: text.replace('"pump_m3h":2250.0', '"pump_m3h":0', 1), "Alpha .* pump_m3h is 0"),
         (lambda text: text.replace('"name":"Nhead"', '"name":"x"'), "Nhead, which is no node or tank"),
     ],
 )
