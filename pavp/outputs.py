@@ -48,7 +48,9 @@ def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float
         )
         write_csv(front, staging / "front.csv")
         write_csv(schedule, staging / "schedule.csv")
-        write_report(solution, staging / "report.html", recommended=number)
+        write_report(
+            solution, staging / "report.html", recommended=number, demurrage_usd_per_day=demurrage_usd_per_day
+        )
         _write_plan(solution, number, front, demurrage_usd_per_day, staging)
 
 

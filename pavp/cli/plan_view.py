@@ -38,19 +38,27 @@ def print_bottleneck(case: Case, plan: Plan) -> None:
     say(f"Busiest: {'; '.join(f'{use.asset}, {use.busy_share:.0%} of the time' for use in busiest)}.")
 
 
-def print_plan(
-    solution: Solution, number: int, operations: Sequence[Operation], demurrage_usd_per_day: float | None
-) -> None:
-    """A plan's totals and use, and the schedule, waits and valve line-ups of these of its operations."""
-    case, plan = solution.case, solution.plan(number)
+def print_totals(case: Case, plan: Plan) -> None:
+    """Cost and time, each with its parts."""
     totals = total(case, plan.operations, plan.calls)
-    say(f"Plan {number} of {len(solution.plans)}{f' for {case.name}' if case.name else ''}", "bold")
     parts = {"arms": totals.arm_usd, "pipes": totals.pipe_usd, "valves": totals.valve_usd}
     parts |= {
         name: usd for name, usd in (("pumps", totals.pump_usd), ("flushes", totals.changeover_usd)) if usd
     }
     say(f"Cost {totals.cost_usd:,.0f} USD: {', '.join(f'{name} {usd:,.0f}' for name, usd in parts.items())}.")
     say(f"Time {totals.time_h:,.1f} h: service {totals.service_h:,.1f}, waiting {totals.waiting_h:,.1f}.")
+    overlap_h = totals.service_h + totals.waiting_h - totals.time_h
+    if case.terminal.parameters.count_waiting and overlap_h > 0.05:
+        say(f"Parcels pumped at once overlap by {overlap_h:,.1f} h of the service.")
+
+
+def print_plan(
+    solution: Solution, number: int, operations: Sequence[Operation], demurrage_usd_per_day: float | None
+) -> None:
+    """A plan's totals and use, and the schedule, waits and valve line-ups of these of its operations."""
+    case, plan = solution.case, solution.plan(number)
+    say(f"Plan {number} of {len(solution.plans)}{f' for {case.name}' if case.name else ''}", "bold")
+    print_totals(case, plan)
     if demurrage_rates(case, demurrage_usd_per_day):
         owed_usd = demurrage_usd(case, plan, demurrage_usd_per_day)
         say(f"Total {plan.cost_usd + owed_usd:,.0f} USD, with {owed_usd:,.0f} of demurrage.")

@@ -1,6 +1,7 @@
 """A front, and the choice from it, as the terminal shows them."""
 
 from pavp.cli.console import counted, heading, note, say, table
+from pavp.cli.plan_view import print_totals
 from pavp.model import Case, Plan
 from pavp.model.front import knee, no_worse, shortlist
 from pavp.model.pricing import demurrage_usd, total
@@ -13,10 +14,13 @@ _PLANS_LISTED = 6
 def print_front(solution: Solution, recommended: int) -> None:
     """The ends, the knee, the recommended plan and a few between, with the price of each step."""
     points = objectives(solution)
+    if len(points) == 1:
+        print_totals(solution.case, solution.plan(1))
+        return
     listed = shortlist(points, _PLANS_LISTED, keep=recommended - 1)
     roles: dict[int, list[str]] = {index + 1: [] for index in listed}
     named = {"cheapest": 1, "fastest": len(points), "knee": knee(points) + 1, "recommended": recommended}
-    for role, number in named.items() if len(points) > 1 else ():
+    for role, number in named.items():
         roles.setdefault(number, []).append(role)
     rows, above = [], solution.plans[0]
     for number in sorted(roles):
@@ -40,12 +44,13 @@ def print_choice(
     if rates is None:
         beats = baseline and no_worse((plan.cost_usd, plan.time_h), (baseline.cost_usd, baseline.time_h))
         reason = "no dearer and no slower than first come, first served" if beats else "the knee"
-        heading(f"Recommended: plan {recommended}, {reason}")
+        heading(f"Recommended: plan {recommended}, {reason if len(solution.plans) > 1 else 'the only one'}")
         say("Give --demurrage USD_PER_DAY to choose by the value of ship time.")
         return
     time_usd = demurrage_usd(case, plan, demurrage_usd_per_day)
     at = f"{rates[0]:,.0f} USD a day" if len(set(rates)) == 1 else "each vessel's rate"
-    heading(f"Recommended: plan {recommended}, the least cost plus demurrage at {at}")
+    which = f"Recommended: plan {recommended}, the least cost" if len(solution.plans) > 1 else "Cost"
+    heading(f"{which} plus demurrage at {at}")
     say(f"{plan.cost_usd:,.0f} + {time_usd:,.0f} = {plan.cost_usd + time_usd:,.0f} USD.")
     if unrated := rates.count(None):
         note(

@@ -5,10 +5,11 @@ Across is in hours; down is in inches from the top of the strip.
 
 from typing import Literal, NamedTuple
 
-from pavp.model import Case
+from pavp.model import Berth, Case
 from pavp.model.pricing import measure_route
 from pavp.plots.fonts import BOLD, shortened, width_in
-from pavp.plots.timeline import Stay, lanes
+from pavp.plots.marks import Mark
+from pavp.plots.timeline import Slot, bar_lanes, lanes, wait_lanes
 from pavp.plots.wording import counted
 
 LABEL_PT = 7.5
@@ -16,6 +17,8 @@ LINE_IN = 0.125
 BAR_IN = 0.7
 _IDLE_IN = 0.2  # the row of a berth that no vessel uses
 _PAD_IN = 0.07
+_BAND_IN = 0.1  # above the bars for stays, and below them for flushes
+TIDE_IN = 0.55
 _WAIT_LANE_IN, _QUEUE_IN = 0.065, 0.65  # a longer queue is drawn tighter
 
 
@@ -36,7 +39,8 @@ class Label(NamedTuple):
 
 
 class Bar(NamedTuple):
-    stay: Stay
+    slot: Slot
+    top: float
     middle_h: float
     label: Label  # with no lines, when it is on another strip
     place: Literal["inside", "beside", "below"]
@@ -45,83 +49,105 @@ class Bar(NamedTuple):
 
 
 class Row(NamedTuple):
-    berth: str
+    berth: Berth
     top: float
+    stay_top: float
     bar_top: float
     bar_bottom: float
+    flush_bottom: float
     bottom: float
     bars: list[Bar]
-    waits: list[tuple[Stay, float]]
+    waits: list[tuple[Slot, float]]
+    marks: list[Mark]
 
 
 class Strip(NamedTuple):
     from_h: float
     to_h: float
     rows: list[Row]
+    has_tide: bool
 
     @property
     def height_in(self) -> float:
-        return self.rows[-1].bottom
+        return self.rows[-1].bottom + self.has_tide * (TIDE_IN + _PAD_IN)
 
 
-def lay_out_strip(case: Case, stays: list[Stay], from_h: float, to_h: float, width: float) -> Strip:
+def lay_out_strip(
+    case: Case, slots: list[Slot], marks: list[Mark], from_h: float, to_h: float, width: float
+) -> Strip:
     """The part of a plan between two hours, on a strip `width` inches wide."""
-    strip = Strip(from_h, to_h, [])
+    strip = Strip(from_h, to_h, [], bool(case.terminal.tides))
+    slots = [slot for slot in slots if slot.wait[0] < to_h and slot.operation.end_h > from_h]
+    marks = [mark for mark in marks if mark.from_h < to_h and mark.to_h >= from_h]
     for berth in case.terminal.berths:
-        here = [
-            stay
-            for stay in stays
-            if stay.operation.berth == berth.name and stay.ready_h < to_h and stay.operation.end_h > from_h
-        ]
-        top = strip.height_in if strip.rows else 0.0
-        waiting = [stay for stay in here if stay.waits and stay.operation.start_h > from_h]
-        queue = lanes([(stay.ready_h, stay.operation.start_h) for stay in waiting])
-        depth = max(queue, default=-1) + 1
+        here = [slot for slot in slots if slot.operation.berth == berth.name]
+        its_marks = [mark for mark in marks if mark.asset == berth.name]
+        bands = {mark.look.band for mark in its_marks}
+        top = strip.rows[-1].bottom if strip.rows else 0.0
+        queue = wait_lanes(slot for slot in here if slot.wait[1] > from_h)
+        depth = max(queue.values(), default=-1) + 1
         lane_in = min(_WAIT_LANE_IN, _QUEUE_IN / max(depth, 1))
-        bar_top = top + _PAD_IN + depth * lane_in
-        waits = [(stay, bar_top - (lane + 1) * lane_in) for stay, lane in zip(waiting, queue, strict=True)]
-        bars = _bars(case, [stay for stay in here if stay.operation.start_h < to_h], strip, width, bar_top)
-        bar_bottom = bar_top + (BAR_IN if bars else _IDLE_IN)
-        bottom = max([bar_bottom, *(bar.label_top + bar.label.height_in for bar in bars)])
-        strip.rows.append(Row(berth.name, top, bar_top, bar_bottom, bottom + _PAD_IN, bars, waits))
+        stay_top = top + _PAD_IN + depth * lane_in
+        waits = [(slot, stay_top - (queue[slot.row] + 1) * lane_in) for slot in here if slot.row in queue]
+        bar_top = stay_top + _BAND_IN * ("above" in bands)
+        pumped = [slot for slot in here if slot.operation.start_h < to_h]
+        lane_of = bar_lanes(pumped)
+        lane_count = max(lane_of.values(), default=-1) + 1
+        bar_bottom = bar_top + (lane_count * BAR_IN or _IDLE_IN)
+        flush_bottom = bar_bottom + _BAND_IN * ("below" in bands)
+        bars = []
+        for lane in range(lane_count):
+            in_lane = [slot for slot in pumped if lane_of[slot.row] == lane]
+            bars += _bars(case, in_lane, strip, width, bar_top + lane * BAR_IN)
+        bars = _with_labels_below(bars, strip, width, flush_bottom + _PAD_IN)
+        bottom = max([flush_bottom, *(bar.label_top + bar.label.height_in for bar in bars)]) + _PAD_IN
+        edges = top, stay_top, bar_top, bar_bottom, flush_bottom, bottom
+        strip.rows.append(Row(berth, *edges, bars, waits, its_marks))
     return strip
 
 
-def label_width_in(case: Case, stay: Stay) -> float:
+def label_width_in(case: Case, slot: Slot) -> float:
     """The width of the narrowest bar that holds this label."""
-    return min(label.width_in for label in _labels(case, stay))
+    return min(label.width_in for label in _labels(case, slot))
 
 
-def _bars(case: Case, stays: list[Stay], strip: Strip, width: float, bar_top: float) -> list[Bar]:
+def _bars(case: Case, slots: list[Slot], strip: Strip, width: float, bar_top: float) -> list[Bar]:
     """A label goes in its bar, or else in a wide gap after it, or else below it."""
     h_per_in = (strip.to_h - strip.from_h) / width
-    starts_h = [stay.operation.start_h for stay in stays] + [strip.to_h]
-    bars, below = [], []
-    spans: list[tuple[float, float]] = []
-    for stay, next_start_h in zip(stays, starts_h[1:], strict=True):
-        operation = stay.operation
+    starts_h = [slot.operation.start_h for slot in slots] + [strip.to_h]
+    bars = []
+    for slot, next_start_h in zip(slots, starts_h[1:], strict=True):
+        operation = slot.operation
         start_h, end_h = max(operation.start_h, strip.from_h), min(operation.end_h, strip.to_h)
-        middle_h, labels = (start_h + end_h) / 2, _labels(case, stay)
+        middle_h, labels = (start_h + end_h) / 2, _labels(case, slot)
         inside = _fitting(labels, (end_h - start_h) / h_per_in)
         labelled_here = strip.from_h <= (operation.start_h + operation.end_h) / 2 < strip.to_h
         if inside or not labelled_here:
             inside = inside or Label([], [])
-            bars.append(Bar(stay, middle_h, inside, "inside", middle_h, _centred(inside, bar_top)))
+            bars.append(Bar(slot, bar_top, middle_h, inside, "inside", middle_h, _centred(inside, bar_top)))
         elif beside := _fitting(labels[1:], (next_start_h - end_h) / h_per_in - 2 * _PAD_IN):
             left_h = end_h + 0.6 * _PAD_IN * h_per_in
-            bars.append(Bar(stay, middle_h, beside, "beside", left_h, _centred(beside, bar_top)))
+            bars.append(Bar(slot, bar_top, middle_h, beside, "beside", left_h, _centred(beside, bar_top)))
         else:
             label = min(labels, key=lambda label: label.width_in)
-            half_h = label.width_in * h_per_in / 2
-            label_h = min(max(middle_h, strip.from_h + half_h), strip.to_h - half_h)
-            if spans and 0 < spans[-1][1] - (label_h - half_h) < 0.8 * half_h:
-                label_h = min(spans[-1][1] + half_h * 1.001, strip.to_h - half_h)  # a nudge saves a lane
-            below.append(Bar(stay, middle_h, label, "below", label_h, bar_top + BAR_IN + _PAD_IN))
-            spans.append((label_h - half_h, label_h + half_h))
+            bars.append(Bar(slot, bar_top, middle_h, label, "below", middle_h, 0.0))
+    return bars
+
+
+def _with_labels_below(bars: list[Bar], strip: Strip, width: float, top: float) -> list[Bar]:
+    """Give the labels that go below the bars their places, in as few lanes as will do."""
+    below = sorted((bar for bar in bars if bar.place == "below"), key=lambda bar: bar.middle_h)
+    spans: list[tuple[float, float]] = []
+    for bar in below:
+        half_h = bar.label.width_in * (strip.to_h - strip.from_h) / width / 2
+        label_h = min(max(bar.middle_h, strip.from_h + half_h), strip.to_h - half_h)
+        if spans and 0 < spans[-1][1] - (label_h - half_h) < 0.8 * half_h:
+            label_h = min(spans[-1][1] + half_h * 1.001, strip.to_h - half_h)  # a nudge saves a lane
+        spans.append((label_h - half_h, label_h + half_h))
     lane_in = max((bar.label.height_in for bar in below), default=0.0) + _PAD_IN
-    return bars + [
-        bar._replace(label_top=bar.label_top + lane * lane_in)
-        for bar, lane in zip(below, lanes(spans), strict=True)
+    return [bar for bar in bars if bar.place != "below"] + [
+        bar._replace(label_h=sum(span) / 2, label_top=top + lane * lane_in)
+        for bar, span, lane in zip(below, spans, lanes(spans), strict=True)
     ]
 
 
@@ -133,10 +159,12 @@ def _centred(label: Label, bar_top: float) -> float:
     return bar_top + (BAR_IN - label.height_in) / 2
 
 
-def _labels(case: Case, stay: Stay) -> list[Label]:
+def _labels(case: Case, slot: Slot) -> list[Label]:
     """The ways to break one label into lines, the shortest first."""
-    operation = stay.operation
+    operation = slot.operation
     name = shortened(operation.vessel)
+    if "loading" in case.features:
+        name = f"{'▲' if operation.is_load else '▼'}{name}"
     arms = counted(len(operation.arms), "arm")
     length = f"{measure_route(case.terminal, operation.pipes).length_m:,.0f} m"
     tanks = [shortened(tank) for tank in operation.tanks]

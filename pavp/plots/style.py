@@ -109,6 +109,11 @@ def save(picture: Axes | Figure, path: str | Path, *, dpi: float = 150) -> None:
         pyplot.close(figure)
 
 
+def box(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
+    """The corners of a rectangle."""
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+
 def series_style(index: int) -> dict[str, Any]:
     """Keyword arguments of `Axes.plot` that tell one series from the others, in greyscale too."""
     return {

@@ -38,6 +38,7 @@ _SYMBOLS = {
     "ordinary_valve": _OTHER_VALVE,
     "exhaust_valve": _OTHER_VALVE,
     "safety_valve": _OTHER_VALVE,
+    "pump": Symbol("pump", "hexagon", "#9b7fd1", 10),
     "pressure_gauge": Symbol("pressure gauge", "circle", "#f2c14e", 7),
     "thermometer": Symbol("thermometer", "triangle-up", "#e8907a", 7),
     "flowmeter": Symbol("flowmeter", "square", "#8fcbe8", 6),

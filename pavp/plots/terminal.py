@@ -1,7 +1,7 @@
 """The terminal as a schematic: berths on the left, and the pipes and valves that lead to the tanks."""
 
 from collections import Counter
-from math import ceil
+from math import ceil, inf
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from pavp.plots.grades import Grades
 from pavp.plots.style import GRID, INK, MUTED, figure_of, new_figure, size_in, styled
 from pavp.plots.symbols import strokes_of, symbols_of
 from pavp.plots.terminal_layout import Layout, Point, lay_out
-from pavp.plots.wording import counted, set_title
+from pavp.plots.wording import berth_word, counted, set_title
 
 _COLUMN_IN, _ROW_IN = 0.68, 0.34  # at full scale
 _MAX_SIDE_IN = 40.0
@@ -30,6 +30,7 @@ _MARKERS = {
     "bowtie": _BOWTIE,
     "circle": "o",
     "diamond": "D",
+    "hexagon": "h",
     "square": "s",
     "triangle-right": ">",
     "triangle-up": "^",
@@ -86,7 +87,9 @@ def _draw_berths(ax: Axes, terminal: Terminal, layout: Layout, scale: float) -> 
     left, right = -_BERTH_COLUMNS - 0.35, -0.5
     for name, (top, bottom) in layout.berths.items():
         ax.add_patch(Rectangle((left, top - 0.65), right - left, bottom - top + 1.3, color=GRID, linewidth=0))
-        label = f"Berth {shortened(name, 24)}\n{terminal.berth_named[name].max_dwt:,.0f} dwt"
+        berth = terminal.berth_named[name]
+        limit = f"\n{berth.max_dwt:,.0f} dwt" if berth.max_dwt < inf else ""
+        label = f"{shortened(berth_word(berth), 12)} {shortened(name, 24)}{limit}"
         size_pt = scale * min(9.5, 0.9 * (right - left) * _COLUMN_IN / width_in(label, 1))
         ax.text((left + right) / 2, (top + bottom) / 2, label, size=size_pt, ha="center", va="center")
 

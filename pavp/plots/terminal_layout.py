@@ -14,6 +14,7 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 from pavp.model import Terminal
+from pavp.model.plan import reach
 from pavp.plots.crossings import Layers, untangled
 
 Point = tuple[float, float]  # column, and row from the top
@@ -41,13 +42,15 @@ def lay_out(terminal: Terminal) -> Layout:
     arms = {berth: [number[arm] for arm in names] for berth, names in terminal.arms_of.items() if names}
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from(number.values())
-    graph.add_edges_from((number[pipe.source], number[pipe.target]) for pipe in terminal.pipes)
+    graph.add_edges_from((number[source], number[target]) for source, target in _landward(terminal))
     column_of = _columns(graph, [arm for group in arms.values() for arm in group])
 
     chains, bends_left = {}, _MAX_BENDS
     for source, target in sorted(terminal.pipe_between, key=lambda pipe: _span(column_of, number, pipe)):
         first, last = number[source], number[target]
-        if first == last or (column_of[first] > column_of[last] and graph.has_edge(last, first)):
+        if first == last or (
+            column_of[first] > column_of[last] and (target, source) in terminal.pipe_between
+        ):
             continue
         step = 1 if column_of[first] < column_of[last] else -1
         passed = range(column_of[first] + step, column_of[last], step)
@@ -74,6 +77,20 @@ def lay_out(terminal: Terminal) -> Layout:
         columns=len(layers),
         rows=max(row_of) + 1,
     )
+
+
+def _landward(terminal: Terminal) -> list[tuple[str, str]]:
+    """The pipes as they flow, but those that serve only loading turned round, so that all lead to tanks."""
+    pipes, kind_of = list(terminal.pipe_between), terminal.kind_of
+
+    def on_the_way(start: str, end: str) -> set[tuple[str, str]]:
+        usable = [(a, b) for a, b in pipes if kind_of[a] != end and kind_of[b] != start]
+        after = reach(usable, [name for name, kind in kind_of.items() if kind == start])
+        before = reach([(b, a) for a, b in usable], [name for name, kind in kind_of.items() if kind == end])
+        return {(a, b) for a, b in usable if a in after and b in before}
+
+    for_loading = on_the_way("tank", "arm") - on_the_way("arm", "tank")
+    return [pipe[::-1] if pipe in for_loading else pipe for pipe in pipes]
 
 
 def _span(column_of: list[int], number: dict[str, int], pipe: tuple[str, str]) -> int:

@@ -4,8 +4,14 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from pavp.model import Berth
 from pavp.plots.fonts import BOLD, shortened, width_in
 from pavp.plots.style import size_in
+
+
+def berth_word(berth: Berth) -> str:
+    """What stands before a berth's name: its mode, unless it takes ships."""
+    return "Berth" if berth.mode == "ship" else berth.mode.capitalize()
 
 
 def counted(count: int, noun: str) -> str:

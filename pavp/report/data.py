@@ -3,23 +3,45 @@
 Plans share most of their routes and causes of waiting, so each is stored once and referred to by position.
 """
 
-from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import asdict
 from datetime import UTC
 from math import isfinite
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from pavp.model import Case, Operation, Plan, Terminal
+from pavp.model.case import call_key
 from pavp.model.front import knee, needs_log
-from pavp.model.pricing import measure_route, quote_operation, total
+from pavp.model.pricing import (
+    Visit,
+    changeovers_usd,
+    demurrage_usd,
+    measure_route,
+    plan_visits,
+    quote_operation,
+    total,
+)
+from pavp.planning.choose import demurrage_rates
 from pavp.planning.use import asset_use
-from pavp.planning.valves import valve_lineup
+from pavp.planning.valves import flushes_by_operation, valve_lineup
 from pavp.plots import style
 from pavp.plots.grades import Grades
+from pavp.plots.marks import LOOKS, TIDE_COLOUR, TIDE_TINT, Mark, closure_marks, plan_marks
 from pavp.plots.symbols import strokes_of, symbols_of
 from pavp.plots.terminal_layout import lay_out
-from pavp.plots.timeline import Stay, horizon, level_curve, stays, wait_lanes
+from pavp.plots.timeline import (
+    Slot,
+    bar_lanes,
+    horizon,
+    level_curve,
+    slots,
+    tide_curve,
+    tide_range_m,
+    wait_lanes,
+)
+from pavp.plots.wording import berth_word
 from pavp.scheduling.explanation import Wait, explain
 from pavp.solution import Solution
 
@@ -36,9 +58,11 @@ class _Positions(dict[Key, int], Generic[Key]):
         return self.setdefault(key, len(self))
 
 
-def page_data(solution: Solution, recommended: int) -> Json:
+def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float | None) -> Json:
+    """All that the page needs."""
     case, terminal = solution.case, solution.case.terminal
-    grades, packer = Grades(terminal), _PlanPacker(case)
+    grades, packer = Grades(terminal), _PlanPacker(case, demurrage_usd_per_day)
+    from_h, to_h = horizon(solution.plans[0])[0], max(horizon(plan)[1] for plan in solution.plans)
     front = [(plan.cost_usd, plan.time_h) for plan in solution.plans]
     return {
         "recommended": recommended,
@@ -51,8 +75,10 @@ def page_data(solution: Solution, recommended: int) -> Json:
         "zone": case.hour_zero and case.hour_zero.tzname(),
         "nowH": _finite(case.now_h),
         "grades": [grade._asdict() for grade in grades.all],
-        "berths": list(terminal.berth_named),
-        "outages": [[each.asset, _finite(each.start_h), _finite(each.end_h)] for each in terminal.outages],
+        "berths": [{"name": berth.name, "word": berth_word(berth)} for berth in terminal.berths],
+        "looks": [look._asdict() for look in LOOKS],
+        "closures": _packed(closure_marks(terminal, from_h, to_h)),
+        "tide": _tide(case, from_h, to_h),
         "tanks": [
             {
                 "node": packer.node_at[tank.name],
@@ -66,6 +92,7 @@ def page_data(solution: Solution, recommended: int) -> Json:
                 "vessel": parcel.vessel,
                 "cargo": parcel.cargo,
                 "volumeM3": parcel.volume_m3,
+                "isLoad": parcel.is_load,
                 "arrivalH": parcel.arrival_h,
                 "grade": grades.all.index(grades.of(parcel)),
             }
@@ -80,6 +107,20 @@ def page_data(solution: Solution, recommended: int) -> Json:
 
 def _finite(hour: float) -> float | None:
     return hour if isfinite(hour) else None
+
+
+def _packed(marks: list[Mark]) -> list[list[float | str]]:
+    return [
+        [LOOKS.index(look), asset, round(from_h, _HOUR_DIGITS), round(to_h, _HOUR_DIGITS)]
+        for look, asset, from_h, to_h in marks
+    ]
+
+
+def _tide(case: Case, from_h: float, to_h: float) -> Json | None:
+    if not (corners := tide_curve(case, from_h, to_h)):
+        return None
+    rounded = np.round(corners, _HOUR_DIGITS).tolist()
+    return {"corners": rounded, "rangeM": tide_range_m(case), "colour": TIDE_COLOUR, "tint": TIDE_TINT}
 
 
 def _drawing(terminal: Terminal, node_at: dict[str, int]) -> Json:
@@ -107,73 +148,94 @@ def _drawing(terminal: Terminal, node_at: dict[str, int]) -> Json:
 class _PlanPacker:
     """Turns plans into rows of numbers, which page/data.js names again, and collects what they share."""
 
-    def __init__(self, case: Case) -> None:
-        self.case, self.terminal = case, case.terminal
+    def __init__(self, case: Case, demurrage_usd_per_day: float | None) -> None:
+        self.case, self.terminal, self._usd_per_day = case, case.terminal, demurrage_usd_per_day
+        self._has_rates = demurrage_rates(case, demurrage_usd_per_day) is not None
         self.node_at = {name: at for at, name in enumerate(self.terminal.kind_of)}
         self.routes: list[Json] = []
         self.causes: _Positions[str] = _Positions()
         self._route_at: _Positions[tuple[tuple[str, str], ...]] = _Positions()
         self._pipe_at = {pipe: at for at, pipe in enumerate(self.terminal.pipe_between)}
         self._berth_at = {name: at for at, name in enumerate(self.terminal.berth_named)}
-        self._costs_usd: dict[tuple[int, int], int] = {}
         self._kept = set(case.kept)
 
     def plan(self, plan: Plan) -> Json:
-        from_h, to_h = horizon(plan)
-        explanation = explain(self.case, plan)
+        case, span = self.case, horizon(plan)
+        visits, explanation = plan_visits(case, plan), explain(case, plan)
         used = {name for operation in plan.operations for name in operation.tanks}
-        all_stays = stays(self.case, plan)
-        lanes, waits = wait_lanes(all_stays), explanation.waits
         return {
-            "totals": asdict(total(self.case, plan.operations)),
-            "horizon": [from_h, to_h],
-            "operations": [
-                [
-                    row,
-                    self._berth_at[operation.berth],
-                    route := self._route(operation),
-                    *(round(hour, _HOUR_DIGITS) for hour in (ready_h, operation.start_h, operation.end_h)),
-                    lanes.get(row),
-                    self._cost_usd(row, route, operation),
-                    [[self.node_at[tank], round(share_m3)] for tank, share_m3 in operation.tanks.items()],
-                    int(operation.start_h < self.case.now_h and operation in self._kept),
-                ]
-                for row, _, operation, ready_h in all_stays
-            ],
-            "waits": self._waits(waits, all_stays),
+            "totals": asdict(total(case, plan.operations, plan.calls)),
+            "demurrageUsd": demurrage_usd(case, plan, self._usd_per_day) if self._has_rates else None,
+            "horizon": span,
+            "operations": self._operations(plan, slots(case, visits)),
+            "stays": [self._stay(visit) for visit in visits] if plan.calls or self._has_rates else [],
+            "flushes": self._flushes(plan, visits),
+            "marks": _packed(plan_marks(case, plan, visits)),
+            "waits": self._waits(explanation.waits, visits),
             "use": [
                 [use.asset, use.operations, round(use.busy_share, 4), round(use.waited_h, _HOUR_DIGITS)]
-                for use in asset_use(self.case, plan, waits)
+                for use in asset_use(case, plan, explanation.waits)
             ],
             "levels": [
-                [
-                    number
-                    for hour, level_m3 in level_curve(explanation.levels[tank.name], from_h, to_h)
-                    for number in (round(hour, _HOUR_DIGITS), round(level_m3))
-                ]
-                if tank.name in used
+                np.round(level_curve(explanation.levels[name], *span), _HOUR_DIGITS).ravel().tolist()
+                if name in used
                 else None
-                for tank in self.terminal.tanks
+                for name in self.terminal.tank_named
             ],
         }
 
-    def _waits(self, waits: list[Wait], all_stays: list[Stay]) -> list[list[float]]:
-        by_call = defaultdict(list)
-        for stay in all_stays:
-            by_call[stay.operation.vessel, stay.operation.arrival_h].append(stay)
+    def _operations(self, plan: Plan, all_slots: list[Slot]) -> list[list[Any]]:
+        queue, lane_of = wait_lanes(all_slots), bar_lanes(all_slots)
+        flush_usd = changeovers_usd(self.terminal, plan.operations)
+        hours = [(*slot.wait, slot.operation.start_h, slot.operation.end_h) for slot in all_slots]
         rows = []
-        for wait in waits:
-            middle_h = (wait.start_h + wait.end_h) / 2
-            delayed = next(s for s in by_call[wait.vessel, wait.arrival_h] if s.operation.start_h >= middle_h)
-            span = round(wait.start_h, _HOUR_DIGITS), round(wait.end_h, _HOUR_DIGITS)
-            rows.append([delayed.row, *span, self.causes[wait.cause]])
+        for (row, parcel, operation, _), its_hours in zip(
+            all_slots, np.round(hours, _HOUR_DIGITS).tolist(), strict=True
+        ):
+            quote = quote_operation(self.terminal, parcel, operation)
+            rows.append(
+                [
+                    row,
+                    self._berth_at[operation.berth],
+                    self._route(operation),
+                    *its_hours,
+                    queue.get(row),
+                    lane_of[row],
+                    round(quote.cost_usd + (flush_usd.get(operation, 0.0) if flush_usd else 0.0)),
+                    round(parcel.volume_m3 / quote.pumping_h),
+                    [[self.node_at[tank], round(share_m3)] for tank, share_m3 in operation.tanks.items()],
+                    int(operation.start_h < self.case.now_h and operation in self._kept),
+                ]
+            )
         return rows
 
-    def _cost_usd(self, row: int, route: int, operation: Operation) -> int:
-        if (row, route) not in self._costs_usd:
-            quote = quote_operation(self.terminal, self.case.parcels[row], operation)
-            self._costs_usd[row, route] = round(quote.cost_usd)
-        return self._costs_usd[row, route]
+    def _stay(self, visit: Visit) -> list[Any]:
+        hours = round(visit.stay.moor_h, _HOUR_DIGITS), round(visit.stay.sail_h, _HOUR_DIGITS)
+        return [
+            visit.call.parcels,
+            *hours,
+            round(visit.demurrage_usd(self.terminal.parameters, self._usd_per_day)),
+        ]
+
+    def _flushes(self, plan: Plan, visits: list[Visit]) -> list[list[Any]]:
+        needed = flushes_by_operation(self.terminal, plan)
+        return [
+            [row, before.vessel, before.cargo, changeover.hours, [self.node_at[node] for node in nodes]]
+            for visit in (visits if needed else ())
+            for row, operation in zip(visit.call.parcels, visit.operations, strict=True)
+            for before, _, nodes, changeover in needed.get(operation, ())
+        ]
+
+    def _waits(self, waits: list[Wait], visits: list[Visit]) -> list[list[float]]:
+        """Each wait goes with the operation that it delays, and a wait to sail with the last."""
+        visit_of = {call_key(visit.call): visit for visit in visits}
+        rows = []
+        for wait in waits:
+            visit, middle_h = visit_of[wait.vessel, round(wait.arrival_h, 4)], (wait.start_h + wait.end_h) / 2
+            begun = sum(operation.start_h < middle_h for operation in visit.operations[:-1])
+            span = round(wait.start_h, _HOUR_DIGITS), round(wait.end_h, _HOUR_DIGITS)
+            rows.append([visit.call.parcels[begun], *span, self.causes[wait.cause]])
+        return rows
 
     def _route(self, operation: Operation) -> int:
         at = self._route_at[operation.pipes]
@@ -186,6 +248,7 @@ class _PlanPacker:
                     "arms": [self.node_at[arm] for arm in operation.arms],
                     "open": [self.node_at[valve] for valve in lineup.open],
                     "shut": [self.node_at[valve] for valve in lineup.shut],
+                    "pumps": [self.node_at[pump] for pump in lineup.pumps],
                     "unguarded": lineup.unguarded,
                 }
             )

@@ -11,8 +11,13 @@ from pavp.report.data import page_data
 from pavp.solution import Solution
 
 
-def write_report(solution: Solution, path: str | Path, *, recommended: int) -> None:
-    """Write the page, which opens on the plan numbered `recommended`."""
+def write_report(
+    solution: Solution, path: str | Path, *, recommended: int, demurrage_usd_per_day: float | None = None
+) -> None:
+    """Write the page, which opens on the plan numbered `recommended`.
+
+    `demurrage_usd_per_day` is the rate of the calls that have none of their own.
+    """
     solution.plan(recommended)  # refuses a number that is no plan's
     environment = Environment(
         loader=PackageLoader("pavp.report", "page"), autoescape=True, undefined=StrictUndefined
@@ -23,7 +28,7 @@ def write_report(solution: Solution, path: str | Path, *, recommended: int) -> N
         run=solution.run,
         plan_count=len(solution.plans),
         counted=counted,
-        data=page_data(solution, recommended),
+        data=page_data(solution, recommended, demurrage_usd_per_day),
         plotly_js=get_plotlyjs(),
     )
     with write_whole(Path(path)) as temporary:

@@ -16,9 +16,10 @@ from PIL import Image
 from pavp.errors import InputError
 from pavp.model import Plan
 from pavp.model.front import needs_log
+from pavp.model.pricing import plan_visits
 from pavp.plots import plot_front, plot_gantt, plot_tank_levels, plot_terminal, save
 from pavp.plots.fonts import shortened
-from pavp.plots.timeline import lanes, level_curve, stays
+from pavp.plots.timeline import lanes, level_curve, slots
 from pavp.reading import load_case
 from pavp.scheduling.explanation import Level
 from pavp.solving import solve
@@ -94,9 +95,9 @@ def test_bars_lie_on_their_berths_at_their_times(awkward):
 
 
 def test_a_later_parcel_waits_from_the_end_of_the_one_before(awkward):
-    found = stays(awkward.case, awkward.plan(1))
-    assert [stay.waits for stay in found] == [False, True, True, False, False]
-    assert [stay.ready_h for stay in found] == [0, 2, 12, found[2].operation.end_h, 70]
+    found = slots(awkward.case, plan_visits(awkward.case, awkward.plan(1)))
+    assert [slot.waits for slot in found] == [False, True, True, False, False]
+    assert [slot.wait[0] for slot in found] == [0, 2, 12, found[2].operation.end_h, 70]
 
 
 def test_lanes_are_shared_only_by_spans_that_do_not_overlap():

@@ -17,6 +17,7 @@ from pavp.report import write_report
 from pavp.solving import solve
 from tests import picture_cases as names
 from tests.picture_cases import awkward_solution, cross_connected_solution
+from tests.planning_cases import whole_terminal
 
 PATIENCE_MS = 90_000  # for a busy machine
 
@@ -123,7 +124,7 @@ def test_clicking_a_point_and_an_operation_shows_what_plans_json_holds(browser, 
 
 def test_names_stay_text_and_dates_stay_the_terminals(browser, tmp_path):
     with opened(browser, awkward_solution(), tmp_path) as page:
-        expect(page.locator("h1")).to_have_text("Unloading plans: <em>$week$ 9</em>")
+        expect(page.locator("h1")).to_have_text("Plans: <em>$week$ 9</em>")
         labels = page.locator("#gantt .bartext .line:first-child").all_text_contents()
         assert {names.BOLD, names.MATHS, names.CHINESE, names.SCRIPT} <= set(labels)
         assert page.locator("#gantt .ytick text").all_text_contents() == [
@@ -191,3 +192,31 @@ def test_one_plan_with_one_kept_operation(browser, tmp_path):
         expect(page.locator("#waits-summary")).to_have_text("No vessel waits in this plan.")
         assert facts(page)["Starts"] == "hour 0.0 (kept)"
         assert trace(page, "gantt", "replanned from here")["x"][0] == 1
+
+
+def test_one_plan_for_the_whole_terminal(browser, tmp_path):
+    with opened(browser, whole_terminal(), tmp_path) as page:
+        expect(page.locator("#plan-total")).to_have_text("19,910 USD")
+        expect(page.locator("#front-card")).to_be_hidden()
+        expect(page.locator("#cost-split b")).to_have_text(
+            [f"{usd} USD" for usd in ("3,300", "3,650", "80", "180", "700")]
+        )
+        expect(page.locator("#plan-notes")).to_contain_text("overlap by 4.0 h")
+        assert facts(page).items() >= {("Moors", "hour 4.0"), ("Has left", "hour 21.0")}
+        for name, hours in {"closed to mooring": [12, 20], "flush": [12, 15], "tide": [0, 6]}.items():
+            assert trace(page, "gantt", name)["x"][:2] == hours
+        diamond = trace(page, "gantt", "moves on the tide")
+        assert diamond["x"] == [5]
+
+        click(page, page.locator("#gantt .bartext", has_text="▲Train"))
+        expect(page.locator("#operation-title")).to_have_text("Train")
+        assert facts(page)["Loads"] == "3,000 m³ of jet"
+        expect(page.locator("#flushes li")).to_have_text(["3.0 h after Tanker (oil): cross"])
+        expect(page.locator("#valves-open bdi")).to_have_text(["vj", "vr"])
+        expect(page.locator("#pumps bdi")).to_have_text(["pump"])
+
+        page.click("h1")
+        page.wait_for_selector(".hovertext", state="detached")
+        click(page, page.locator("#gantt .trace.scatter .point").first)  # the diamond is no operation
+        expect(page.locator("#gantt .hovertext")).to_contain_text("hour 5.0: tide 2.50 m")
+        expect(page.locator("#operation-title")).to_have_text("Train")

@@ -2,7 +2,7 @@
 
 const bodyStyle = getComputedStyle(document.body);
 const colours = Object.fromEntries(
-  ["ink", "muted", "grid", "blue", "accent", "open", "shut"].map((name) => [
+  ["ink", "muted", "grid", "blue", "accent", "open", "shut", "flush"].map((name) => [
     name,
     bodyStyle.getPropertyValue(`--${name}`).trim(),
   ]),
@@ -95,48 +95,40 @@ function rowAxis(depth, tickvals, ticktext) {
   };
 }
 
+const boxOf = (fromH, toH, top, bottom) => [
+  [onAxis(fromH), top],
+  [onAxis(toH), top],
+  [onAxis(toH), bottom],
+  [onAxis(fromH), bottom],
+  [onAxis(fromH), top],
+];
+
+/** The corners in the span, and the one beyond each of its ends. */
+const cornersFor = (corners, [fromH, toH]) =>
+  corners.filter((_, at) => !(corners[at + 1]?.[0] < fromH || corners[at - 1]?.[0] > toH));
+
 /** A faint band behind each [top, bottom]. */
 function bandTrace(plan, rows) {
-  const [left, right] = plan.horizon.map(onAxis);
-  const boxes = rows.map(([top, bottom]) => [
-    [left, top],
-    [right, top],
-    [right, bottom],
-    [left, bottom],
-  ]);
-  return linesTrace(boxes, {
-    mode: "none",
-    fill: "toself",
-    fillcolor: "rgba(60, 100, 160, 0.05)",
-    zorder: -1,
-    showlegend: false,
-  });
+  return linesTrace(
+    rows.map((edges) => boxOf(...plan.horizon, ...edges)),
+    { mode: "none", fill: "toself", fillcolor: "rgba(60, 100, 160, 0.05)", zorder: -2, showlegend: false },
+  );
 }
 
-/** The outages of berths or tanks, hatched. `rowOf` gives an asset's [top, bottom], if it is on the chart. */
-function outageTrace(plan, rowOf) {
-  const [firstH, lastH] = plan.horizon;
-  const boxes = data.outages.flatMap(([asset, startH, endH]) => {
-    const [row, fromH, toH] = [
-      rowOf(asset),
-      Math.max(startH ?? firstH, firstH),
-      Math.min(endH ?? lastH, lastH),
-    ];
-    if (!row || fromH >= toH) return [];
-    const [left, right, top, bottom] = [onAxis(fromH), onAxis(toH), ...row];
-    return [
-      [
-        [left, top],
-        [right, top],
-        [right, bottom],
-        [left, bottom],
-      ],
-    ];
-  });
-  return linesTrace(boxes, {
-    name: "out of use",
-    fill: "toself",
-    line: { width: 0 },
-    fillpattern: { shape: "/", fgcolor: "#9aa5b1", bgcolor: "rgba(0,0,0,0)", size: 7, solidity: 0.2 },
+/** A trace for each kind of mark in the span. `edgesOf` gives a mark's [top, bottom], if it is on the chart. */
+function markTraces(plan, [firstH, lastH], edgesOf) {
+  const inView = plan.marks.filter((mark) => mark.fromH < lastH && mark.toH > firstH && edgesOf(mark));
+  return data.looks.map((look) => {
+    const hatching = { shape: "/", fgcolor: look.colour, bgcolor: "rgba(0,0,0,0)", size: 7, solidity: 0.2 };
+    return linesTrace(
+      inView.filter((mark) => mark.look === look).map((mark) => boxOf(mark.fromH, mark.toH, ...edgesOf(mark))),
+      {
+        name: look.label,
+        legendrank: 2000,
+        fill: "toself",
+        line: { width: look.is_hatched ? 0 : 0.7, color: look.edge || look.colour },
+        ...(look.is_hatched ? { fillpattern: hatching } : { fillcolor: look.colour, zorder: -1 }),
+      },
+    );
   });
 }

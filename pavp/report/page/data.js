@@ -2,6 +2,7 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const nodes = data.nodes.map(([name, kind, x, y]) => ({ name, kind, x, y }));
+const hasLoads = data.parcels.some((parcel) => parcel.isLoad);
 
 function unpackPlan(number) {
   const plan = data.plans[number - 1];
@@ -11,26 +12,33 @@ function unpackPlan(number) {
     endH,
     cause: data.causes[cause],
   }));
+  const stays = new Map(
+    plan.stays.flatMap(([rows, moorH, sailH, demurrageUsd]) =>
+      rows.map((row) => [row, { moorH, sailH, demurrageUsd }]),
+    ),
+  );
+  const flushes = plan.flushes.map(([row, vessel, cargo, flushH, at]) => ({ row, vessel, cargo, flushH, at }));
   const operations = plan.operations.map(
-    ([row, berth, route, readyH, startH, endH, waitLane, costUsd, shares, kept]) => ({
+    ([row, berth, route, readyH, calledH, startH, endH, waitLane, lane, costUsd, flowM3h, shares, kept]) => ({
       ...data.parcels[row],
-      row,
-      berth,
-      readyH,
-      startH,
-      endH,
-      waitLane,
-      costUsd,
-      kept,
+      ...{ row, berth, readyH, calledH, startH, endH, waitLane, lane, costUsd, flowM3h, kept },
       route: data.routes[route],
+      stay: stays.get(row),
       shares: shares.map(([node, shareM3]) => ({ node, tank: nodes[node].name, shareM3 })),
       waits: waits.filter((wait) => wait.row === row),
+      flushes: flushes.filter((flush) => flush.row === row),
     }),
   );
+  const marks = [...data.closures, ...plan.marks].map(([look, asset, fromH, toH]) => ({
+    look: data.looks[look],
+    asset,
+    fromH,
+    toH,
+  }));
   const levels = plan.levels.map((numbers) =>
     numbers?.flatMap((hour, at) => (at % 2 ? [] : [[hour, numbers[at + 1]]])),
   );
-  return { ...plan, number, operations, waits, levels };
+  return { ...plan, number, operations, waits, marks, levels };
 }
 
 /** Each valve that an operation needs shut while another one has it open, with that one's vessel. */

@@ -24,6 +24,7 @@ function objectiveAxis(name, unit, log, values) {
 }
 
 function drawFront(chosen) {
+  if (data.plans.length === 1) return;
   const x = data.plans.map((plan) => plan.totals.cost_usd);
   const y = data.plans.map((plan) => plan.totals.time_h);
   const mark = (number, name, marker) => ({

@@ -4,6 +4,7 @@ const BAR_PX = 58;
 const ROW_PAD_PX = 5;
 const WAIT_LANE_PX = 6;
 const QUEUE_PX = 48; // a longer queue is drawn tighter
+const BAND_PX = 8; // above the bars for stays, and below them for flushes
 const LABEL_PX = 10;
 const FULL_LABEL_PX = 50;
 const SHOWN_WHOLE = 60; // operations
@@ -12,16 +13,22 @@ const timeWidthPx = () => Math.max(byId("gantt").clientWidth - TIME_MARGIN.l - T
 
 function berthRows(plan) {
   let bottom = 0;
-  return data.berths.map((name, berth) => {
-    const lanes = plan.operations.filter((each) => each.berth === berth).map((each) => each.waitLane ?? -1);
-    const depth = Math.max(-1, ...lanes) + 1;
+  return data.berths.map(({ name, word }, berth) => {
+    const here = plan.operations.filter((each) => each.berth === berth);
+    const depth = Math.max(-1, ...here.map((each) => each.waitLane ?? -1)) + 1;
+    const bandPx = (band) => BAND_PX * plan.marks.some((mark) => mark.asset === name && mark.look.band === band);
     const [top, lanePx] = [bottom, Math.min(WAIT_LANE_PX, QUEUE_PX / depth)];
-    const barTop = top + ROW_PAD_PX + depth * lanePx;
-    const barPx = lanes.length ? BAR_PX : 16;
-    bottom = barTop + barPx + ROW_PAD_PX;
-    return { name, top, barTop, middle: barTop + barPx / 2, bottom, lanePx };
+    const stayTop = top + ROW_PAD_PX + depth * lanePx;
+    const barTop = stayTop + bandPx("above");
+    const barBottom = barTop + Math.max(16, ...here.map((each) => (each.lane + 1) * BAR_PX));
+    const flushBottom = barBottom + bandPx("below");
+    bottom = flushBottom + ROW_PAD_PX;
+    const bands = { behind: [stayTop, flushBottom], above: [stayTop, barTop], below: [barBottom, flushBottom] };
+    return { name, word, top, stayTop, barTop, middle: (barTop + barBottom) / 2, bottom, lanePx, bands };
   });
 }
+
+const barMiddle = (rows, { berth, lane }) => rows[berth].barTop + (lane + 0.5) * BAR_PX;
 
 /** The fullest label that fits across a bar this wide, or else the name alone, set upright. */
 function barLabel(operation, roomPx) {
@@ -40,7 +47,8 @@ function barLabel(operation, roomPx) {
     [arms, length, counted(operation.shares.length, "tank")],
     [],
   ].find((lines) => lines.every(fits));
-  return { upright: "", across: [`<b>${plain(across)}</b>`, ...details.map(plain)].join("<br>") };
+  const arrow = hasLoads && fits(`▲${across}`) ? (operation.isLoad ? "▲" : "▼") : "";
+  return { upright: "", across: [`<b>${arrow}${plain(across)}</b>`, ...details.map(plain)].join("<br>") };
 }
 
 function barHover(operation) {
@@ -59,29 +67,40 @@ function barsBetween(spans) {
 }
 
 function barTraces(plan, rows) {
-  return data.grades.map((grade, at) => {
+  return data.grades.flatMap((grade, at) => {
     const operations = plan.operations.filter((operation) => operation.grade === at);
-    return {
+    const bars = {
       ...barsBetween(operations.map((each) => [each.startH, each.endH])),
       name: plain(shortened(grade.label, 32)),
+      showlegend: false,
       hoverinfo: "text",
-      y: operations.map((each) => rows[each.berth].middle),
+      y: operations.map((each) => barMiddle(rows, each)),
       customdata: operations.map((each) => each.row),
       hovertext: operations.map(barHover),
-      marker: { color: grade.tint, line: { color: grade.colour, width: 1 } },
+      marker: {
+        color: operations.map((each) => (each.isLoad ? grade.colour : grade.tint)),
+        line: { color: operations.map((each) => (each.isLoad ? "white" : grade.colour)), width: 1 },
+      },
     };
+    return operations.length ? [bars, swatch(bars.name, grade.tint, grade.colour)] : [];
   });
+}
+
+/** An entry of the key that draws nothing on the chart. */
+function swatch(name, color, edge) {
+  const marker = { symbol: "square", size: 13, color, line: { color: edge, width: 2 } };
+  return { name, x: [null], y: [null], mode: "markers", marker, hoverinfo: "skip" };
 }
 
 function waitTraces(plan, rows) {
   const waiting = plan.operations.filter((operation) => operation.waitLane !== null);
-  const lines = waiting.map(({ berth, waitLane, readyH, startH }) => {
-    const { barTop, lanePx } = rows[berth];
-    const y = barTop - (waitLane + 1) * lanePx;
+  const lines = waiting.map(({ berth, waitLane, readyH, calledH }) => {
+    const { stayTop, lanePx } = rows[berth];
+    const y = stayTop - (waitLane + 1) * lanePx;
     return [
       [onAxis(readyH), y],
-      [onAxis(startH), y],
-      [onAxis(startH), barTop],
+      [onAxis(calledH), y],
+      [onAxis(calledH), stayTop],
     ];
   });
   const arrivals = {
@@ -94,7 +113,7 @@ function waitTraces(plan, rows) {
     customdata: waiting.map((each) => each.row),
     hovertext: waiting.map((each) =>
       [
-        `<b>${plain(each.vessel)}</b> waits ${hours(each.startH - each.readyH)}`,
+        `<b>${plain(each.vessel)}</b> waits ${hours(waitedH(each))}`,
         ...each.waits
           .slice(0, 6)
           .map((wait) => `${hours(wait.endH - wait.startH)}: ${plain(shortened(wait.cause, 90))}`),
@@ -111,7 +130,7 @@ function labelTraces(plan, rows, [fromH, toH]) {
   const labels = plan.operations.flatMap((operation) => {
     const [left, right] = [Math.max(operation.startH, fromH), Math.min(operation.endH, toH)];
     return left < right
-      ? [{ left, right, y: rows[operation.berth].middle, ...barLabel(operation, (right - left) * pxPerH) }]
+      ? [{ left, right, operation, ...barLabel(operation, (right - left) * pxPerH) }]
       : [];
   });
   return [
@@ -121,11 +140,14 @@ function labelTraces(plan, rows, [fromH, toH]) {
     const shown = labels.filter((label) => label[way]);
     return {
       ...barsBetween(shown.map(({ left, right }) => [left, right])),
-      y: shown.map((label) => label.y),
+      y: shown.map((label) => barMiddle(rows, label.operation)),
       text: shown.map((label) => label[way]),
       textangle,
       ...TEXT_IN_BAR,
-      textfont: { size: LABEL_PX, color: colours.ink },
+      textfont: {
+        size: LABEL_PX,
+        color: shown.map(({ operation }) => (operation.isLoad ? "white" : colours.ink)),
+      },
       marker: { color: "rgba(0,0,0,0)" },
       hoverinfo: "skip",
       showlegend: false,
@@ -139,54 +161,49 @@ function drawGantt(wholePlan, chosen, span) {
     ...wholePlan,
     operations: wholePlan.operations.filter((each) => each.readyH < span[1] && each.endH > span[0]),
   };
-  const depth = rows.at(-1).bottom;
-  const outline = ({ berth, startH, endH }) => {
-    const [left, right, top] = [onAxis(startH), onAxis(endH), rows[berth].barTop];
-    return [
-      [left, top],
-      [right, top],
-      [right, top + BAR_PX],
-      [left, top + BAR_PX],
-      [left, top],
-    ];
+  const depth = rows.at(-1).bottom + TIDE_PX;
+  const rowOf = new Map(rows.map((row) => [row.name, row]));
+  const outline = (operation) => {
+    const middle = barMiddle(rows, operation);
+    return boxOf(operation.startH, operation.endH, middle - BAR_PX / 2, middle + BAR_PX / 2);
   };
-  const now =
-    data.nowH === null
-      ? []
-      : [
-          [
-            [onAxis(data.nowH), 0],
-            [onAxis(data.nowH), depth],
-          ],
-        ];
+  const now = data.nowH === null ? [] : [[0, depth].map((y) => [onAxis(data.nowH), y])];
+  const names = rows.map((row) => [
+    row.middle,
+    `${plain(shortened(row.word, 9))} <b>${plain(shortened(row.name, 10))}</b>`,
+  ]);
+  if (data.tide) names.push([depth - TIDE_PX / 2, `Tide<br>${data.tide.rangeM.map(tenths).join(" to ")} m`]);
+  const directions = [
+    swatch("▲ load, dark", colours.muted, colours.muted),
+    swatch("▼ discharge, pale", colours.grid, colours.muted),
+  ].slice(0, data.parcels.every((parcel) => parcel.isLoad) ? 1 : 2);
   const traces = [
     bandTrace(
       plan,
       rows.filter((_, at) => at % 2 === 0).map((row) => [row.top, row.bottom]),
     ),
     ...barTraces(plan, rows),
-    outageTrace(
-      plan,
-      (asset) =>
-        rows.filter((row) => row.name === asset).map((row) => [row.barTop, row.bottom - ROW_PAD_PX])[0],
-    ),
+    ...(hasLoads ? directions : []),
+    ...markTraces(plan, span, ({ asset, look }) => rowOf.get(asset)?.bands[look.band]),
+    ...tideTraces(plan, span, depth),
     ...waitTraces(plan, rows),
     linesTrace(plan.operations.filter((each) => each.kept).map(outline), {
       name: "kept",
-      line: { color: colours.muted, width: 2, dash: "dot" },
+      line: { color: colours.ink, width: 2, dash: "dot" },
     }),
     linesTrace(now, { name: "replanned from here", line: { color: colours.ink, width: 1, dash: "dash" } }),
     linesTrace([outline(chosen)], { name: "route shown below", line: { color: colours.ink, width: 2.5 } }),
     ...labelTraces(plan, rows, span),
   ];
+  const keyPx = TIME_MARGIN.t + (wholePlan.marks.length ? 20 : 0); // room for a second line
   draw("gantt", traces, {
-    height: depth + TIME_MARGIN.t + TIME_MARGIN.b,
-    margin: TIME_MARGIN,
+    height: depth + keyPx + TIME_MARGIN.b,
+    margin: { ...TIME_MARGIN, t: keyPx },
     xaxis: timeAxis(span),
     yaxis: rowAxis(
       depth,
-      rows.map((row) => row.middle),
-      rows.map((row) => `Berth <b>${plain(shortened(row.name, 10))}</b>`),
+      names.map(([y]) => y),
+      names.map(([, name]) => name),
     ),
     showlegend: true,
     legend: KEY_ON_TOP,

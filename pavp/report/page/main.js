@@ -75,8 +75,9 @@ function planInAddress() {
 }
 
 function listenToCharts() {
-  byId("front").on("plotly_click", ({ points }) => choosePlan(points[0].pointIndex + 1));
+  byId("front").on?.("plotly_click", ({ points }) => choosePlan(points[0].pointIndex + 1));
   byId("gantt").on("plotly_click", ({ points }) => {
+    if (points[0].customdata === undefined) return; // the tide
     chooseOperation(points[0].customdata);
     revealRoute();
   });

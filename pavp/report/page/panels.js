@@ -16,14 +16,25 @@ function showSplit(id, parts, format) {
   byId(id).replaceChildren(bar, key);
 }
 
-function showPlan({ number, totals }) {
-  const recommended = data.plans[data.recommended - 1].totals;
-  const change = (key, format) => {
-    const difference = totals[key] - recommended[key];
-    return number === data.recommended
+function showPlan({ number, totals, demurrageUsd }) {
+  const recommended = data.plans[data.recommended - 1];
+  const against = (difference, format) =>
+    number === data.recommended
       ? ""
       : `${format(Math.abs(difference))} ${difference < 0 ? "less" : "more"} than recommended`;
-  };
+  const change = (key, format) => against(totals[key] - recommended.totals[key], format);
+  const totalUsd = totals.cost_usd + demurrageUsd;
+  byId("total-box").hidden = demurrageUsd === null;
+  byId("plan-total").textContent = usd(totalUsd);
+  byId("total-change").textContent = against(totalUsd - recommended.totals.cost_usd - recommended.demurrageUsd, usd);
+  showSplit(
+    "total-split",
+    [
+      ["cost", totals.cost_usd, colours.blue],
+      ["demurrage", demurrageUsd, colours.accent],
+    ],
+    usd,
+  );
   byId("plan-title").textContent = `Plan ${number} of ${data.plans.length}`;
   byId("plan-roles").replaceChildren(...rolesOf(number).map((role) => element("span", role)));
   byId("plan-cost").textContent = usd(totals.cost_usd);
@@ -37,6 +48,8 @@ function showPlan({ number, totals }) {
       ["pipes", totals.pipe_usd, colours.blue],
       ["arms", totals.arm_usd, "#7db7dc"],
       ["valves", totals.valve_usd, colours.ink],
+      ...(totals.pump_usd ? [["pumps", totals.pump_usd, "#9b7fd1"]] : []),
+      ...(totals.changeover_usd ? [["flushes", totals.changeover_usd, colours.flush]] : []),
     ],
     usd,
   );
@@ -53,8 +66,12 @@ function showPlan({ number, totals }) {
   const next = data.plans[number]?.totals;
   const price = next && (next.cost_usd - totals.cost_usd) / (totals.time_h - next.time_h);
   const step = next && `Next faster plan: ${price < 1 ? "under 1 USD" : usd(price)} per hour saved.`;
-  byId("plan-notes").textContent =
-    `${counted(totals.valve_strokes, "valve stroke")}, ${tenths(totals.energy_kwh)} kWh. ${step ?? ""}`;
+  const overlapH = totals.service_h + (data.countWaiting ? totals.waiting_h : 0) - totals.time_h;
+  byId("plan-notes").textContent = [
+    `${counted(totals.valve_strokes, "valve stroke")}, ${tenths(totals.energy_kwh)} kWh.`,
+    overlapH > 0.05 ? `Parcels pumped at once overlap by ${hours(overlapH)} of the service.` : "",
+    step ?? "",
+  ].join(" ");
   byId("plan-choice").value = number;
   byId("cheaper").disabled = number === 1;
   byId("faster").disabled = !next;
@@ -78,19 +95,28 @@ function listOperations(plan) {
   );
 }
 
+const waitedH = ({ waits }) => waits.reduce((sum, wait) => sum + wait.endH - wait.startH, 0);
+
 function operationFacts(operation) {
+  const { stay, isLoad } = operation;
+  const moves = stay && data.plans[0].marks.length > 0;
+  const tanks = operation.shares.map(({ tank, shareM3 }) => `${tank} (${whole(shareM3)} m³)`);
   return [
-    ["Cargo", `${whole(operation.volumeM3)} m³ of ${operation.cargo}`],
-    ["Berth", data.berths[operation.berth]],
+    [hasLoads ? (isLoad ? "Loads" : "Discharges") : "Cargo", `${whole(operation.volumeM3)} m³ of ${operation.cargo}`],
+    ["Berth", data.berths[operation.berth].name],
     ["Arrives", moment(operation.arrivalH)],
-    ["Waits", hours(operation.startH - operation.readyH)],
+    ["Waits", hours(waitedH(operation))],
+    moves && ["Moors", moment(stay.moorH)],
     ["Starts", moment(operation.startH) + (operation.kept ? " (kept)" : "")],
     ["Ends", moment(operation.endH)],
+    moves && ["Has left", moment(stay.sailH)],
+    ["Flow", `${whole(operation.flowM3h)} m³/h`],
     ["Pipe", `${whole(operation.route.lengthM)} m`],
     ["Cost", usd(operation.costUsd)],
+    stay?.demurrageUsd && ["The call's demurrage", usd(stay.demurrageUsd)],
     ["Arms", operation.route.arms.map((arm) => nodes[arm].name).join(", ")],
-    ["Tanks", operation.shares.map(({ tank, shareM3 }) => `${tank} (${whole(shareM3)} m³)`).join(", ")],
-  ];
+    ["Tanks", tanks.join(", ")],
+  ].filter(Boolean);
 }
 
 function showOperation(plan, operation) {
@@ -102,7 +128,7 @@ function showOperation(plan, operation) {
       " ",
       element("small", kindName(nodes[at].kind).replace(" valve", "")),
     );
-  const { open, shut, unguarded } = operation.route;
+  const { open, shut, pumps, unguarded } = operation.route;
   byId("operation-title").textContent = operation.vessel;
   byId("operation-choice").value = operation.row;
   byId("operation-facts").replaceChildren(
@@ -111,6 +137,14 @@ function showOperation(plan, operation) {
     ),
   );
   byId("valves-open").replaceChildren(...open.map(valve));
+  byId("pumps").replaceChildren(...pumps.map((at) => element("li", element("bdi", nodes[at].name))));
+  byId("pumps-box").hidden = !pumps.length;
+  byId("flushes").replaceChildren(
+    ...operation.flushes.map(({ vessel, cargo, flushH, at }) =>
+      element("li", `${hours(flushH)} after ${vessel} (${cargo}): ${at.map((node) => nodes[node].name).join(", ")}`),
+    ),
+  );
+  byId("flushes-box").hidden = !operation.flushes.length;
   byId("valves-shut").replaceChildren(...shut.map(valve));
   byId("unguarded").replaceChildren(...unguarded.map((branch) => element("li", branch)));
   byId("contested").replaceChildren(

@@ -2,10 +2,6 @@
 
 const FULL_TANK = 0.84; // the share of its row that a full tank takes
 
-/** The corners in the span, and the one beyond each of its ends. */
-const cornersFor = (corners, [fromH, toH]) =>
-  corners.filter((_, at) => !(corners[at + 1]?.[0] < fromH || corners[at - 1]?.[0] > toH));
-
 function drawTanks(plan, chosen, span) {
   const rows = data.tanks
     .map((tank, at) => ({ ...tank, name: nodes[tank.node].name, corners: plan.levels[at] }))
@@ -14,7 +10,7 @@ function drawTanks(plan, chosen, span) {
       ...tank,
       floor: at + 1,
       corners: cornersFor(tank.corners, span),
-      filling: chosen.shares.some((share) => share.node === tank.node),
+      isChosen: chosen.shares.some((share) => share.node === tank.node),
     }));
   const curve = (tank) =>
     tank.corners.map(([hour, levelM3]) => [
@@ -57,14 +53,12 @@ function drawTanks(plan, chosen, span) {
       rows.map(({ floor }) => [floor - FULL_TANK, floor]),
     ),
   );
+  const floors = new Map(rows.map(({ name, floor }) => [name, floor]));
   traces.push(
-    outageTrace(
-      plan,
-      (asset) => rows.filter((tank) => tank.name === asset).map(({ floor }) => [floor - FULL_TANK, floor])[0],
-    ),
+    ...markTraces(plan, span, ({ asset }) => floors.has(asset) && [floors.get(asset) - FULL_TANK, floors.get(asset)]),
   );
-  const receipts = rows
-    .filter((tank) => tank.filling)
+  const outlines = rows
+    .filter((tank) => tank.isChosen)
     .map(({ floor }) => ({
       type: "rect",
       x0: onAxis(chosen.startH),
@@ -74,7 +68,7 @@ function drawTanks(plan, chosen, span) {
       line: { color: colours.ink, width: 1.5 },
     }));
   const label = (tank) =>
-    (tank.filling ? "<b>" : "<span>") + plain(shortened(tank.name, 16)) + (tank.filling ? "</b>" : "</span>");
+    (tank.isChosen ? "<b>" : "<span>") + plain(shortened(tank.name, 16)) + (tank.isChosen ? "</b>" : "</span>");
   const rowPx = Math.min(Math.max(480 / rows.length, 20), 56);
   draw("tanks", traces, {
     height: Math.round(rows.length * rowPx) + TIME_MARGIN.t + TIME_MARGIN.b,
@@ -85,7 +79,7 @@ function drawTanks(plan, chosen, span) {
       rows.map((tank) => tank.floor - FULL_TANK / 2),
       rows.map(label),
     ),
-    shapes: receipts,
+    shapes: outlines,
     showlegend: true,
     legend: KEY_ON_TOP,
   });

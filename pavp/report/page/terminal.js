@@ -102,6 +102,10 @@ function drawTerminal(operation, view) {
         line: { color: "#7fd1ae", width: Math.max(6 * scale, 3) },
       },
     ),
+    nodeTrace(
+      operation.flushes.flatMap((flush) => flush.at),
+      { name: "flush first", legendrank: 1, marker: { size: Math.max(20 * scale, 11), color: colours.flush, opacity: 0.3 } },
+    ),
     ...symbols.map((symbol) =>
       nodeTrace(symbol.nodes, {
         name: symbol.label,
@@ -116,9 +120,10 @@ function drawTerminal(operation, view) {
     ),
     nodeTrace(route.arms, {
       showlegend: false,
-      marker: { symbol: "triangle-right", size: Math.max(12 * scale, 7), color: colours.open },
+      marker: { symbol: `triangle-${operation.isLoad ? "left" : "right"}`, size: Math.max(12 * scale, 7), color: colours.open },
     }),
     valves(route.open, "open", "bowtie", colours.open),
+    valves(route.pumps, "start", "hexagon", colours.open),
     valves(route.shut, "keep shut", "x", colours.shut),
     ...data.grades.map(({ label, colour, tint }, at) =>
       tankTrace(
@@ -137,8 +142,9 @@ function drawTerminal(operation, view) {
     nameTrace(view, columnPx, rowPx),
   ];
   const quays = berths.map(([name, [top, bottom]]) => {
-    const chosen = name === data.berths[operation.berth];
-    const text = plain(`Berth${columnPx > 50 || bottom === top ? " " : "\n"}${shortened(name, 10)}`).replace(
+    const chosen = name === data.berths[operation.berth].name;
+    const word = shortened(data.berths.find((berth) => berth.name === name).word, 9);
+    const text = plain(`${word}${columnPx > 50 || bottom === top ? " " : "\n"}${shortened(name, 10)}`).replace(
       "\n",
       "<br>",
     );
