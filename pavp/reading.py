@@ -10,6 +10,7 @@ from pavp.errors import InputError
 from pavp.io.cases.lineup_reader import find_hour_zero, lineup_table, read_parcels
 from pavp.io.cases.packaged import case_paths
 from pavp.io.cases.terminal_reader import draft_terminal
+from pavp.io.cases.tide_coverage import warn_of_lineup_beyond_tides
 from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO, parse_date
 from pavp.io.cells.names import one_spelling
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
@@ -42,6 +43,7 @@ def load_case(
     """
     conventions = Conventions(date_order, decimal, encoding)
     name = str(terminal) if vessels is None else Path(vessels).stem
+    is_packaged = vessels is None
     if vessels is None:
         terminal, vessels = case_paths(name)
     if isinstance(hour_zero, str):
@@ -55,10 +57,13 @@ def load_case(
         table = lineup_table(Path(vessels), conventions, mistakes)
     hour_zero = find_hour_zero(table, hour_zero) if table else hour_zero or UNKNOWN_HOUR_ZERO
     draft = draft_terminal(Path(terminal), hour_zero, conventions, mistakes)
-    parcels = read_parcels(table, hour_zero, draft.terminal) if table else []
+    # The port's own table, and so the packaged `santos`, gives one ship two like parcels.
+    parcels = read_parcels(table, hour_zero, draft.terminal, doubts_repeats=not is_packaged) if table else []
     case = _in_one_spelling(Case(draft.terminal, tuple(parcels), hour_zero, name))
     if table and case.terminal.berths and not case.features:
         mistakes.add(*_service_faults(case, table.rows, draft.has_sound_routes))
+    if table and not mistakes:
+        warn_of_lineup_beyond_tides(case)
     mistakes.raise_if_any()
     return case
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pavp.checking.rules import check
 from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.io.cases.tide_coverage import warn_of_plans_beyond_tides
 from pavp.model import Case, Plan
 from pavp.model.front import knee, non_dominated, shortlist
 from pavp.model.pricing import priced_plan
@@ -70,7 +71,9 @@ def solve(
         interrupted,
         result.settings,
     )
-    return Solution(case, tuple(found[row] for row in front), run)
+    best = tuple(found[row] for row in front)
+    warn_of_plans_beyond_tides(case, best)
+    return Solution(case, best, run)
 
 
 def first_come_first_served(case: Case) -> Plan | None:

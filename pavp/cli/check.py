@@ -46,36 +46,52 @@ def command(
         vessels, plans_json = None, vessels  # a packaged case, then its plans
     stored = read_plans(plans_json) if plans_json else None
     zero = hour_zero or (stored.hour_zero if stored else None)
-    case = load_case(
-        terminal, vessels, hour_zero=zero, date_order=date_order, decimal=decimal, encoding=encoding
-    )
+    doubts: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as doubts:
+            case = load_case(
+                terminal, vessels, hour_zero=zero, date_order=date_order, decimal=decimal, encoding=encoding
+            )
+    finally:
+        for doubt in doubts:
+            warnings.warn(doubt.message, stacklevel=1)
     if stored:
         _check_plans(case, stored.plans)
     else:
-        _describe_case(case)
+        _describe_case(case, len(doubts))
 
 
-def _describe_case(case: "Case") -> None:
+def _describe_case(case: "Case", doubts: int) -> None:
     from pavp.planning.clock import describe_clock
     from pavp.routing.service import unreached
 
     terminal = case.terminal
     for warning in unreached(terminal):
         warnings.warn(warning, stacklevel=1)
+        doubts += 1
     plant = {"berth": terminal.berths, "node": terminal.nodes, "pipe": terminal.pipes, "tank": terminal.tanks}
     counts = [counted(len(items), noun) for noun, items in (plant | {"outage": terminal.outages}).items()]
+    optional = {"changeover": terminal.changeovers, "tide point": terminal.tides}
+    counts += [counted(len(items), noun) for noun, items in optional.items() if items]
     calls, parcels = counted(len(case.calls), "call"), counted(len(case.parcels), "parcel")
     volume_m3 = sum(parcel.volume_m3 for parcel in case.parcels)
     say(f"Terminal: {', '.join(counts)}.")
-    say(f"Line-up: {calls}, {parcels}, {volume_m3:,.0f} m³.")
+    loaded_m3 = sum(parcel.volume_m3 for parcel in case.parcels if parcel.is_load)
+    loaded = f", of which {loaded_m3:,.0f} to load" if loaded_m3 else ""
+    say(f"Line-up: {calls}, {parcels}, {volume_m3:,.0f} m³{loaded}.")
     say(describe_clock(case))
-    say("No mistakes found.", "green")
+    if doubts:
+        say(f"The case was read, but see the {counted(doubts, 'warning')} above.", "yellow")
+    else:
+        say("No mistakes found.", "green")
 
 
 def _check_plans(case: "Case", plans: "tuple[Plan, ...]") -> None:
     from pavp.checking.rules import check
+    from pavp.io.cases.tide_coverage import warn_of_plans_beyond_tides
     from pavp.planning.clock import describe_clock
 
+    warn_of_plans_beyond_tides(case, plans)
     plans_with = defaultdict(list)  # by fault, since the plans of a front tend to share theirs
     for number, plan in enumerate(plans, 1):
         for breach in dict.fromkeys(check(case, plan)):

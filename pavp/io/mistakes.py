@@ -1,5 +1,6 @@
 """Gathers what is wrong with an input, so that all of it is reported at once."""
 
+import logging
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -43,6 +44,16 @@ class Mistakes:
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def notice(message: str) -> None:
+    """Say what is probably as it should be. The command line shows it; a program may listen for it."""
+    logging.getLogger("pavp.io").info(message)
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: `1 row`, `2 rows`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def shown(value: object) -> str:

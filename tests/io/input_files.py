@@ -2,12 +2,16 @@
 
 import csv
 import io
+import shlex
 import warnings
+from pathlib import Path
 
 import openpyxl
 import pytest
+from typer.testing import CliRunner
 
 from pavp import InputError, load_case
+from pavp.cli.app import app
 
 FILES = {
     "berths.csv": "berth,max_dwt,max_draught_m\n01,200000,18.5\n02,50000,\n",
@@ -46,6 +50,17 @@ def mistakes(folder, options=None, **changed):
     with pytest.raises(InputError) as caught, warnings.catch_warnings(action="ignore"):
         load(folder, options, **changed)
     return list(caught.value.mistakes)
+
+
+def run(command, table=None):
+    """A command of pavp, run in the current folder with `table` as port.csv."""
+    if table is not None:
+        Path("port.csv").write_bytes(table if isinstance(table, bytes) else table.encode())
+    return CliRunner().invoke(app, shlex.split(command))
+
+
+def written():
+    return grid(Path("vessels.csv").read_text("utf-8"))
 
 
 def arriving(*arrivals, header=HEADER):

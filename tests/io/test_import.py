@@ -1,19 +1,16 @@
 """`pavp import`, `pavp init` and `pavp cases`. The tables are invented, in the manner of real ports'."""
 
 import re
-import shlex
 from datetime import datetime
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 from pavp import load_case
-from pavp.cli.app import app
 from pavp.io.cases.packaged import CASE_NAMES, case_paths
 from pavp.io.cases.starter import starter_case
 from pavp.io.tables import columns
-from tests.io.input_files import as_xlsx, grid
+from tests.io.input_files import as_xlsx, grid, run, written
 
 EXPECTED = """\
 ship;arrival;operation;goods;weight
@@ -29,23 +26,11 @@ CAIXA,"49.891,90",Imp/Exp,CONTÊINERES,14/09/2025 23:30,450 Movs.
 NAFTA,"49.999,00",Imp,FUEL-OIL (OLEO),13/09/2025 08:18,"26.100,000 Tons."
 ,,Imp,FUEL-OIL (OLEO),13/09/2025 08:18,"8.700,000 Tons."
 """
+pytestmark = pytest.mark.usefixtures("in_empty_folder")
+
 COLUMNS = "--column vessel=ship --column tonnes=weight"
-MANUAL = (Path(__file__).parents[2] / "docs" / "files.md").read_text("utf-8")
-
-
-@pytest.fixture(autouse=True)
-def in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def run(command, table=None):
-    if table is not None:
-        Path("port.csv").write_bytes(table if isinstance(table, bytes) else table.encode())
-    return CliRunner().invoke(app, shlex.split(command))
-
-
-def written():
-    return grid(Path("vessels.csv").read_text("utf-8"))
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = (DOCS / "files.md").read_text("utf-8")
 
 
 def test_rows_are_filtered_renamed_and_completed():
@@ -61,8 +46,8 @@ def test_rows_are_filtered_renamed_and_completed():
         "Kept 2 of 5 rows",
         "Left 2 rows whose operation is not desc: EMB (1), EMBDESC (1).",
         "Left 1 row whose goods is not OLEO DIESEL or GASOLINA: TRIGO (1).",
-        "Estimated the DWT of 2 rows",
-        "Estimated the pump rate of 2 rows",
+        "Estimated the DWT of 2 parcels",
+        "Estimated the pump rate of 2 parcels",
     ):
         assert note in result.stdout
 
@@ -91,7 +76,7 @@ def test_a_call_gets_one_dwt_from_all_its_parcels():
     ("flags", "table", "expected"),
     [
         ("--column arrival=day", "vessel,day,dwt,product\nA,2024-01-04,5097,GLP\n", "no quantity of cargo"),
-        (COLUMNS, EXPECTED, "row 4 (GAMA), column weight: '640011999' must be at most"),
+        (COLUMNS, EXPECTED, "row 4 (GAMA), column weight: '640011999' cannot be split"),
         (f"{COLUMNS} --where operation=DSC", EXPECTED, "No row of port.csv meets every --where"),
         (f"{COLUMNS} --where operaton=DESC", EXPECTED, "no column 'operaton'; probably 'operation' is meant"),
         ("--column tones=weight", EXPECTED, "probably 'tonnes' is meant"),
@@ -131,11 +116,11 @@ def test_cases_lists_every_packaged_case():
 
 
 def test_the_manuals_import_runs_as_shown():
-    table, session, lineup = re.findall(r"```\w*\n(.*?)```", MANUAL.partition("## Importing")[2], re.DOTALL)[
-        :3
-    ]
+    table, session, lineup = re.findall(
+        r"```\w*\n(.*?)```", (DOCS / "importing.md").read_text("utf-8"), re.DOTALL
+    )[:3]
     command, _, output = session.replace("\\\n", "").partition("\n")
-    assert run(command.removeprefix("$ pavp "), table).stdout == output
+    assert run(command.removeprefix("$ pavp "), table).output == output
     assert written() == grid(lineup)
 
 

@@ -109,7 +109,7 @@ def test_the_decimal_option_settles_only_what_the_file_does_not(tmp_path):
 def test_a_point_that_may_mark_thousands_in_plain_csv_is_warned_of(tmp_path):
     with pytest.warns(InputWarning, match="--decimal comma"):
         assert load(tmp_path, vessels=one_row({"volume_m3": "8.125"})).parcels[0].volume_m3 == 8.125
-    with pytest.warns(InputWarning, match="If the point marks thousands, remove it"):
+    with pytest.warns(InputWarning, match="if the point marked thousands, give --decimal comma"):
         load(tmp_path, vessels=one_row({"volume_m3": "8.125", "pump_efficiency": "0.9"}))
 
 
@@ -157,11 +157,13 @@ def test_an_order_that_nothing_settles_is_asked_for(tmp_path):
 
 def test_offsets_count_across_a_change_of_clocks(tmp_path):
     lineup = arriving("2025-03-30T00:00+01:00", "2025-03-30 12:00 +0200", "2025-03-30T12:00Z")
-    case = load(tmp_path, vessels=lineup)
+    with pytest.warns(InputWarning, match=r"All results are in UTC\+01:00, where this is 2025-03-30 11:00"):
+        case = load(tmp_path, vessels=lineup)
     assert [parcel.arrival_h for parcel in case.parcels] == [0, 11, 13]
     assert case.hour_zero.tzinfo == timezone(timedelta(hours=1))
     in_paris = {"hour_zero": datetime(2025, 3, 30, tzinfo=ZoneInfo("Europe/Paris"))}
-    assert load(tmp_path, in_paris, vessels=lineup) == case
+    with pytest.warns(InputWarning, match="another offset"):
+        assert load(tmp_path, in_paris, vessels=lineup) == case
     assert "no UTC offset" in mistakes(tmp_path, vessels=arriving("2025-03-30T00:00Z", "2025-03-31"))[0]
     headed = arriving("2025-03-30 06:00", header=HEADER.replace("arrival", "ETA (UTC)"))
     assert load(tmp_path, vessels=headed).hour_zero == datetime(2025, 3, 30, 6, tzinfo=UTC)
@@ -235,7 +237,7 @@ def test_a_call_split_by_a_full_stop_is_warned_of(tmp_path):
 
 
 def test_a_copied_row_is_warned_of(tmp_path):
-    with pytest.warns(InputWarning, match="repeats row 2"):
+    with pytest.warns(InputWarning, match="rows 2, 3 repeat V1"):
         assert len(load(tmp_path, vessels=arriving(0) + arriving(0).split()[1]).parcels) == 2
 
 

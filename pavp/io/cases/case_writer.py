@@ -12,7 +12,7 @@ from pavp.io.atomic import write_together, write_whole
 from pavp.io.cells.names import guard_formula
 from pavp.io.cells.numbers import number_text
 from pavp.io.tables import columns
-from pavp.io.tables.row import DATE_SERIALS
+from pavp.io.tables.notation import DATE_SERIALS
 from pavp.io.tables.sheets import Cell
 from pavp.model import Parameters, Parcel, Terminal
 
@@ -101,7 +101,10 @@ def _moment(hours: Cell, hour_zero: datetime | None) -> Cell:
         return hours
     if hour_zero is not None:
         date = hour_zero + timedelta(hours=hours)
-        return date.isoformat(" ", "auto" if date.second or date.microsecond else "minutes")
+        is_west = (date.utcoffset() or timedelta()) < timedelta()  # without a T, 08:00-10:00 is a window
+        return date.isoformat(
+            "T" if is_west else " ", "auto" if date.second or date.microsecond else "minutes"
+        )
     return f"{number_text(hours)} h" if DATE_SERIALS[0] <= hours <= DATE_SERIALS[1] else hours
 
 

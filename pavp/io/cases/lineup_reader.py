@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timezone
-from itertools import pairwise
 from math import inf
 from pathlib import Path
 
 from pavp.errors import InputError
+from pavp.io.cases.lineup_sense import judge_ships, warn_of_split_calls, warn_of_stray_years
+from pavp.io.cases.repeats import warn_of_repeats, with_placeholders_numbered
 from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO
 from pavp.io.cells.names import Names
 from pavp.io.cells.units import squeeze
@@ -16,17 +17,19 @@ from pavp.io.cells.words import DIRECTIONS
 from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes, warn
 from pavp.io.tables.columns import LINEUP
-from pavp.io.tables.headers import Headings
+from pavp.io.tables.headers import QUANTITIES, Headings, quantity_in
 from pavp.io.tables.row import Row
+from pavp.io.tables.sense import judge_sizes
+from pavp.io.tables.sheets import text_of
 from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
+from pavp.io.tables.unread import report_unread
 from pavp.model import Parcel, Terminal
 from pavp.model.plan import DISCHARGE
 
 DENSITY_T_M3 = 0.87  # the paper's, for any cargo
 
 _LEAST = 1e-9  # stands in for a wrong size, so that the rest of its row can still be checked
-_YEAR_H = 366 * 24
 
 
 def lineup_table(path: Path, conventions: Conventions, mistakes: Mistakes) -> Table:
@@ -38,6 +41,7 @@ def lineup_table(path: Path, conventions: Conventions, mistakes: Mistakes) -> Ta
     if missing:
         mistakes.add(table.describe_lack(missing))
     table.check_size()
+    report_unread(table)
     return table
 
 
@@ -65,11 +69,29 @@ def find_hour_zero(table: Table, given: datetime | None) -> datetime | None:
     return given.replace(tzinfo=first.tzinfo) if first else given
 
 
-def read_parcels(table: Table, hour_zero: datetime | None, terminal: Terminal | None = None) -> list[Parcel]:
+def parcels_as_typed(table: Table) -> list[Parcel]:
+    """A rough parcel for each row, to tell whose it is. Only its arrival is checked."""
+    hour_zero, parcels = find_hour_zero(table, None), []
+    for row in table.rows:
+        vessel, cargo, owner, direction = (
+            text_of(row.cell(c)) for c in ("vessel", "cargo", "owner", "direction")
+        )
+        arrival_h = row.hours("arrival", hour_zero) or 0.0
+        tanks = tuple(row.items("tank", lambda _: False))
+        parcel = Parcel(vessel or "-", arrival_h, 1, cargo or "-", 1, 1, owner=owner, tanks=tanks)
+        parcels.append(replace(parcel, direction=DIRECTIONS.meanings.get(squeeze(direction), DISCHARGE)))
+    return with_placeholders_numbered(parcels, table.rows, is_quiet=True)
+
+
+def read_parcels(
+    table: Table, hour_zero: datetime | None, terminal: Terminal | None = None, *, doubts_repeats: bool = True
+) -> list[Parcel]:
     """A parcel for each row. A wrong value is noted, and replaced by one that any terminal can serve."""
     berths = Names("a berth", terminal.berth_named) if terminal and terminal.berths else None
     tanks = Names("a tank", terminal.tank_named) if terminal and terminal.tanks else None
-    parcels = [_parcel(row, hour_zero, berths, tanks) for row in table.rows]
+    parcels = with_placeholders_numbered(
+        [_parcel(row, hour_zero, berths, tanks) for row in table.rows], table.rows
+    )
     calls = defaultdict(list)
     for position, parcel in enumerate(parcels):
         calls[" ".join(parcel.vessel.casefold().split()), parcel.arrival_h].append(position)
@@ -78,10 +100,26 @@ def read_parcels(table: Table, hour_zero: datetime | None, terminal: Terminal | 
             call = _agreed([parcels[at] for at in positions], [table.rows[at] for at in positions])
             for position, parcel in zip(positions, call, strict=True):
                 parcels[position] = parcel
-    _warn_of_split_calls(parcels)
+    judge_sizes(table)
+    judge_ships(parcels, table.rows)
+    warn_of_split_calls(parcels)
+    if doubts_repeats:
+        warn_of_repeats(table, parcels)
     if hour_zero:
-        _warn_of_stray_years(parcels)
+        warn_of_stray_years(parcels)
+        _warn_of_changed_clocks(table, hour_zero)
     return parcels
+
+
+def _warn_of_changed_clocks(table: Table, hour_zero: datetime) -> None:
+    for row in table.rows if hour_zero.tzinfo else ():
+        date = row.moment("arrival")
+        if isinstance(date, datetime) and date.tzinfo and date.utcoffset() != hour_zero.utcoffset():
+            clock = f"{date.astimezone(hour_zero.tzinfo):%Y-%m-%d %H:%M}"
+            problem = f"has another offset than hour 0. All results are in {hour_zero.tzinfo}"
+            remedy = "to see them in another offset, give --hour-zero in that"
+            warn(row.describe("arrival", f"{problem}, where this is {clock}; {remedy}"))
+            return
 
 
 def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: Names | None) -> Parcel:
@@ -91,17 +129,21 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
         row.refuse("arrival", "must not be negative")
     dwt, cargo, volume_m3 = row.number("dwt"), row.text("cargo"), _volume_m3(row)
     mode = row.text("mode").lower() or "ship"
-    if mode == "ship" and row.table.layout is LINEUP and "dwt" not in row.table.places:
-        if "mode" in row.table.places:
-            row.table.mistakes.add(f"{row.label}: a ship needs a dwt, and there is no column 'dwt'.")
-    elif mode == "ship" and row.table.layout is LINEUP and row.is_blank("dwt"):
-        row.refuse("dwt", "gives no value" if row.cell("dwt") else "is blank")
+    if mode == "ship" and not row.notation.is_import and "dwt" not in row.notation.places:
+        if "mode" in row.notation.places:
+            row.notation.mistakes.add(
+                f"{row.label}: a ship needs a dwt, and there is no column 'dwt'; add one."
+            )
+    elif mode == "ship" and not row.notation.is_import and row.is_blank("dwt"):
+        problem = "gives no value" if row.cell("dwt") else "is blank"
+        row.refuse("dwt", f"{problem}; fill it in, or give the mode if this is no ship")
     parallel = row.number("parallel") or 1
     if parallel % 1:
         row.refuse("parallel", "is not a whole number")
     deadline_h = row.hours("deadline", hour_zero)
     if arrival_h is not None and deadline_h is not None and deadline_h <= arrival_h:
-        row.refuse("deadline", "is not after the arrival")
+        remedy = row.notation.how_to_leave_out("deadline")
+        row.refuse("deadline", f"is not after the arrival; if it is not when pumping must end, {remedy}")
         deadline_h = None
     return Parcel(
         vessel,
@@ -125,17 +167,33 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
     )
 
 
+def quantity_column(row: Row) -> tuple[str, str]:
+    """The column that gives a row's quantity, and the one as which it is read, which its unit may decide."""
+    present = [name for name in QUANTITIES if name in row.notation.places]
+    column = next((name for name in present if not row.is_blank(name)), present[0] if present else "")
+    return column, quantity_in(row.text("unit")) or column
+
+
 def _volume_m3(row: Row) -> float | None:
-    if not row.is_blank("volume_m3"):
-        return row.number("volume_m3")
-    if not row.is_blank("tonnes"):
-        tonnes, density_t_m3 = row.number("tonnes"), row.number("density_t_m3")
-        return tonnes and tonnes / (density_t_m3 or DENSITY_T_M3)
-    for column in ("volume_m3", "tonnes"):
-        if column in row.table.places:
-            row.refuse(column, "gives no quantity" if row.cell(column) else "is blank")
-            break
-    return None
+    (column, read_as), unit = quantity_column(row), row.text("unit")
+    if not column:
+        return None
+    if row.is_blank(column):
+        problem = "gives no quantity" if row.cell(column) else "is blank"
+        row.refuse(column, f"{problem}; fill it in, or {row.notation.how_to_leave_row()}")
+        return None
+    if row.notation.places[column].is_unit_stated:
+        read_as, unit = column, ""
+    elif unit and not quantity_in(unit):
+        row.refuse(
+            "unit",
+            f"is no unit of cargo; write t, m3 or the like, or {row.notation.how_to_leave_out('unit')}",
+        )
+        return None
+    amount = row.number(column, read_as, unit)
+    return amount and (
+        amount / (row.number("density_t_m3") or DENSITY_T_M3) if read_as == "tonnes" else amount
+    )
 
 
 def _designated(row: Row, column: str, known: Names | None) -> tuple[str, ...]:
@@ -154,7 +212,6 @@ def _agreed(call: Sequence[Parcel], rows: Sequence[Row]) -> list[Parcel]:
     Sizes stay as given, since the berth must suit every row. Draught falls as cargo leaves, so it may differ.
     """
     first_with: dict[str, tuple[float, Row]] = {}
-    first_like: dict[Parcel, Row] = {}
     for parcel, row in zip(call, rows, strict=True):
         for column in ("dwt", "length_m", "demurrage_usd_per_day") if len(call) > 1 else ():
             if (value := row.number(column)) is None:
@@ -165,26 +222,8 @@ def _agreed(call: Sequence[Parcel], rows: Sequence[Row]) -> list[Parcel]:
                 warn(row.describe(column, f"{problem}; the larger counts"))
             elif value != expected:
                 warn(row.describe(column, f"{problem}; the berth must take the larger"))
-        if (first := first_like.setdefault(parcel, row)) is not row and first.cells == row.cells:
-            warn(f"{row.label} repeats row {first.line}. Both are planned; delete one if it is a copy.")
         if parcel.mode != call[0].mode:
             row.refuse("mode", f"differs from {call[0].mode} in row {rows[0].line}, which is the same call")
     rates = (parcel.demurrage_usd_per_day for parcel in call)
     rate = max((rate for rate in rates if rate is not None), default=None)
     return [replace(parcel, vessel=call[0].vessel, demurrage_usd_per_day=rate) for parcel in call]
-
-
-def _warn_of_split_calls(parcels: Sequence[Parcel]) -> None:
-    first_like: dict[tuple[str, float], Parcel] = {}
-    for parcel in parcels:
-        first = first_like.setdefault((squeeze(parcel.vessel), parcel.arrival_h), parcel)
-        if first.vessel != parcel.vessel:
-            warn(f"{parcel.label} and {first.label} are two calls. If they are one, spell the vessel alike.")
-
-
-def _warn_of_stray_years(parcels: Sequence[Parcel]) -> None:
-    dated = sorted((parcel for parcel in parcels if parcel.arrival_h > -inf), key=lambda p: p.arrival_h)
-    for earlier, later in pairwise(dated):
-        if later.arrival_h - earlier.arrival_h > 0.9 * _YEAR_H:
-            days = (later.arrival_h - earlier.arrival_h) / 24
-            warn(f"{later.label} arrives {days:,.0f} days after {earlier.label}. Is a year wrong?")

@@ -13,6 +13,7 @@ from pavp.io.cells.kinds import read_kind
 from pavp.io.cells.names import tidy
 from pavp.io.cells.numbers import marks_shown, read_number
 from pavp.io.cells.units import HOURS, KWH, LENGTH, SHARE, SPEED, USD, squeeze, usd_per
+from pavp.io.cells.words import TRUTH
 from pavp.io.conventions import DecimalMark
 from pavp.io.limits import MAX_CELL_CHARACTERS, MAX_HOURS
 from pavp.io.mistakes import BadValueError, Mistakes, probably, shown, warn
@@ -39,16 +40,6 @@ _NUMBERS = {
 _SWITCHES = ("require_instruments", "count_waiting")
 _VALVE_TABLES = {"valve_usd": Range(USD), "valve_kwh": Range(KWH)}
 _NAMES = {squeeze(name): name for name in (*_NUMBERS, *_SWITCHES, *_VALVE_TABLES)}
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
 _ASSIGNMENT = re.compile(r"(?P<key>[^=#\[\"']+)=(?P<value>[^#]*)(#.*)?")
 
 
@@ -70,7 +61,7 @@ def read_parameters(source: TerminalSource, mistakes: Mistakes) -> Parameters:
         elif entry and (table := source.table(PARAMETERS, entry)):
             settings = [_Setting(row.source, row.text("parameter"), row.cell("value")) for row in table.rows]
     proven = marks_shown(setting.value for setting in settings if isinstance(setting.value, str))
-    mark = proven.pop() if len(proven) == 1 else source.conventions.decimal
+    mark = source.conventions.decimal or (proven.pop() if len(proven) == 1 else None)
     values: dict[str, Any] = {name: {} for name in _VALVE_TABLES}
     for setting in settings:
         try:
@@ -100,7 +91,7 @@ def _apply(setting: _Setting, values: dict[str, Any], mark: DecimalMark | None) 
         hint = probably(tail or head, _NAMES.values()) or probably(head, _NAMES.values())
         warn(f"{setting.source}: the unknown parameter {shown(setting.name)} is ignored{hint}.")
     elif name in _SWITCHES:
-        if (switch := _TRUTH.get(text_of(setting.value).lower())) is None:
+        if (switch := TRUTH.meanings.get(squeeze(text_of(setting.value)))) is None:
             raise BadValueError("is neither true nor false")
         _set_once(values, name, switch)
     elif name == "max_wait_h" and text_of(setting.value).lower() in ("inf", "infinity", "∞", ""):

@@ -1,131 +1,193 @@
 """A line-up from a port's own table: its columns renamed, its rows filtered, and what it lacks estimated."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
+from typing import TypeVar
 
 from pavp.errors import InputError
-from pavp.io.cases.lineup_reader import DENSITY_T_M3, find_hour_zero, missing_quantity, read_parcels
+from pavp.io.cases import repeats
+from pavp.io.cases.estimates import ESTIMATED, with_estimates
+from pavp.io.cases.guessing import direction_column, guess_columns
+from pavp.io.cases.lineup_reader import find_hour_zero, missing_quantity, parcels_as_typed, read_parcels
+from pavp.io.cases.parcel_rows import CellSplitter, add_further_parcels, continue_calls
+from pavp.io.cases.recipe import Recipe
 from pavp.io.cells.names import fold, loosely
-from pavp.io.conventions import Conventions
-from pavp.io.mistakes import Mistakes, listed, probably, shown, warn
+from pavp.io.cells.units import squeeze
+from pavp.io.cells.words import DIRECTIONS, Vocabulary
+from pavp.io.mistakes import Mistakes, counted, listed, probably, shown, warn
 from pavp.io.tables.columns import LINEUP
-from pavp.io.tables.headers import Headings, position_of
+from pavp.io.tables.headers import QUANTITIES, Headings, Place, position_of
 from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import text_of
 from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
+from pavp.io.tables.unread import report_unread
 from pavp.model import Parcel
 from pavp.model.values import drafting
 
-CARGO_SHARE_OF_DWT = 0.9  # an assumption: the rest is fuel, water and stores
-# The paper's three pump levels. The sizes that part them are assumptions, as in the packaged cases.
-PUMP_M3H_UP_TO_DWT = {20_000: 1560.0, 100_000: 2250.0, float("inf"): 4000.0}
+T = TypeVar("T")
 
-_ESTIMATED = ("dwt", "pump_m3h")
-_VESSEL_FACTS = ("vessel", "arrival", "dwt", "pump_m3h", "draught_m", "length_m")
 _LAYOUT = replace(
     LINEUP,
-    columns=tuple(replace(c, is_required=False) if c.name in _ESTIMATED else c for c in LINEUP.columns),
+    columns=tuple(replace(c, is_required=False) if c.name in ESTIMATED else c for c in LINEUP.columns),
 )
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """How to read a port's table."""
-
-    columns: Mapping[str, str] = field(
-        default_factory=dict
-    )  # its heading for each of ours; "" leaves one out
-    where: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by its heading, the values to keep
-    cargoes: Mapping[str, str] = field(default_factory=dict)  # our name for each of its cargoes
-    sheet: str | None = None
-
-
-@dataclass(frozen=True)
 class Imported:
+    """A line-up, and how it was got."""
+
     parcels: tuple[Parcel, ...]
     hour_zero: datetime | None
     notes: tuple[str, ...]  # what was kept, left and estimated, a sentence each
 
 
 @drafting()
-def import_lineup(path: Path, recipe: Recipe, conventions: Conventions) -> Imported:
+def import_lineup(path: Path, recipe: Recipe) -> Imported:
     """The parcels of the rows that the recipe keeps. The other rows need not make sense."""
-    headings, mistakes = Headings(_LAYOUT, _our_columns(recipe.columns), recipe.where), Mistakes()
-    table = Table(read_sheet(path, headings, conventions, recipe.sheet), headings, conventions, mistakes)
-    if missing := table.missing_columns() + missing_quantity(table):
-        raise InputError(f"{table.describe_lack(missing)} Name the one to read with --column OURS=THEIRS.")
+    directions = _directions(recipe.direction)
+    table = _table(path, recipe, directions)
     row_count = len(table.rows)
-    continued = _continue_calls(table)
-    left = _filter(table, recipe.where)
+    continue_calls(table)
+    used = add_further_parcels(table, _by_our_columns("--second", recipe.second))
+    splitter = CellSplitter(table, directions, recipe.cargo)
+    table.keep(splitter.rows())
+    left = _filter(table, recipe, splitter.directions_in)
+    _refuse_doubts(table, splitter.doubts)
+    _name_directions(table, directions, recipe.direction)
+    if recipe.keep_last or recipe.latest:
+        left += _drop_repeats(table, recipe.latest)
     table.check_size()
+    named = (*recipe.where, *recipe.skip, *filter(None, [recipe.latest]))
+    report_unread(table, used | {position_of(heading, table.header, table.label) for heading in named})
     hour_zero = find_hour_zero(table, None)
-    parcels = read_parcels(table, hour_zero)
-    mistakes.raise_if_any()
+    parcels = read_parcels(table, hour_zero, doubts_repeats=not (recipe.keep_last or recipe.latest))
+    table.mistakes.raise_if_any()
 
-    read = ", ".join(f"{name} from {shown(place.heading)}" for name, place in table.places.items())
-    notes = [f"Kept {len(parcels):,} of {row_count:,} rows of {table.label}.", *left, f"Read {read}."]
-    if count := sum(row in continued for row in table.rows):
-        notes.append(f"Took the vessel from the row above for {_rows(count)} without one.")
-    parcels = _with_estimates(_renamed(parcels, recipe.cargoes), table.rows, notes)
-    return Imported(tuple(parcels), hour_zero, tuple(notes))
+    rows = table.rows
+    read = ", ".join(
+        f"{name} from {shown(place.heading)}" + (f" in {place.unit}" if place.unit else "")
+        for name, place in table.places.items()
+    )
+    kept = len({row.line for row in rows})
+    notes = [f"Kept {kept:,} of {row_count:,} rows of {table.label}.", *left, f"Read {read}."]
+    if count := len({row.line for row in rows if row.continues}):
+        notes.append(f"Took the vessel from the row above for {counted(count, 'row')} without one.")
+    if split := [row for row in rows if row in splitter.split]:
+        parts = (
+            f"{row.text('cargo')} {text_of(row.cell(_quantity(table)))} (row {row.line})" for row in split
+        )
+        notes.append(f"Split cells that list several parcels: {listed(parts)}.")
+    parcels, estimates = with_estimates(_renamed(parcels, recipe.cargo), rows)
+    return Imported(tuple(parcels), hour_zero, (*notes, *estimates, _totals(parcels)))
 
 
-def _our_columns(columns: Mapping[str, str]) -> dict[str, str]:
-    known, mistakes = Headings(LINEUP), Mistakes()
-    named: dict[str, str] = {}
-    for ours, theirs in columns.items():
-        if (found := known.recognise(ours)) is None or found[1]:
-            hint = probably(ours, LINEUP.column_named) or f"; they are {listed(LINEUP.column_named, 20)}"
-            mistakes.add(f"--column {ours}={theirs}: {shown(ours)} is not a column of a line-up{hint}.")
-        elif named.setdefault(found[0].name, theirs) != theirs:
-            mistakes.add(f"--column gives {found[0].name} twice.")
-    mistakes.raise_if_any()
+def _table(path: Path, recipe: Recipe, directions: Vocabulary[str]) -> Table:
+    columns = _by_our_columns("--column", recipe.column)
     # The quantity that the user names is the one to read, even if the table has the other too.
     for given, other in (("tonnes", "volume_m3"), ("volume_m3", "tonnes")):
-        if named.get(given):
-            named.setdefault(other, "")
+        if columns.get(given):
+            columns.setdefault(other, "")
+    further = [heading for headings in recipe.second.values() for heading in headings]
+    others = [*recipe.where, *recipe.skip, *further, *filter(None, [recipe.latest])]
+    headings, conventions = Headings(_LAYOUT, columns, others, recipe.unit), recipe.conventions
+    table = Table(read_sheet(path, headings, conventions, recipe.sheet), headings, conventions, Mistakes())
+    if missing := table.missing_columns() + missing_quantity(table):
+        guesses = guess_columns(table)
+        advice = "Name the one to read with --column OURS=THEIRS."
+        if missing_quantity(table) and not guesses.keys() & QUANTITIES:
+            advice += " If the table has no quantities, add a column 'tonnes'."
+        if guesses:
+            command = recipe.overridden_by(Recipe(column=guesses)).command(path)
+            advice += f" Its headings and values point to: {command}"
+        raise InputError(f"{table.describe_lack(missing)} {advice}")
+    is_open = "direction" not in table.places and "direction" not in columns
+    if is_open and (position := direction_column(table, directions)) is not None:
+        table.places["direction"] = Place(position, table.header[position])
+    return table
+
+
+def _quantity(table: Table) -> str:
+    return next(name for name in QUANTITIES if name in table.places)
+
+
+def _by_our_columns(flag: str, given: Mapping[str, T]) -> dict[str, T]:
+    known, mistakes = Headings(LINEUP), Mistakes()
+    named: dict[str, T] = {}
+    for ours, theirs in given.items():
+        if (found := known.recognise(ours)) is None or found[1]:
+            hint = probably(ours, LINEUP.column_named) or f"; they are {listed(LINEUP.column_named, 30)}"
+            mistakes.add(f"{flag}: {shown(ours)} is not a column of a line-up{hint}.")
+        elif named.setdefault(found[0].name, theirs) != theirs:
+            mistakes.add(f"{flag} gives {found[0].name} twice; for a second parcel use --second.")
+    mistakes.raise_if_any()
     return named
 
 
-def _continue_calls(table: Table) -> set[Row]:
-    """Fill in the rows that have no vessel because they go on from the row above, and return them."""
-    continued = set()
-    for above, row in zip(table.rows, table.rows[1:], strict=False):
-        is_next = row.line == above.line + 1 and row.cell("arrival") in ("", above.cell("arrival"))
-        if is_next and row.is_blank("vessel") and not above.is_blank("vessel") and not row.is_blank("cargo"):
-            continued.add(row)
-            for name in _VESSEL_FACTS:
-                if name in table.places and row.cell(name) == "":
-                    position = table.places[name].position
-                    row.cells += [""] * (position + 1 - len(row.cells))
-                    row.cells[position] = above.cell(name)
-    return continued
+def _directions(theirs: Mapping[str, str]) -> Vocabulary[str]:
+    if wrong := [f"{word}={ours}" for word, ours in theirs.items() if ours not in DIRECTIONS]:
+        raise InputError(*(f"--direction {pair}: write THEIRS=load or THEIRS=discharge." for pair in wrong))
+    meanings = {squeeze(word): DIRECTIONS.find(ours) for word, ours in theirs.items()}
+    return replace(DIRECTIONS, meanings=DIRECTIONS.meanings | meanings)
 
 
-def _filter(table: Table, where: Mapping[str, Sequence[str]]) -> list[str]:
+def _name_directions(table: Table, directions: Vocabulary[str], theirs: Mapping[str, str]) -> None:
+    """Put pavp's word in place of the port's."""
+    if "direction" not in table.places:
+        if theirs:
+            raise InputError(
+                "--direction is given, but no column of directions; give --column direction=THEIRS."
+            )
+        return
+    present = {text_of(row.cell("direction")) for row in table.rows}
+    for word in theirs:
+        if squeeze(word) not in map(squeeze, present):
+            warn(f"No row that is kept has the direction {shown(word)}{probably(word, present)}.")
+    if blank := [row for row in table.rows if row.is_blank("direction")]:
+        lines = listed(str(row.line) for row in blank)
+        warn(f"{table.label}: rows with no direction are taken as discharges: {lines}.")
+    for row in table.rows:
+        if (word := text_of(row.cell("direction"))) in directions:
+            row.put("direction", directions.find(word))
+
+
+def _filter(table: Table, recipe: Recipe, parts_of: Callable[[str], list[str]]) -> list[str]:
     """Narrow the table to the rows that meet every condition, and say why the others are left."""
-    wanted: dict[int, list[str]] = defaultdict(list)
-    for heading, values in where.items():
-        wanted[position_of(heading, table.header, table.label)] += values
     every_row, notes = table.rows, []
-    for position, values in wanted.items():
-        heading, keys = table.header[position], set(map(_key, values))
-        present = {text_of(row.at(position)) for row in every_row}
-        for value in values:
-            if _key(value) not in map(_key, present):
-                warn(f"No row has {shown(value)} in column {heading}{probably(value, present)}.")
-        left = Counter(text for row in table.rows if _key(text := text_of(row.at(position))) not in keys)
-        table.rows = [row for row in table.rows if text_of(row.at(position)) not in left]
-        if left:
-            found = listed((f"{text[:50] or 'blank'} ({count:,})" for text, count in left.most_common()), 8)
-            choices = " or ".join(dict.fromkeys(values))
-            notes.append(f"Left {_rows(left.total())} whose {heading} is not {choices}: {found}.")
+    failed: Counter[Row] = Counter()
+    partly: dict[Row, str] = {}
+    for is_wanted, conditions in ((True, recipe.where), (False, recipe.skip)):
+        by_position: dict[int, list[str]] = defaultdict(list)
+        for heading, values in conditions.items():
+            by_position[position_of(heading, table.header, table.label)] += values
+        for position, values in by_position.items():
+            heading, keys = table.header[position], set(map(_key, values))
+            texts = {row: text_of(row.at(position)) for row in every_row}
+            present = {text: _key(text) for text in texts.values()}
+            for value in values:
+                if _key(value) not in present.values():
+                    warn(f"No row has {shown(value)} in column {heading}{probably(value, present)}.")
+            out = [row for row in every_row if (present[texts[row]] in keys) != is_wanted]
+            if left := Counter({row.line: texts[row] for row in out if not failed[row]}.values()):
+                found = listed(
+                    (f"{text[:50] or 'blank'} ({count:,})" for text, count in left.most_common()), 8
+                )
+                why = f"is not {' or '.join(dict.fromkeys(values))}" if is_wanted else "is skipped"
+                notes.append(f"Left {counted(left.total(), 'row')} whose {heading} {why}: {found}.")
+            failed.update(out)
+            mixed = {text for text in present if is_wanted and _has_part(text, keys, parts_of)}
+            partly |= {row: f"column {heading}: {shown(texts[row])}" for row in out if texts[row] in mixed}
+    for row in [row for row in partly if failed[row] == 1][:20]:
+        warn(
+            f"{row.label}, {partly[row]} holds a value that --where asks for among others, and the row "
+            "is left out. To have it, give each of its parcels a row."
+        )
+    table.keep([row for row in every_row if not failed[row]])
     if every_row and not table.rows:
-        raise InputError(" ".join([f"No row of {table.label} meets every --where.", *notes]))
+        raise InputError(" ".join([f"No row of {table.label} meets every --where and --skip.", *notes]))
     return notes
 
 
@@ -133,7 +195,37 @@ def _key(text: str) -> str:
     return fold(loosely(text)).rstrip(".")
 
 
+def _has_part(text: str, keys: set[str], parts_of: Callable[[str], list[str]]) -> bool:
+    parts = [*parts_of(text), *text.replace(";", ",").replace("/", ",").replace("+", ",").split(",")]
+    return any(_key(part) in keys for part in parts) or any(_key(text) == 2 * key for key in keys)
+
+
+def _refuse_doubts(table: Table, doubts: Mapping[Row, str]) -> None:
+    for row in table.rows:
+        if row in doubts:
+            skip = f'--skip "{table.places["vessel"].heading}={text_of(row.cell("vessel"))}"'
+            remedy = f"give each parcel a row with one plain number, or leave the ship out with {skip}"
+            row.refuse(_quantity(table), f"{doubts[row]}; {remedy}")
+    if table.rows and all(row in doubts for row in table.rows):
+        table.mistakes.raise_if_any()
+    table.keep([row for row in table.rows if row not in doubts])
+
+
+def _drop_repeats(table: Table, latest: str | None) -> list[str]:
+    """Keep each call's last listing. The earlier ones need only say whose they are."""
+    parcels = parcels_as_typed(table)
+    if latest:
+        kept = repeats.latest_listings(table, parcels, position_of(latest, table.header, table.label))
+    else:
+        kept = repeats.last_listings(table, parcels)
+    left = sorted({row.line for row in table.rows} - {table.rows[at].line for at in kept})
+    table.keep([table.rows[at] for at in kept])
+    return [f"Left {counted(len(left), 'earlier listing')}: rows {listed(map(str, left))}."] if left else []
+
+
 def _renamed(parcels: list[Parcel], cargoes: Mapping[str, str]) -> list[Parcel]:
+    if blank := [theirs for theirs, ours in cargoes.items() if not ours]:
+        raise InputError(*(f"--cargo {theirs}= gives no new name; write THEIRS=OURS." for theirs in blank))
     present = {fold(parcel.cargo): parcel.cargo for parcel in parcels}
     for theirs in cargoes:
         if fold(theirs) not in present:
@@ -142,41 +234,8 @@ def _renamed(parcels: list[Parcel], cargoes: Mapping[str, str]) -> list[Parcel]:
     return [replace(parcel, cargo=ours.get(fold(parcel.cargo), parcel.cargo)) for parcel in parcels]
 
 
-def _with_estimates(parcels: list[Parcel], rows: Sequence[Row], notes: list[str]) -> list[Parcel]:
-    """The parcels, each with a DWT and a pump rate: its own, its call's, or else an estimate."""
-    calls = defaultdict(list)
-    for parcel, row in zip(parcels, rows, strict=True):
-        calls[parcel.vessel, parcel.arrival_h].append((parcel, row))
-    complete, estimates = {}, Counter[str]()
-    for call in calls.values():
-        dwt, pump_m3h = (max(row.number(name) or 0 for _, row in call) for name in _ESTIMATED)
-        if not dwt:
-            tonnes = sum(p.volume_m3 * (row.number("density_t_m3") or DENSITY_T_M3) for p, row in call)
-            dwt = max(round(tonnes / CARGO_SHARE_OF_DWT, -2), 100.0)
-            estimates["dwt"] += len(call)
-        if not pump_m3h:
-            pump_m3h = next(flow for largest, flow in PUMP_M3H_UP_TO_DWT.items() if dwt <= largest)
-            estimates["pump_m3h"] += len(call)
-        for parcel, row in call:
-            estimates["density"] += row.is_blank("volume_m3") and row.is_blank("density_t_m3")
-            complete[row] = replace(
-                parcel,
-                dwt=row.number("dwt") or dwt,
-                pump_m3h=row.number("pump_m3h") or pump_m3h,
-                volume_m3=round(parcel.volume_m3, 4),
-            )
-    (small_dwt, slow), (large_dwt, medium), (_, fast) = PUMP_M3H_UP_TO_DWT.items()
-    sentences = {
-        "density": f"Turned tonnes into m³ at {DENSITY_T_M3} t/m³ for {{}}.",
-        "dwt": f"Estimated the DWT of {{}} as the call's tonnage / {CARGO_SHARE_OF_DWT}.",
-        "pump_m3h": f"Estimated the pump rate of {{}} from the size: {slow:,.0f} m³/h up to "
-        f"{small_dwt:,} dwt, {medium:,.0f} up to {large_dwt:,}, and {fast:,.0f} above.",
-    }
-    notes += [
-        sentence.format(_rows(estimates[what])) for what, sentence in sentences.items() if estimates[what]
-    ]
-    return [complete[row] for row in rows]
-
-
-def _rows(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"
+def _totals(parcels: Sequence[Parcel]) -> str:
+    calls = counted(len({(parcel.vessel, parcel.arrival_h) for parcel in parcels}), "call")
+    volumes = {way: sum(p.volume_m3 for p in parcels if p.direction == way) for way in ("discharge", "load")}
+    amounts = " and ".join(f"{volume_m3:,.0f} m³ to {way}" for way, volume_m3 in volumes.items() if volume_m3)
+    return f"The line-up has {calls} and {counted(len(parcels), 'parcel')}: {amounts}."

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from pavp.io.cases.calendar_reader import read_outages, read_tides
+from pavp.io.cases.outage_reader import read_outages
 from pavp.io.cases.parameters_reader import read_parameters
+from pavp.io.cases.tide_reader import read_tides
 from pavp.io.cells.kinds import read_kind
 from pavp.io.cells.names import Names, fold, one_spelling
 from pavp.io.cells.words import TRUTH
@@ -74,6 +75,7 @@ class _TerminalReader:
         outages = read_outages(self.source.table(columns.OUTAGES), assets, berth_names, hour_zero)
         tides = read_tides(self.source.table(columns.TIDES), hour_zero)
         changeovers = _changeovers(self.source.table(columns.CHANGEOVERS), tanks)
+        self.source.review()
         known_mistakes = len(self.mistakes)
         parameters = read_parameters(self.source, self.mistakes)
         are_parameters_sound = len(self.mistakes) == known_mistakes
@@ -89,7 +91,7 @@ class _TerminalReader:
         for row in table.rows if table else ():
             name = row.text(column)
             if name in self.row_named:
-                row.refuse(column, f"is already the name of {self.row_named[name].source}")
+                row.refuse(column, f"is already the name of {self.row_named[name].source}; rename one")
             elif name:
                 self.row_named[name] = row
                 rows.append(row)
@@ -110,14 +112,17 @@ class _TerminalReader:
         for row in rows:
             numbers = {"capacity_m3": _ANY_VOLUME_M3} | row.numbers("capacity_m3", "level_m3", "settle_h")
             if numbers.get("level_m3", 0) > numbers["capacity_m3"]:
-                row.refuse("level_m3", f"is above the tank's capacity, {numbers['capacity_m3']:,.10g} m³")
+                row.refuse(
+                    "level_m3",
+                    f"is above the tank's capacity, {numbers['capacity_m3']:,.10g} m³; correct one of them",
+                )
                 numbers = {"capacity_m3": _ANY_VOLUME_M3}
             for flow in ("drain_m3h", "feed_m3h"):
                 if not row.is_blank(flow):
                     numbers |= row.numbers(flow) or {flow: _ANY_VOLUME_M3}
             cargo, owner = cargoes[row.text("cargo")], owners[row.text("owner")]
             if "|" in cargo:
-                row.refuse("cargo", "is a list, but a tank holds one cargo")
+                row.refuse("cargo", "is a list, but a tank holds one cargo; name that one")
                 cargo = ""
             tanks.append(Tank(row.text("tank"), cargo=cargo, owner=owner, **numbers))
         return tuple(tanks)
@@ -127,7 +132,7 @@ class _TerminalReader:
         with row.checking("kind"):
             kind = row.text("kind") and read_kind(row.text("kind"))
         if kind == "arm" and row.is_blank("berth"):
-            self.mistakes.add(f"{row.label}, column berth: an arm needs a berth.")
+            self.mistakes.add(f"{row.label}, column berth: an arm needs a berth; name it.")
         elif berths and (kind == "arm" or text_of(row.cell("berth")) in berths):
             berth = row.name("berth", berths)
         self.has_sound_routes &= bool(kind and (berth or kind != "arm"))
@@ -148,7 +153,7 @@ class _TerminalReader:
             if not (source and target):
                 self.has_sound_routes = False
             elif source == target:
-                row.refuse("to", "is where the pipe starts")
+                row.refuse("to", "is where the pipe starts; name its other end")
             elif first := row_between.get((source, target)) or (
                 two_way and row_between.get((target, source))
             ):

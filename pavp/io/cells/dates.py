@@ -45,25 +45,37 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _YEAR, _DAY, _NAME = r"(?P<year>\d{4}|\d\d)", r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<name>[^\W\d_]{3,})\.?"
 _DAYS = (
     r"(?P<year>\d{4}) ?[-/.年] ?(?P<month>\d\d?) ?[-/.月] ?(?P<day>\d\d?)日?",
-    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=t\d)",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=[t ]\d)",
+    r"(?P<year>\d{4}) (?P<month>\d\d?) (?P<day>\d\d?)",
     rf"(?P<first>\d\d?)(?P<mark>[-/.])(?P<second>\d\d?)(?P=mark){_YEAR}",
     rf"(?P<year>\d{{4}})[-/ ]{_NAME}[-/ ]{_DAY}",
     rf"{_DAY}\.?[-/ ]?{_NAME},?[-/ ]?{_YEAR}",
     rf"{_NAME}[-/ ]{_DAY},?[-/ ]{_YEAR}",
 )
 _TIME = (
-    r"(?:(?:t|,? (?:at |- )?|(?<=日))(?P<chinese_half>[上下]午)? ?(?P<hour>\d\d?)"
-    r"(?:(?:[:h.]|(?<=\d\d))(?P<minute>\d\d)(?::?(?P<seconds>\d\d(?:[.,]\d+)?))?|(?= ?[aph]))"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hrs?|lt)?"
+    r"(?:(?:t|[.,;]? (?:at |às |as |a las |um |à )?| ?[-/@_,;] ?|(?<=日))"
+    r"(?P<chinese_half>[上下]午)? ?(?P<hour>\d\d?)"
+    r"(?:(?:[:h.;] ?|(?<=\d\d))(?P<minute>\d\d)(?::?(?P<seconds>\d\d(?:[.,]\d+)?))?|(?= ?[aph]))"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|h|hs|hrs?|uhr)?(?: ?lt)?"
     r" ?(?P<zone>(?:z|utc|gmt)?(?: ?(?P<sign>[+-])(?P<zone_h>\d\d?):?(?P<zone_min>[0-5]\d)?)?))?"
 )
 _FORMS = [re.compile(_WEEKDAY + day + _TIME) for day in _DAYS]
+_STRAY_MARKS = re.compile(
+    r"[*?!~≈()\[\]'\"]|\b(?:eta|est(?=\.|\))|approx|abt|about|agw|wp|tbc)\b\.?|(?<=\d)[.,;]$"
+)
+_UNTIL = re.compile(r" ?[-/~] ?| (?:to|until|till|a|às|até|bis) ")
+_TIME_OF_DAY = re.compile(r"(\d\d?([:h.]\d\d(:\d\d)?|h|(?= ?[ap]m))|\d{4})( ?([ap]m|h|hrs?|lt))?")
+
+
+def _plain(text: str) -> str:
+    text = re.sub("[−–—]", "-", unicodedata.normalize("NFKC", text).lower())
+    return " ".join(text.split())
 
 
 @lru_cache(maxsize=2**14)
 def date_readings(text: str) -> dict[DateOrder, datetime]:
     """What a text means in each order of day and month in which it is a date."""
-    text = " ".join(unicodedata.normalize("NFKC", text).lower().replace("−", "-").split())
+    text = " ".join(_STRAY_MARKS.sub(" ", _plain(text)).split())
     match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if match is None:
         return {}
@@ -81,6 +93,32 @@ def date_readings(text: str) -> dict[DateOrder, datetime]:
         with suppress(ValueError, OverflowError):
             readings[order] = datetime(year, int(month), int(day), tzinfo=_zone(parts)) + _time_of_day(parts)
     return readings
+
+
+@lru_cache(maxsize=2**14)
+def window_ends(text: str) -> tuple[str, str] | None:
+    """The two dates in a text such as `2025-03-14 08:00-12:00` or `14-16 March 2025`.
+
+    The first of these is also a time with a UTC offset, which only its column can tell.
+    """
+    text = _plain(text)
+    is_date = bool(date_readings(text))
+    if is_date and not re.search(r"[^t\d]\d\d?[:h.]?\d\d ?- ?\d\d?[:h.]?\d\d$", text):
+        return None
+    for mark in _UNTIL.finditer(text):
+        first, last = text[: mark.start()], text[mark.end() :]
+        timed = re.fullmatch(r"(.*\d)[ t,]+(.+?)", re.sub(r" (?=[ap]m$)", "", first))
+        if timed and _TIME_OF_DAY.fullmatch(timed[2]) and _TIME_OF_DAY.fullmatch(last):
+            if not date_readings(timed[1]):
+                continue
+            last = f"{timed[1]} {last}"
+        elif is_date:
+            continue
+        elif re.fullmatch(r"\d\d?", first) and (day := re.match(r"\d\d?(?=\D)", last)):
+            first = first + last[day.end() :] if int(first) < int(day[0]) else ""
+        if date_readings(first) and date_readings(last):
+            return first, last
+    return None
 
 
 def _zone(parts: dict[str, str]) -> timezone | None:
@@ -120,7 +158,11 @@ def orders_shown(texts: Iterable[str]) -> dict[DateOrder, str]:
 def read_date(text: str, order: DateOrder | None) -> datetime:
     readings = date_readings(text)
     if not readings:
-        raise BadValueError("is neither a number of hours nor a date such as 2025-03-14 08:30")
+        hint = "; if its day is in another column, join the two: `pavp import --column arrival=Date+Time`"
+        raise BadValueError(
+            "is neither a number of hours nor a date such as 2025-03-14 08:30"
+            + hint * bool(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text))
+        )
     if order is None and is_ambiguous(text):
         raise BadValueError(
             f"is {readings['day-first']:%d %B} or {readings['month-first']:%d %B}; "
@@ -132,7 +174,12 @@ def read_date(text: str, order: DateOrder | None) -> datetime:
 def is_hours(text: str) -> bool:
     """Whether a moment is typed as a number of hours, not as a date."""
     number = typed_number(text)
-    return bool(number and not date_readings(text) and (not number.unit or HOURS.factor(number.unit)))
+    return bool(
+        number
+        and not date_readings(text)
+        and not window_ends(text)
+        and (not number.unit or HOURS.factor(number.unit))
+    )
 
 
 def hours_from(hour_zero: datetime | None, moment: Moment) -> float:

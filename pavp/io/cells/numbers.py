@@ -17,6 +17,7 @@ _NUMBER = re.compile(
     r"(?P<exponent>e[+-]?[0-9]+)? *(?P<unit>(?:[^\W\d]|[%$/(]).*)?",
     re.IGNORECASE,
 )
+_SEVERAL = "is more than one number; give each its own row"
 
 
 def _digits(decimal: str, group: str) -> re.Pattern[str]:
@@ -85,7 +86,11 @@ def read_number(
     number = typed_number(cell) if isinstance(cell, str) else TypedNumber({"point": cell})
     if number is None:
         is_endless = str(cell).lower().lstrip("+-") in ("inf", "infinity", "nan", "∞")
-        raise BadValueError("is not a finite number" if is_endless else "is not a number")
+        if re.fullmatch(r"\d[\d.,]*(\s*[\s/+;&|]\s*\d[\d.,]*)+", str(cell)):
+            raise BadValueError(_SEVERAL)
+        raise BadValueError(
+            "is not a finite number" if is_endless else "is not a number; write one plain figure"
+        )
     value = number.value(mark)
     if not isfinite(value) or abs(value) > 1e300:
         raise BadValueError("is not a finite number")
@@ -93,9 +98,11 @@ def read_number(
     # A spreadsheet holds 90 % as 0.9, even under a header that says %.
     if not unit or (measure is SHARE and not number.unit and value <= 1):
         return value
+    if re.search(r"\d\d|[\s/+;&]\d(?!$)", number.unit):
+        raise BadValueError(_SEVERAL)
     factor = measure.factor(unit)
     if factor is None:
-        raise BadValueError(f"has the unit {shown(unit)}, where pavp expects {measure.unit}")
+        raise BadValueError(f"has the unit {shown(unit)}, where pavp expects {measure.unit}; convert it")
     return float(Fraction(repr(value)) * factor)
 
 

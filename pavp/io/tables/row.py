@@ -3,25 +3,24 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import UTC, datetime
-from typing import TYPE_CHECKING, TypeVar
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import TypeVar
 
 from pavp.io.cells import dates
+from pavp.io.cells.labels import zone_in
 from pavp.io.cells.names import Names
-from pavp.io.cells.numbers import read_number
-from pavp.io.cells.units import HOURS
+from pavp.io.cells.numbers import read_number, typed_number
+from pavp.io.cells.units import HOURS, UNSAID_GALLONS, likely_unit, squeeze
 from pavp.io.cells.words import Vocabulary
 from pavp.io.limits import MAX_CELL_CHARACTERS
-from pavp.io.mistakes import BadValueError, shown
-from pavp.io.tables.sheets import Cell, text_of
-
-if TYPE_CHECKING:
-    from pavp.io.tables.table import Table
+from pavp.io.mistakes import BadValueError, shown, warn
+from pavp.io.tables.columns import OutOfScaleError
+from pavp.io.tables.headers import Place
+from pavp.io.tables.notation import DATE_SERIALS, Notation
+from pavp.io.tables.sheets import Cell, Stacked, cell_at, put_cell, text_of
 
 T = TypeVar("T")
-
-DATE_SERIALS = (40_000, 55_000)  # the numbers that spreadsheets give the days from 2009 to 2050
 
 _NO_VALUE = ("n/a", "na", "none", "null", "tba", "tbc", "tbd")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
@@ -31,29 +30,41 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 class Row:
     """Each reader of a value notes what is wrong with it, and then gives None or "", as for a blank."""
 
-    table: "Table"
+    notation: Notation
     line: int
     cells: list[Cell]
+    origins: dict[str, Place] = field(default_factory=dict)  # of the cells that came from other columns
+    continues: int = 0  # the line of the row that names its vessel, if that is another
+    values: dict[str, float] = field(default_factory=dict)  # the numbers read so far
+
+    @property
+    def call_line(self) -> int:
+        """The line that names this row's vessel."""
+        return self.continues or self.line
 
     @property
     def source(self) -> str:
-        return f"{self.table.label}, row {self.line}"
+        return f"{self.notation.label}, row {self.line}"
 
     @property
     def label(self) -> str:
-        layout = self.table.layout
+        layout = self.notation.layout
         name = " to ".join(text_of(self.cell(c.name))[:60] for c in layout.columns[: layout.name_width])
-        return f"{self.source} ({name.strip()})" if name else self.source
+        return f"{self.source} ({name.strip()})" if name not in ("", " to ") else self.source
 
     def at(self, position: int) -> Cell:
-        return self.cells[position] if position < len(self.cells) else ""
+        return cell_at(self.cells, position)
 
     def cell(self, column: str) -> Cell:
-        place = self.table.places.get(column)
+        place = self.notation.places.get(column)
         return self.at(place.position) if place else ""
 
+    def put(self, column: str, cell: Cell) -> None:
+        """Change a cell of a column that the table has."""
+        put_cell(self.cells, self.notation.places[column].position, cell)
+
     def is_blank(self, column: str) -> bool:
-        cell, kind = self.cell(column), self.table.layout.column_named[column]
+        cell, kind = self.cell(column), self.notation.layout.column_named[column]
         if not isinstance(cell, str):
             return False
         return not cell.strip("-–—") or (kind.measure is not None and cell.lower() in _NO_VALUE)
@@ -61,10 +72,11 @@ class Row:
     def describe(self, column: str, problem: str, value: Cell | None = None) -> str:
         value = self.cell(column) if value is None else value
         what = shown(value) if value != "" else "the cell"
-        return f"{self.label}, column {self.table.places[column].heading}: {what} {problem}."
+        heading = (self.origins.get(column) or self.notation.places[column]).heading
+        return f"{self.label}, column {heading}: {what} {problem}."
 
     def refuse(self, column: str, problem: str, value: Cell | None = None) -> None:
-        self.table.mistakes.add(self.describe(column, problem, value))
+        self.notation.mistakes.add(self.describe(column, problem, value))
 
     @contextmanager
     def checking(self, column: str, value: Cell | None = None) -> Iterator[None]:
@@ -93,30 +105,75 @@ class Row:
             items += parts if not is_known(item.strip()) and all(map(is_known, parts)) else [item.strip()]
         return list(dict.fromkeys(filter(None, items)))
 
-    def number(self, column: str) -> float | None:
-        sensible = self.table.layout.column_named[column].range
+    def number(self, column: str, read_as: str = "", unit: str = "") -> float | None:
+        """A number in pavp's unit. It may be `read_as` another column, in a `unit` that the row gives."""
+        notation, kind = self.notation, self.notation.layout.column_named[read_as or column]
+        sensible = kind.range
         assert sensible is not None
 
-        def read(cell: Cell) -> float:
-            unit = self.table.places[column].unit
-            return sensible.check(read_number(cell, sensible.measure, self.table.decimal_mark, unit))
+        def read(cell: Cell) -> float | None:
+            in_unit = unit or (self.origins.get(column) or notation.places[column]).unit
+            if isinstance(cell, Stacked) and sum(bool(typed_number(line)) for line in cell.lines) > 1:
+                raise BadValueError("is several numbers, on lines of their own; give each its own row")
+            number = typed_number(text_of(cell))
+            if number and notation.has_lost_zeros(column):
+                cell = round(1000 * float(text_of(cell).replace(",", ".")), 0)
+            if number and in_unit and not number.unit and not sensible.measure.factor(in_unit):
+                if notation.is_first(f"unit {in_unit}", column):
+                    raise BadValueError(
+                        f"has the unit {shown(in_unit)}, where pavp expects {sensible.measure.unit}; "
+                        "convert the numbers, or if that is not their unit, "
+                        + notation.how_to_give_unit(column, "UNIT")
+                    )
+                return None
+            value = read_number(cell, sensible.measure, notation.decimal_mark(column), in_unit)
+            is_gallons = UNSAID_GALLONS.search(squeeze((number and number.unit) or in_unit))
+            if is_gallons and notation.is_first("gallons", column):
+                remedy = notation.how_to_give_unit(column, "imp gal")
+                warn(self.describe(column, f"is taken as US gallons; for imperial ones, {remedy}"))
+            try:
+                self.values[column] = sensible.check(value)
+                return value
+            except OutOfScaleError as error:
+                raise BadValueError(
+                    f"{error}; {self.unit_remedy(column, error.value, kind.typical)}"
+                ) from None
 
         return self._read(column, read)
+
+    def unit_remedy(self, column: str, value: float, expected: float) -> str:
+        """What to do about a number that is far from the `expected` size."""
+        notation, kind = self.notation, self.notation.layout.column_named[column]
+        measure, place = kind.measure, notation.places[column]
+        assert measure is not None
+        typed = value / float(measure.factor(place.unit) or 1)
+        unit = likely_unit(measure, typed, expected)
+        remedy = notation.how_to_give_unit(column, unit or "UNIT")
+        remedy = f"if the column is in {unit}, {remedy}" if unit else f"correct it, or {remedy}"
+        if value < expected / 30 and typed < 1000 and kind.is_whole and not notation.conventions.decimal:
+            is_point = "," not in text_of(self.cell(column))
+            mark, other = ("point", "comma") if is_point else ("comma", "point")
+            return f"if the {mark} marked thousands, give --decimal {other}; {remedy}"
+        return remedy
 
     def numbers(self, *columns: str) -> dict[str, float]:
         """The numbers that the row gives, by column."""
         return {column: value for column in columns if (value := self.number(column)) is not None}
 
     def moment(self, column: str) -> dates.Moment | None:
+        """Hours or a date. A window gives its start for an arrival, and its end for a deadline."""
+
         def read(cell: Cell) -> dates.Moment:
-            unit = self.table.places[column].unit
+            unit = self.notation.places[column].unit
             if isinstance(cell, str) and not dates.is_hours(cell):
-                date = dates.read_date(cell, self.table.date_order)
-                is_utc = unit.upper() in ("UTC", "GMT") and not date.tzinfo
-                return date.replace(tzinfo=UTC) if is_utc else date
-            hours = read_number(cell, HOURS, self.table.decimal_mark, unit)
+                return self._date(column, cell)
+            hours = read_number(cell, HOURS, self.notation.decimal_mark(column), unit)
             is_bare = not unit and not text_of(cell)[-1].isalpha()
-            if is_bare and DATE_SERIALS[0] <= hours <= DATE_SERIALS[1] and not self.table.has_early_hours:
+            if (
+                is_bare
+                and DATE_SERIALS[0] <= hours <= DATE_SERIALS[1]
+                and not self.notation.has_early_hours()
+            ):
                 raise BadValueError(
                     "looks like a spreadsheet's number for a date; format the column as dates, "
                     f"or call it {column}_h if it does hold hours"
@@ -128,18 +185,39 @@ class Row:
     def hours(self, column: str, hour_zero: datetime | None) -> float | None:
         """A moment on the model's clock."""
         moment = self.moment(column)
+        if isinstance(moment, datetime) and not hour_zero and not self.notation.is_first("hour zero", column):
+            return None
         with self.checking(column):
             return None if moment is None else dates.hours_from(hour_zero, moment)
         return None
 
+    def _date(self, column: str, text: str) -> datetime:
+        notation, ends = self.notation, dates.window_ends(text)
+        order = notation.date_order(column)
+        if ends and not (dates.date_readings(text) and notation.has_offsets(column)):
+            if column not in ("arrival", "deadline"):
+                raise BadValueError("is a window; write one moment, such as 2025-03-14 08:30")
+            date, last = (dates.read_date(end, order) for end in ends)
+            if column == "deadline":
+                date = last + timedelta(days=last < date)
+            if notation.is_first("window", column):
+                which = "end" if column == "deadline" else "start"
+                warn(
+                    self.describe(column, f"is a window. The {which} of each window is taken as the {column}")
+                )
+        else:
+            date = dates.read_date(text, order)
+        return date if date.tzinfo else date.replace(tzinfo=zone_in(notation.places[column].heading))
+
     def _read(self, column: str, read: Callable[[Cell], T]) -> T | None:
-        if column not in self.table.places:
+        if column not in self.notation.places:
             return None
-        cell, kind = self.cell(column), self.table.layout.column_named[column]
+        cell, kind = self.cell(column), self.notation.layout.column_named[column]
         try:
             if self.is_blank(column):
                 if kind.is_required and not kind.may_be_blank:
-                    raise BadValueError("gives no value" if cell else "is blank")
+                    problem = "gives no value" if cell else "is blank"
+                    raise BadValueError(f"{problem}; fill it in, or {self.notation.how_to_leave_row()}")
                 return None
             if isinstance(cell, str) and len(cell) > MAX_CELL_CHARACTERS:
                 raise BadValueError(f"is longer than {MAX_CELL_CHARACTERS} characters")

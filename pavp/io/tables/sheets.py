@@ -15,7 +15,12 @@ from pavp.io.limits import MAX_COLUMNS, MAX_ROWS
 Cell = str | float  # a float only from a spreadsheet's number cell
 
 HEADER_WITHIN_ROWS = 50
-_SEPARATORS = ",;\t"
+
+
+class Stacked(str):
+    """The text of a cell of several lines, which may each be a value."""
+
+    lines: list[str]
 
 
 @dataclass(frozen=True)
@@ -28,10 +33,32 @@ class Sheet:
 
 
 def text_of(cell: Cell) -> str:
+    """A cell as text, also if it is a number."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def split_text(text: str, label: str, likeness: Callable[[Sequence[Cell]], int]) -> Sheet:
+def cell_at(cells: Sequence[Cell], position: int) -> Cell:
+    """A row's cell, which is blank beyond its end."""
+    return cells[position] if position < len(cells) else ""
+
+
+def put_cell(cells: list[Cell], position: int, cell: Cell) -> None:
+    """Set a row's cell, even beyond its end."""
+    cells += [""] * (position + 1 - len(cells))
+    cells[position] = cell
+
+
+def tidy_cell(text: str) -> str:
+    """A cell's text on one line. If it had several, it remembers them."""
+    lines = list(filter(None, map(tidy, text.splitlines()))) if "\n" in text or "\r" in text else []
+    if len(lines) < 2:
+        return tidy(text)
+    cell = Stacked(tidy(text))
+    cell.lines = lines
+    return cell
+
+
+def split_text(text: str, label: str, likeness: Callable[[Sequence[Cell]], int], separators: str) -> Sheet:
     """Delimited text, split at the separator that gives the row with the most `likeness` to a header."""
     if text.count("\n") > 10 * MAX_ROWS:
         raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows.")
@@ -43,9 +70,9 @@ def split_text(text: str, label: str, likeness: Callable[[Sequence[Cell]], int])
         with suppress(InputError):  # raised again below, if this separator is the one
             for _, cells in islice(_records(text, separator, label), HEADER_WITHIN_ROWS):
                 best = max(best, (likeness(cells), len(cells)))
-        return best
+        return (best[0], 0) if separator == " " else best
 
-    separator = max(_SEPARATORS, key=merit)
+    separator = max(separators, key=merit)
     rows = dict(islice(_records(text, separator, label), MAX_ROWS + 1))
     if len(rows) > MAX_ROWS:
         raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows.")
@@ -60,7 +87,7 @@ def _records(text: str, separator: str, label: str) -> Iterator[tuple[int, list[
                 raise InputError(f"{label}, row {number}: more than the limit of {MAX_COLUMNS:,} columns.")
             if any(_holds_rows(field, separator, len(fields)) for field in fields if "\n" in field):
                 raise InputError(f'{label}, row {number}: a quotation mark (") opens here and is not closed.')
-            cells: list[Cell] = [unguard_formula(tidy(field)) for field in fields[:MAX_COLUMNS]]
+            cells: list[Cell] = [unguard_formula(tidy_cell(field)) for field in fields[:MAX_COLUMNS]]
             if any(cells) and not str(cells[0]).startswith("```"):
                 yield number, cells
     except csv.Error:

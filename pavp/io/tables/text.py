@@ -61,7 +61,10 @@ def _unicode_form(data: bytes) -> str | None:
 
 
 def _guess_code_page(data: bytes, name: str) -> str:
-    """The first code page in which the file reads like a language written in it. A guess is never silent."""
+    """The first code page in which the file reads like a language written in it. A guess is never silent.
+
+    charset-normalizer needs prose: in a table with one foreign name, it takes cp1252 and GBK for cp1250.
+    """
     lines = [line for line in data.splitlines() if not line.isascii()]
     sample = b"\n".join(lines)[:_SAMPLE_BYTES].rpartition(b"\n")[0] if len(lines) > 500 else b"\n".join(lines)
     as_utf8 = "".join(_FOREIGN.findall(sample.decode("utf-8", "replace")))

@@ -12,9 +12,8 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from pavp.errors import InputError
-from pavp.io.cells.names import tidy
 from pavp.io.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_SHEET_CELLS
-from pavp.io.tables.sheets import Cell, Sheet
+from pavp.io.tables.sheets import Cell, Sheet, tidy_cell
 
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose result was not saved
 
@@ -131,4 +130,4 @@ def _cell(value: object) -> Cell:
         return float(value)
     if isinstance(value, timedelta):
         return f"{value / timedelta(hours=1):.9f} h"
-    return value.isoformat() if isinstance(value, date) else tidy(str(value))
+    return value.isoformat() if isinstance(value, date) else tidy_cell(str(value))

@@ -1,14 +1,13 @@
-"""The terminal's tables that run in time: outages and tides."""
+"""When berths, nodes and tanks are out of use."""
 
 from datetime import datetime
 from math import inf
 
 from pavp.io.cells.names import Names
 from pavp.io.cells.words import STOPS
-from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import text_of
 from pavp.io.tables.table import Table
-from pavp.model import Outage, TidePoint
+from pavp.model import Outage
 
 
 def read_outages(
@@ -24,7 +23,7 @@ def read_outages(
         if start_h is None or end_h is None:
             continue
         if end_h <= start_h:
-            row.refuse("end", f"is not after the start, {text_of(row.cell('start'))}")
+            row.refuse("end", f"is not after the start, {text_of(row.cell('start'))}; correct one of them")
         elif every_h < inf and end_h == inf:
             row.refuse("every_h", "repeats an outage that has no end; give the end of its first time")
         elif every_h < inf and every_h <= end_h - start_h:
@@ -38,15 +37,3 @@ def read_outages(
         elif asset:
             outages.append(Outage(asset, start_h, end_h, stops, every_h))
     return tuple(outages)
-
-
-def read_tides(table: Table | None, hour_zero: datetime | None) -> tuple[TidePoint, ...]:
-    """The tide in order of time."""
-    seen: dict[float, tuple[float, Row]] = {}
-    for row in table.rows if table else ():
-        time_h, height_m = row.hours("time", hour_zero), row.number("height_m")
-        if time_h is not None and height_m is not None:
-            first_m, first = seen.setdefault(time_h, (height_m, row))
-            if first_m != height_m:
-                row.refuse("time", f"is also the time of row {first.line}, which has another height")
-    return tuple(TidePoint(time_h, seen[time_h][0]) for time_h in sorted(seen))

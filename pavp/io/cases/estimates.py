@@ -1,0 +1,53 @@
+"""What a port's table does not say of a ship, estimated from its cargo."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pavp.io.cases.lineup_reader import DENSITY_T_M3, quantity_column
+from pavp.io.mistakes import counted
+from pavp.io.tables.row import Row
+from pavp.model import Parcel
+
+ESTIMATED = ("dwt", "pump_m3h")
+CARGO_SHARE_OF_DWT = 0.9  # an assumption: the rest is fuel, water and stores
+# The paper's three pump levels. The sizes that part them are assumptions, as in the packaged cases.
+PUMP_M3H_UP_TO_DWT = {20_000: 1560.0, 100_000: 2250.0, float("inf"): 4000.0}
+
+
+def with_estimates(parcels: Sequence[Parcel], rows: Sequence[Row]) -> tuple[list[Parcel], list[str]]:
+    """The parcels, each with a DWT and a pump rate: its own, its call's or an estimate. Also notes."""
+    calls = defaultdict(list)
+    for parcel, row in zip(parcels, rows, strict=True):
+        calls[parcel.vessel, parcel.arrival_h].append((parcel, row))
+    complete, estimates = {}, Counter[str]()
+    for call in calls.values():
+        dwt, pump_m3h = (max(row.number(name) or 0 for _, row in call) for name in ESTIMATED)
+        if not dwt and call[0][0].mode == "ship":
+            tonnes: dict[str, float] = defaultdict(float)  # what it brings is out before it is full again
+            for parcel, row in call:
+                tonnes[parcel.direction] += parcel.volume_m3 * (row.number("density_t_m3") or DENSITY_T_M3)
+            dwt = max(round(max(tonnes.values()) / CARGO_SHARE_OF_DWT, -2), 200.0)
+            estimates["dwt"] += len(call)
+        if not pump_m3h:
+            pump_m3h = next(flow for largest, flow in PUMP_M3H_UP_TO_DWT.items() if dwt <= largest)
+            estimates["pump_m3h"] += len(call)
+        for parcel, row in call:
+            estimates["density"] += quantity_column(row)[1] == "tonnes" and row.is_blank("density_t_m3")
+            complete[row] = replace(
+                parcel,
+                dwt=row.number("dwt") or dwt,
+                pump_m3h=row.number("pump_m3h") or pump_m3h,
+                volume_m3=round(parcel.volume_m3, 4),
+            )
+    (small_dwt, slow), (large_dwt, medium), (_, fast) = PUMP_M3H_UP_TO_DWT.items()
+    sentences = {
+        "density": f"Turned tonnes into m³ at {DENSITY_T_M3} t/m³ for {{}}.",
+        "dwt": f"Estimated the DWT of {{}} as the call's tonnage / {CARGO_SHARE_OF_DWT}.",
+        "pump_m3h": f"Estimated the pump rate of {{}} from the size: {slow:,.0f} m³/h up to "
+        f"{small_dwt:,} dwt, {medium:,.0f} up to {large_dwt:,}, and {fast:,.0f} above.",
+    }
+    notes = [
+        text.format(counted(estimates[what], "parcel")) for what, text in sentences.items() if estimates[what]
+    ]
+    return [complete[row] for row in rows], notes

@@ -1,0 +1,80 @@
+"""Says which columns of a table are not read, and warns of those that look as if they were meant to count."""
+
+import re
+from collections.abc import Collection
+
+from pavp.io.cells.labels import QUANTITY_WORDS, words_of
+from pavp.io.cells.numbers import typed_number
+from pavp.io.cells.units import is_unit, squeeze
+from pavp.io.cells.words import DIRECTIONS
+from pavp.io.mistakes import listed, notice, shown, warn
+from pavp.io.tables.headers import nearly
+from pavp.io.tables.joining import holds_times
+from pavp.io.tables.table import Table
+
+_MOST_EXAMINED = 60
+_CALLED_OFF = re.compile(
+    r"(?i)\b(cancel+ed|cancelad[oa]|annul[ée]|withdrawn|omitted|deleted|sailed|departed)\b"
+)
+_SECOND = {"second", "third", "2nd", "3rd", "2", "3", "segunda", "segundo"}
+_MODES = {"barge", "rail", "train", "truck", "pipeline"}
+
+
+def report_unread(table: Table, used: Collection[int] = ()) -> None:
+    """Report every column with values that is not read. Those at the `used` positions serve otherwise."""
+    left_out = [name for name, heading in table.headings.renamed.items() if not heading]
+    others = []
+    for count, (position, heading) in enumerate(table.unread().items()):
+        found = table.headings.recognise(heading)
+        if position in used or (found and found[0].name in left_out):
+            continue
+        if doubt := count < _MOST_EXAMINED and _doubt(table, position, heading):
+            warn(f"{table.label}: column {shown(heading)} is ignored; {doubt}.")
+        else:
+            others.append(heading)
+    if others:
+        notice(f"{table.label}: not read: {listed(others, 20)}.")
+
+
+def _doubt(table: Table, position: int, heading: str) -> str:
+    """Why a column may have been meant to count, and how to have it count."""
+    layout, is_import = table.layout, table.headings.is_import
+    texts = table.texts_at(position)
+    absent = [column for column in layout.columns if column.name not in table.places]
+    absent = [column for column in absent if column.name not in table.headings.renamed]
+
+    def remedy(name: str) -> str:
+        return f'give --column "{name}={heading}"' if is_import else f"call it '{name}'"
+
+    if "tonnes" in layout.column_named:
+        names = {column.name for column in absent}
+        words = {part for word in words_of(heading) for part in re.split(r"(?<=[a-z]{3})(?=\d$)", word)}
+        if words & _SECOND and words & (QUANTITY_WORDS | {"tonnes", "tons"}):
+            if any((number := typed_number(text)) and any(number.readings.values()) for text in texts):
+                way = f'give --second "tonnes={heading}"' if is_import else "give it a row of its own"
+                return f"if it is another parcel, {way}"
+            return ""
+        if "direction" in names and any(
+            DIRECTIONS.meanings.get(squeeze(t)) == "load" for t in texts if t[1:]
+        ):
+            return f"every parcel is taken as a discharge. If this is its direction, {remedy('direction')}"
+        if "mode" in names and _MODES.intersection(map(squeeze, texts)):
+            return f"every call is taken as a ship. If this is its mode, {remedy('mode')}"
+        if "unit" in names and texts and all(is_unit(text) and not typed_number(text) for text in set(texts)):
+            return f"if it is the unit of the quantity, {remedy('unit')}"
+        if called_off := next(filter(_CALLED_OFF.fullmatch, texts), None):
+            way = f'give --skip "{heading}={called_off}"' if is_import else "delete them"
+            return f"rows marked {shown(called_off)} are planned like the others. To leave them out, {way}"
+        if words & _SECOND:
+            return ""
+    if "height_m" in table.places and (found := table.headings.recognise(heading)) and found[1]:
+        return ""  # the height again, in another unit
+    moment = next((c.name for c in layout.columns if c.is_moment and c.name in table.places), None)
+    if moment and table.has_only_days(moment) and holds_times([row.cells for row in table.rows], position):
+        way = f'give --column "{moment}={table.places[moment].heading}+{heading}"'
+        return f"if it is the time of day of the {moment}, " + (
+            way if is_import else f"call it '{moment} time'"
+        )
+    if name := nearly(heading, absent):
+        return f"probably {shown(name)} is meant. If so, {remedy(name)}"
+    return ""
