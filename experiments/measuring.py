@@ -6,45 +6,68 @@ import shutil
 import subprocess
 import sys
 import time
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
+from typing import Any
 
 from experiments import cpsat, machine
+from experiments.benchmark_generation import stock_ms
 from experiments.dbap import read_instance
 from experiments.protocol import ANNEAL
 from pavp.errors import InputError
-from pavp.io.results.plans_json import read_solution
+from pavp.io.results.plans_json import read_solution, write_solution
+from pavp.model.pricing import demurrage_usd
 from pavp.reading import load_case
+from pavp.search.run import POPULATION
+from pavp.solution import RunRecord, Solution
+from pavp.solving import first_come_first_served
 from pavp.study.fingerprint import case_digest, digest, versions
 from pavp.study.tables import write_text
 from pavp.study.workers import LocalProcesses
 
 FORMAT = 1
 THREADS = 2
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+# The rivals. Any other solver is what `--algorithm` is given.
 CP_SAT = "cp-sat"
+FIRST_COME = "first-come"
+TENFOLD = "anneal-tenfold"  # the default solver with ten times the budget
+BASELINE = "baseline"  # the default solver of another checkout
+STOCK = "stock-nsga2"  # pymoo's own, on a problem that is free to evaluate
+
+_SOLVER_SOURCES = ("jit", "solving", "model", "routing", "scheduling", "search", "anneal")
 
 
 @dataclass(frozen=True)
 class Work:
-    """A case and its budget. `instance` is the berth benchmark that the files were converted from."""
+    """A case and its budget. `instance` is the benchmark that the files were converted from."""
 
     row: str
     case: str
     terminal: Path
     vessels: Path
-    budget_s: float
+    budget_s: float | None
     plans: str = "all"
+    solvers: tuple[str, ...] = (ANNEAL,)
+    objective: str = "front"
     instance: Path | None = None
+    reference: list[list[float]] = field(default_factory=list)  # the front to reach, unless it is packaged
+    is_first_run: bool = False  # nothing is compiled yet
+    checkout: Path = CHECKOUT
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """What one run found and took. An empty `front` means that it found no plan."""
+
     row: str
     case: str
     solver: str
     seed: int
-    budget_s: float
+    budget_s: float | None
     front: list[list[float]]
     search_s: float | None = None
     command_s: float | None = None
@@ -53,6 +76,9 @@ class Measurement:
     machine: str = ""
     key: str = ""
     format: int = FORMAT
+    total_usd: float | None = None
+    generation_ms: float | None = None
+    reference: list[list[float]] = field(default_factory=list)
 
     def folder(self, home: Path) -> Path:
         return home / self.row / self.solver / f"{self.case}-seed{self.seed}"
@@ -69,54 +95,94 @@ def stored(home: Path, pattern: str = "*/*/*") -> list[Measurement]:
     return [Measurement(**record) for record in records if record.get("format") == FORMAT]
 
 
+def current(home: Path) -> list[Measurement]:
+    """The stored measurements, without those that other code or another budget made than their seed 1."""
+    every = stored(home)
+    keys = {(each.row, each.case, each.solver): each.key for each in every if each.seed == 1}
+    return [each for each in every if keys.get((each.row, each.case, each.solver), each.key) == each.key]
+
+
 def measure(work: Work, solver: str, seed: int, home: Path) -> Measurement:
-    """Make the run, unless it is stored with the same input, settings and versions."""
-    key = digest([case_digest(load_case(work.terminal, work.vessels)), work.budget_s, work.plans, versions()])
-    blank = Measurement(
-        work.row, work.case, solver, seed, work.budget_s, [], machine=machine.describe(), key=key
-    )
-    folder = blank.folder(home)
+    """Make the run, unless it is stored with the same input, settings, versions and solver's code."""
+    if solver == TENFOLD and work.budget_s:
+        work = replace(work, budget_s=10 * work.budget_s)
+    code = "" if solver in (CP_SAT, STOCK) else _code_digest(work.checkout)
+    case = case_digest(load_case(work.terminal, work.vessels))
+    key = digest([case, work.budget_s, work.plans, versions(), code])
+    result = Measurement(work.row, work.case, solver, seed, work.budget_s, [], reference=work.reference)
+    result = replace(result, machine=machine.describe(), key=key)
+    folder = result.folder(home)
     for earlier in stored(home, folder.relative_to(home).as_posix()):
         if earlier.key == key:
             return earlier
     print(f"  {time.strftime('%H:%M:%S')}  {work.row}: {work.case}, {solver}, seed {seed}", file=sys.stderr)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
-    plans, result = folder / "plans.json", blank
-    if solver == CP_SAT and work.instance:
-        with LocalProcesses(1) as process:  # a child inherits our peak memory, so CP-SAT must not raise it
-            process.submit(
-                cpsat.write_plan, read_instance(work.instance), work.budget_s, THREADS, seed, plans
-            ).result()
+    plans = folder / "plans.json"
+    if solver == STOCK:
+        result = replace(result, generation_ms=_apart(stock_ms, seed))
+    elif solver == FIRST_COME:
+        _apart(_write_first_come, work, plans)
+    elif solver == CP_SAT and work.instance:
+        _apart(cpsat.write_plan, read_instance(work.instance), work.budget_s, THREADS, seed, plans)
     else:
-        command_s, peak_mb = solve_command(work, seed, plans)
+        algorithm = ANNEAL if solver in (TENFOLD, BASELINE) else solver
+        command_s, peak_mb = solve_command(work, algorithm, seed, plans)
         result = replace(result, command_s=command_s, peak_mb=peak_mb)
     if plans.exists():
-        with LocalProcesses(1) as process:  # nor must a large front
-            front, search_s = process.submit(_checked_front, plans).result()
-        result = replace(result, front=front, search_s=search_s)
+        result = replace(result, **_apart(_checked_figures, plans))
     result.save(home)
     return result
 
 
-def _checked_front(plans: Path) -> tuple[list[list[float]], float]:
+def _apart(function: Any, *arguments: object) -> Any:
+    """Call in another process: a child inherits our peak memory, so nothing here may raise it."""
+    with LocalProcesses(1) as process:
+        return process.submit(function, *arguments).result()
+
+
+@cache
+def _code_digest(checkout: Path) -> str:
+    package = checkout / "pavp"
+    files = [
+        path
+        for path in sorted(package.rglob("*.py"))
+        if path.relative_to(package).parts[0].removesuffix(".py") in _SOLVER_SOURCES
+    ]
+    return digest([path.read_text("utf-8") for path in files])
+
+
+def _write_first_come(work: Work, plans: Path) -> None:
+    case = load_case(work.terminal, work.vessels)
+    if plan := first_come_first_served(case):
+        write_solution(Solution(case, (plan,), RunRecord(FIRST_COME, 1, None, None, 0, 0.0)), plans)
+
+
+def _checked_figures(plans: Path) -> dict[str, Any]:
     solution = read_solution(plans)
-    return [[plan.cost_usd, plan.time_h] for plan in solution.plans], solution.run.seconds
+    run, by_cost = solution.run, solution.plans
+    return {
+        "front": [[plan.cost_usd, plan.time_h] for plan in by_cost],
+        "search_s": run.seconds,
+        "total_usd": min(plan.cost_usd + demurrage_usd(solution.case, plan) for plan in by_cost),
+        "generation_ms": 1000 * run.seconds * POPULATION / run.evaluations if run.evaluations else None,
+    }
 
 
-def solve_command(work: Work, seed: int, plans: Path | None) -> tuple[float, float]:
+def solve_command(work: Work, algorithm: str, seed: int, plans: Path | None) -> tuple[float, float]:
     """Run `pavp solve` as a user would, and keep its plans. Returns its wall seconds and peak megabytes."""
-    with TemporaryDirectory() as out, TemporaryFile() as log:
-        flags = {"algorithm": ANNEAL, "seed": seed, "time-limit": work.budget_s, "threads": THREADS}
-        flags |= {"plans": work.plans, "out": out}
-        command = [sys.executable, "-c", "from pavp.cli import main; main()", "solve"]
-        command += [
-            str(work.terminal),
-            str(work.vessels),
-            *(f"--{name}={value}" for name, value in flags.items()),
-        ]
+    with TemporaryDirectory() as out, TemporaryDirectory() as empty_cache, TemporaryFile() as log:
+        flags: dict[str, object] = {"algorithm": algorithm, "seed": seed, "threads": THREADS, "out": out}
+        flags |= {"plans": work.plans} if work.objective == "front" else {"objective": work.objective}
+        flags |= {"time-limit": work.budget_s} if work.budget_s else {}
+        command = [sys.executable, "-m", "pavp", "solve", str(work.terminal), str(work.vessels)]
+        command += [f"--{name}={value}" for name, value in flags.items()]
+        environment = os.environ | {"PYTHONPATH": str(work.checkout)}
+        environment |= {"NUMBA_CACHE_DIR": empty_cache} if work.is_first_run else {}
         began = time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log) as process:
+        with subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=log, cwd=work.checkout, env=environment
+        ) as process:
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
         command_s = time.perf_counter() - began

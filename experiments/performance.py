@@ -1,58 +1,55 @@
-"""Measure the default solver against its targets: python -m experiments.performance [ROW...].
+"""Measure the solvers against their targets: python -m experiments.performance [ROW...].
 
-Runs are stored as they end and are not made again. The tables hold every stored run, of any row; a case
-with no stored run keeps the lines that it has in them.
+Runs are stored as they end, and are made again only if the case, the budget or the solver's code has changed.
+The tables hold every stored run, of any row; a case with no stored run keeps the lines that it has in them.
 """
 
 import argparse
 import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 from experiments import stages, targets, timing, variants
-from experiments.dbap import read_instance, to_case
 from experiments.measuring import (
+    BASELINE,
     CP_SAT,
+    FIRST_COME,
+    TENFOLD,
     THREADS,
     Measurement,
     Work,
+    current,
     measure,
     second_opinion,
     solve_command,
-    stored,
 )
-from experiments.protocol import ANNEAL, MIXED, SMALL, TOKEN, Protocol
+from experiments.protocol import ANNEAL, TOKEN, Protocol
+from experiments.works import ROWS, works
 from pavp.errors import InputError
-from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.cases.packaged import case_paths
-from pavp.search.run import POPULATION
 from pavp.study.tables import write_csv, write_text
 
-BUDGETS_S = {"tiny": 2.0, "study": 10.0, "large": 60.0, "cordeau": 10.0, "kramer": 60.0}
 TOKEN_BUDGET_S = 0.2
-BENCHMARK_ROWS = ("cordeau", "kramer")
+SIDE_BY_SIDE = ("assignment", "assignment-50", "study", "large", "cordeau", "kramer")  # the paper's model
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Measure the rows asked for, and write the tables."""
     parser = _parser()
     options = parser.parse_args(arguments)
-    rows = options.rows or [row for row in targets.TARGETS if options.dbap or row not in BENCHMARK_ROWS]
-    if unknown := set(rows) - set(targets.TARGETS):
-        parser.error(f"there is no row '{min(unknown)}'; choose from {', '.join(targets.TARGETS)}")
-    if set(rows) & set(BENCHMARK_ROWS) and not options.dbap:
-        parser.error("the berth benchmarks need their folder: give --dbap DIR")
-    if options.checker and not options.checker.is_file():
-        parser.error(f"{options.checker} is not a file")
+    rows = options.rows or [row for row, spec in ROWS.items() if options.data or not spec.data]
+    if fault := _fault(rows, options):
+        parser.error(fault)
     protocol = TOKEN if options.token else Protocol()
     protocol = replace(protocol, out=options.out or protocol.out, runs=options.runs or protocol.runs)
     home = protocol.runs / "performance"
     try:
         for row in [] if options.tables_only else rows:
             if options.drop:
-                shutil.rmtree(home / row / ANNEAL, ignore_errors=True)
+                shutil.rmtree(home / row / ROWS[row].solvers[0], ignore_errors=True)
             _measure_row(row, protocol, home, options)
             _write(home, protocol.out)
         print(_write(home, protocol.out))
@@ -60,20 +57,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.exit(2, f"error: {error}\n")
     except KeyboardInterrupt:
         parser.exit(130, "Stopped. The same command, without --drop, carries on.\n")
-    if rejected := [each for each in stored(home) if each.checker not in ("", "accepted")]:
+    if rejected := [each for each in current(home) if each.checker not in ("", "accepted")]:
         sys.exit("\n".join(f"rejected: {each.folder(home)}: {each.checker}" for each in rejected))
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m experiments.performance", description=__doc__)
     add = parser.add_argument
-    add("rows", nargs="*", metavar="ROW", help=f"{', '.join(targets.TARGETS)}; by default all that can run")
-    add("--dbap", type=Path, metavar="DIR", help="the folder of cordeau-*.txt and kramer-*.txt")
+    add("rows", nargs="*", metavar="ROW", help=f"{', '.join(ROWS)}; by default all that can run")
+    add("--data", type=Path, metavar="DIR", help="holds the public benchmarks: dbap/, tidal/ and assignment/")
     add("--checker", type=Path, metavar="PATH", help="an independent checker, to run on every plans.json")
+    add("--baseline", type=Path, metavar="DIR", help="another checkout, for first-run and long-lineup")
+    add("--side-by-side", action="store_true", help=f"run the baseline on {', '.join(SIDE_BY_SIDE)} too")
     add("--case", action="append", metavar="NAME", help="only this case of the rows")
     add("--seeds", type=int, default=5, metavar="N", help="runs of each case (5)")
-    add("--cpsat-seeds", type=int, metavar="N", help="runs of CP-SAT on each case (as many as --seeds)")
-    add("--drop", action="store_true", help="first forget the default solver's runs of these rows")
+    add("--rival-seeds", type=int, metavar="N", help="of the baseline, CP-SAT and tenfold budget (--seeds)")
+    add("--budget", type=float, metavar="SECONDS", help="in place of the budget of each row that has one")
+    add("--drop", action="store_true", help="first forget these rows' runs, but not their rivals'")
     add("--tables-only", action="store_true", help="run nothing; write the tables from what is stored")
     add("--token", action="store_true", help="tiny budgets, into results-quick/, to exercise the script")
     add("--out", type=Path, metavar="DIR", help="for performance.csv and performance.md (results/)")
@@ -81,52 +81,52 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _fault(rows: Sequence[str], options: argparse.Namespace) -> str:
+    if unknown := set(rows) - set(ROWS):
+        return f"there is no row '{min(unknown)}'; choose from {', '.join(ROWS)}"
+    if unknown := set(options.case or ()) - {case for row in rows for case in ROWS[row].cases}:
+        return f"these rows have no case '{min(unknown)}'"
+    if any(ROWS[row].data for row in rows) and not options.data:
+        return "the public benchmarks need their folder: give --data DIR"
+    if options.checker and not options.checker.is_file():
+        return f"{options.checker} is not a file"
+    if options.baseline and not (options.baseline / "pavp" / "__main__.py").is_file():
+        return f"{options.baseline} is not a checkout of pavp"
+    if options.side_by_side and not options.baseline:
+        return "--side-by-side needs --baseline DIR"
+    return "--budget must be above zero" if options.budget is not None and not options.budget > 0 else ""
+
+
 def _measure_row(row: str, protocol: Protocol, home: Path, options: argparse.Namespace) -> None:
-    budget_s = TOKEN_BUDGET_S if options.token else BUDGETS_S.get(row, 0.0)
-    works = [
-        work
-        for work in _works(row, budget_s, options.dbap, home)
-        if work.case in (options.case or [work.case])
-    ]
+    cases = [case for case in ROWS[row].cases if case in (options.case or [case])]
+    its_works = list(works(row, cases, options.data, home))
+    if ROWS[row].budget_s and (budget_s := options.budget or (options.token and TOKEN_BUDGET_S)):
+        its_works = [replace(work, budget_s=budget_s) for work in its_works]
     if row == "equal-time":
-        works = [_run_rivals(work, protocol, options.seeds, home) for work in works]
-    counts = {ANNEAL: options.seeds}
-    if row == "kramer":
-        counts[CP_SAT] = options.seeds if options.cpsat_seeds is None else options.cpsat_seeds
-    if works and options.seeds and not options.token:
-        solve_command(replace(works[0], budget_s=TOKEN_BUDGET_S, plans="1"), 1, None)  # compiles, if need be
-    results = [
-        (work, measure(work, solver, seed, home))
-        for seed in range(1, max(counts.values()) + 1)
-        for work in works
-        for solver, count in counts.items()
-        if seed <= count
+        its_works = [_run_rivals(work, protocol, options.seeds, home) for work in its_works]
+    rival_seeds = options.seeds if options.rival_seeds is None else options.rival_seeds
+    counts = {
+        FIRST_COME: 1,
+        CP_SAT: rival_seeds,
+        TENFOLD: rival_seeds,
+        BASELINE: rival_seeds if options.baseline else 0,
+    }
+    beside = (BASELINE,) if options.side_by_side and row in SIDE_BY_SIDE else ()
+    runs = [
+        (replace(work, checkout=options.baseline.resolve()) if solver == BASELINE else work, solver, seed)
+        for seed in range(1, max(options.seeds, rival_seeds) + 1)
+        for work in its_works
+        for solver in work.solvers + beside
+        if seed <= counts.get(solver, options.seeds)
     ]
+    for checkout in () if options.token else {work.checkout for work, _, _ in runs}:
+        warm_up = Work(row, "small-10", *case_paths("small-10"), TOKEN_BUDGET_S, "1", checkout=checkout)
+        for algorithm in (ANNEAL, "iniida") if row == "generation" else (ANNEAL,):
+            solve_command(warm_up, algorithm, 1, None)  # compiles, if need be
+    results = [(work, measure(work, solver, seed, home)) for work, solver, seed in runs]
     if options.checker:  # only now, so that it takes no core from a timed run
         with ThreadPoolExecutor(THREADS) as pool:
-            list(
-                pool.map(lambda result: second_opinion(result[0], result[1], options.checker, home), results)
-            )
-
-
-def _works(row: str, budget_s: float, dbap: Path, home: Path) -> Iterator[Work]:
-    if row == "tiny":
-        for front in sorted(targets.TINY_CASES.glob("*/front.csv")):
-            yield Work(
-                row, front.parent.name, front.with_name("terminal"), front.with_name("vessels.csv"), budget_s
-            )
-    elif row == "large":
-        yield Work(row, "mixed-420", *case_paths("mixed-420"), budget_s, plans="50")
-    elif row in BENCHMARK_ROWS:
-        for name in (name for name in targets.BOUNDS_H if name.startswith(row)):
-            instance, folder = dbap / f"{name}.txt", home / "converted" / name
-            case = to_case(read_instance(instance))
-            write_terminal(case.terminal, folder / "terminal")
-            write_lineup(case.parcels, folder / "vessels.csv")
-            yield Work(row, name, folder / "terminal", folder / "vessels.csv", budget_s, instance=instance)
-    else:
-        plans = "all" if row == "study" else str(POPULATION)  # no more than its rivals can return
-        yield from (Work(row, name, *case_paths(name), budget_s, plans) for name in SMALL + MIXED)
+            list(pool.map(lambda each: second_opinion(each[0], each[1], options.checker, home), results))
 
 
 def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
@@ -145,7 +145,7 @@ def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
 
 
 def _write(home: Path, out: Path) -> str:
-    runs = targets.with_earlier(targets.table(stored(home)), out / "performance.csv")
+    runs = targets.with_earlier(targets.table(current(home)), out / "performance.csv")
     text = targets.markdown(runs)
     write_csv(runs, out / "performance.csv")
     write_text(text, out / "performance.md")

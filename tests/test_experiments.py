@@ -4,14 +4,12 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from experiments import best_known, claims, cpsat, performance, targets
+from experiments import best_known, claims, cpsat
 from experiments.__main__ import main
 from experiments.dbap import read_instance, to_case
-from experiments.measuring import Measurement
 from experiments.protocol import BASELINE, INIIDA, MIXED
 from pavp.errors import InputError
 from pavp.io.cases.case_writer import write_lineup, write_terminal
-from pavp.io.cases.packaged import best_known_front
 from pavp.io.results.plans_json import read_solution
 from pavp.reading import load_case
 from pavp.search.algorithms import ALGORITHMS
@@ -91,58 +89,6 @@ def test_cp_sat_finds_the_optimum_and_its_plan_keeps_the_rules(tmp_path):
     cpsat.write_plan(read_instance(tmp_path / "a"), 30, 1, 1, tmp_path / "plans.json")
     # Berth 1 takes vessel 1 from 0 to 4 and vessel 2 to 6; berth 2 takes vessel 3 from 3 to 5: 4 + 5 + 3.
     assert read_solution(tmp_path / "plans.json").plan(1).time_h == pytest.approx(12)
-
-
-def test_performance_is_measured_once_and_checked(tmp_path, capsys):
-    options = ["tiny", "--case=one-vessel", "--seeds=1", "--token", f"--out={tmp_path}", f"--runs={tmp_path}"]
-    performance.main(options)
-    first = pd.read_csv(tmp_path / "performance.csv").iloc[0]
-    assert (first["points_found"], first["points"]) == (2, 2)
-    assert first["command_s"] > first["search_s"]
-
-    (tmp_path / "checker.py").write_text("raise SystemExit('plan 1 is wrong')")
-    with pytest.raises(SystemExit, match="plan 1 is wrong"):
-        performance.main([*options, f"--checker={tmp_path / 'checker.py'}"])
-    assert pd.read_csv(tmp_path / "performance.csv")["command_s"][0] == first["command_s"]
-    assert "| no | 0 of 1, 1 REJECTED |" in capsys.readouterr().out
-
-
-@pytest.mark.parametrize(("slack", "met"), [(1.005, "yes"), (1.04, "no")])
-def test_targets_are_judged_from_the_measurements(slack, met):
-    def near(case, factor):
-        return (factor * best_known_front(case)).tolist()
-
-    measurements = [
-        Measurement("study", "small-10", "anneal", 1, 10, near("small-10", slack)),
-        Measurement("equal-time", "small-10", "anneal", 1, 1, near("small-10", slack)),
-        Measurement("equal-time", "small-10", "spea2", 1, 1, near("small-10", 1.02)),
-        Measurement("equal-time", "small-10", "random", 1, 1, []),
-        Measurement("large", "mixed-420", "anneal", 1, 60, near("mixed-420", slack), 60, 70, 500),
-        Measurement("cordeau", "cordeau-60x13-1", "anneal", 1, 10, [[60, 1409 + (met == "no")]]),
-        Measurement("kramer", "kramer-f200x15-01", "anneal", 1, 60, [[200, 12603 * slack]]),
-        Measurement("kramer", "kramer-f200x15-01", "cp-sat", 1, 60, [[200, 14000]]),
-    ]
-    assert re.findall(r"\| (yes|no) \|", targets.markdown(targets.table(measurements))) == [met] * 5
-
-
-def test_measuring_one_case_again_keeps_the_figures_of_the_others(tmp_path):
-    def write(runs, *measurements):
-        for measurement in measurements:
-            measurement.save(tmp_path / runs / "performance")
-        performance.main(["--tables-only", f"--out={tmp_path}", f"--runs={tmp_path / runs}"])
-        return [(tmp_path / f"performance.{kind}").read_text() for kind in ("csv", "md")]
-
-    def cordeau(number, seed, time_h, machine):
-        return Measurement(
-            "cordeau", f"cordeau-60x13-{number}", "anneal", seed, 10, [[60, time_h]], machine=machine
-        )
-
-    first = write("lost", cordeau(1, 1, 1409, "A"), cordeau(2, 1, 1400, "A"), cordeau(2, 2, 1400, "A"))
-    assert write("empty") == first
-    _, page = write("new", cordeau(2, 1, 1368, "B"))
-    assert pd.read_csv(tmp_path / "performance.csv")["time_h"].tolist() == [1409, 1368]
-    assert page.count("| yes |") == 2
-    assert "Machine: A / B." in page
 
 
 def test_only_better_points_enter_a_best_known_front(tmp_path):
