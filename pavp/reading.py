@@ -14,7 +14,7 @@ from pavp.io.cases.tide_coverage import warn_of_lineup_beyond_tides
 from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO, parse_date
 from pavp.io.cells.names import one_spelling
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
-from pavp.io.mistakes import Mistakes, listed, probably
+from pavp.io.mistakes import Mistakes, listed, probably, shown, warn
 from pavp.io.tables.row import Row
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 from pavp.model.values import drafting
@@ -64,6 +64,7 @@ def load_case(
         mistakes.add(*_service_faults(case, table.rows, draft.has_sound_routes))
     if table and not mistakes:
         warn_of_lineup_beyond_tides(case)
+        _warn_of_misspelled_modes(case)
     mistakes.raise_if_any()
     return case
 
@@ -95,6 +96,14 @@ def _in_one_spelling(case: Case) -> Case:
         replace(p, cargo=cargo[p.cargo], owner=owner[p.owner], mode=mode[p.mode]) for p in case.parcels
     ]
     return replace(case, terminal=terminal, parcels=tuple(parcels))
+
+
+def _warn_of_misspelled_modes(case: Case) -> None:
+    """A mode is any word, so a slip would leave a berth idle."""
+    modes = {parcel.mode for parcel in case.parcels}
+    for berth in case.terminal.berths:
+        if berth.mode not in modes and (hint := probably(berth.mode, modes, 0.75)):
+            warn(f"No call has the mode of berth {berth.name}, {shown(berth.mode)}{hint}.")
 
 
 def _service_faults(case: Case, rows: Sequence[Row], has_sound_routes: bool) -> list[str]:

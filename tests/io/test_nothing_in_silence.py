@@ -32,6 +32,7 @@ def with_column(name, heading, *cells):
         (with_column("vessels", "Demurrage", "25", "30"), r"demurrage_usd_per_day \(1000 USD/day\)"),
         (with_column("pipes", "diameter", "12", "16"), r"diameter_mm \(inches\)"),
         (with_column("berths", "mooring", "90", "45"), r"mooring_h \(min\)"),
+        (with_column("berths", "mode", "Ship.", "shipp"), "berth 02, 'shipp'; probably 'ship'"),
         (with_column("tanks", "feeed", "90"), "probably 'feed_m3h'"),
         ({"maintenance": "asset,start,end\n01,2,5\n"}, "'maintenance.csv' is ignored.*'outages.csv'"),
         ({"tanks_east": FILES["tanks.csv"]}, "'tanks_east.csv' is ignored.*move its rows to 'tanks'"),
@@ -41,7 +42,7 @@ def with_column(name, heading, *cells):
         ),
         ({"vessels": arriving(0, 0).replace("V1", "TBN").replace("V2", "TBN")}, "different ships"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_is_doubtful_is_warned_of(tmp_path, changed, said):
     with pytest.warns(InputWarning, match=said):

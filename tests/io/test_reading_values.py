@@ -43,7 +43,7 @@ def one_row(cells, without="", separator=","):
         ("pump_efficiency", "90%", "", "pump_efficiency", 0.9),
         ("Efficiency (%)", "97", "", "pump_efficiency", 0.97),
         ("Efficiency (%)", "0.97", "", "pump_efficiency", 0.97),
-        ("Draft (ft)", "50", "", "draught_m", 15.24),
+        ("Draft (ft)", "25", "", "draught_m", 7.62),
         ("LOA", "183,06 m", "", "length_m", 183.06),
         ("deadline", "n/a", "", "deadline_h", inf),
         ("Demurrage (USD/day)", "$25,000.00", "", "demurrage_usd_per_day", 25000),
@@ -94,9 +94,9 @@ def test_tonnes_use_the_density_of_their_row(tmp_path):
 
 
 def test_a_row_of_units_counts_as_header(tmp_path):
-    lineup = f"{HEADER},draught\n,d,t,,m3,m3/h,(ft)\nV1,2,9000,fuel_oil,8000,1560,50\n"
+    lineup = f"{HEADER},draught\n,d,t,,m3,m3/h,(ft)\nV1,2,9000,fuel_oil,8000,1560,25\n"
     [parcel] = load(tmp_path, vessels=lineup).parcels
-    assert (parcel.arrival_h, parcel.draught_m) == (48, 15.24)
+    assert (parcel.arrival_h, parcel.draught_m) == (48, 7.62)
 
 
 def test_the_decimal_option_settles_only_what_the_file_does_not(tmp_path):

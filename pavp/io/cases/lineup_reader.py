@@ -12,6 +12,7 @@ from pavp.io.cases.lineup_sense import judge_ships, warn_of_split_calls, warn_of
 from pavp.io.cases.repeats import warn_of_repeats, with_placeholders_numbered
 from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO
 from pavp.io.cells.names import Names
+from pavp.io.cells.numbers import typed_number
 from pavp.io.cells.units import squeeze
 from pavp.io.cells.words import DIRECTIONS
 from pavp.io.conventions import Conventions
@@ -128,7 +129,7 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
     if arrival_h is not None and arrival_h < 0 and not isinstance(row.moment("arrival"), datetime):
         row.refuse("arrival", "must not be negative")
     dwt, cargo, volume_m3 = row.number("dwt"), row.text("cargo"), _volume_m3(row)
-    mode = row.text("mode").lower() or "ship"
+    mode = row.mode()
     if mode == "ship" and not row.notation.is_import and "dwt" not in row.notation.places:
         if "mode" in row.notation.places:
             row.notation.mistakes.add(
@@ -171,7 +172,8 @@ def quantity_column(row: Row) -> tuple[str, str]:
     """The column that gives a row's quantity, and the one as which it is read, which its unit may decide."""
     present = [name for name in QUANTITIES if name in row.notation.places]
     column = next((name for name in present if not row.is_blank(name)), present[0] if present else "")
-    return column, quantity_in(row.text("unit")) or column
+    number = typed_number(text_of(row.cell(column))) if row.notation.is_import else None
+    return column, quantity_in((number and number.unit) or row.text("unit")) or column
 
 
 def _volume_m3(row: Row) -> float | None:

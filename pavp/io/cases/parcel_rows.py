@@ -51,10 +51,13 @@ def add_further_parcels(table: Table, further: Mapping[str, Sequence[str]]) -> s
     rows = []
     for row in table.rows:
         rows.append(row)
+        first = len(rows) - 1
         for positions in sets:
             given = {name: at for name, at in positions.items() if not _is_nothing(text_of(row.at(at)))}
             if quantity in given or "cargo" in given:
                 rows.append(_further_row(table, row, given | {quantity: positions[quantity]}))
+        if rows[first + 1 :] and _is_nothing(text_of(row.cell(quantity))):
+            del rows[first]  # as where one column is for loading and one for discharging
     table.keep(rows)
     return {at for positions in sets for at in positions.values()}
 
@@ -87,6 +90,9 @@ class CellSplitter:
         self._cargoes |= set(map(fold, cargoes))
         self._has_ungrouped = any(re.search(r"\d{5}|\d{4} \d", text) for text in texts.values())
         self.doubts: dict[Row, str] = {}
+        spaced = [row for row, text in texts.items() if re.match(r"\d+ \d{3}", text)]
+        self._has_grouped = any(" 0" in texts[row] or " " not in text_of(row.cell("cargo")) for row in spaced)
+        self.taken_as_one: set[Row] = set()  # though nothing proves it
         self.split: set[Row] = set()
 
     def rows(self) -> list[Row]:
@@ -124,6 +130,8 @@ class CellSplitter:
             is_odd = " " in text_of(cell) and self._has_ungrouped and fold(cargo) not in self._cargoes
             if (cargoes and cargoes[0] != cargo) or (is_odd and len(cargo.split()) >= len(amounts)):
                 self.doubts[row] = f"may be one number, or one for each parcel of {shown(cargo)}"
+            elif " " in text_of(cell) and len(cargo.split()) == len(amounts) and not self._has_grouped:
+                self.taken_as_one.add(row)
             return [row]
         is_range = cargoes == [cargo] * len(amounts) and len(directions) == 1  # as in 30000/35000
         if not cargoes or (is_range and not isinstance(cell, Stacked) and "+" not in text_of(cell)):

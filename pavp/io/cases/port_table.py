@@ -1,7 +1,6 @@
 """A line-up from a port's own table: its columns renamed, its rows filtered, and what it lacks estimated."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -10,17 +9,18 @@ from typing import TypeVar
 from pavp.errors import InputError
 from pavp.io.cases import repeats
 from pavp.io.cases.estimates import ESTIMATED, with_estimates
+from pavp.io.cases.filtering import filter_rows
 from pavp.io.cases.guessing import direction_column, guess_columns
 from pavp.io.cases.lineup_reader import find_hour_zero, missing_quantity, parcels_as_typed, read_parcels
 from pavp.io.cases.parcel_rows import CellSplitter, add_further_parcels, continue_calls
 from pavp.io.cases.recipe import Recipe
-from pavp.io.cells.names import fold, loosely
+from pavp.io.cells.labels import words_of
+from pavp.io.cells.names import fold
 from pavp.io.cells.units import squeeze
 from pavp.io.cells.words import DIRECTIONS, Vocabulary
 from pavp.io.mistakes import Mistakes, counted, listed, probably, shown, warn
 from pavp.io.tables.columns import LINEUP
 from pavp.io.tables.headers import QUANTITIES, Headings, Place, position_of
-from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import text_of
 from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
@@ -53,11 +53,12 @@ def import_lineup(path: Path, recipe: Recipe) -> Imported:
     row_count = len(table.rows)
     continue_calls(table)
     used = add_further_parcels(table, _by_our_columns("--second", recipe.second))
+    words = _direct_by_heading(table, recipe.direction, directions)
     splitter = CellSplitter(table, directions, recipe.cargo)
     table.keep(splitter.rows())
-    left = _filter(table, recipe, splitter.directions_in)
-    _refuse_doubts(table, splitter.doubts)
-    _name_directions(table, directions, recipe.direction)
+    left = filter_rows(table, recipe, splitter.directions_in)
+    _report_doubts(table, splitter)
+    _name_directions(table, directions, words)
     if recipe.keep_last or recipe.latest:
         left += _drop_repeats(table, recipe.latest)
     table.check_size()
@@ -134,7 +135,26 @@ def _directions(theirs: Mapping[str, str]) -> Vocabulary[str]:
     return replace(DIRECTIONS, meanings=DIRECTIONS.meanings | meanings)
 
 
-def _name_directions(table: Table, directions: Vocabulary[str], theirs: Mapping[str, str]) -> None:
+def _direct_by_heading(table: Table, theirs: Mapping[str, str], directions: Vocabulary[str]) -> list[str]:
+    """Give directions to a table whose columns of quantity tell them. Returns the user's other words."""
+    if "direction" in table.places:
+        return list(theirs)
+    quantity = _quantity(table)
+    headings = [(row.origins.get(quantity) or table.places[quantity]).heading for row in table.rows]
+    ways = {}
+    for heading in set(headings):
+        words = [heading] if squeeze(heading) in map(squeeze, theirs) else words_of(heading)
+        # In a heading, `carga` is the cargo, and a single letter is a unit.
+        ways[heading] = next((w for w in words if w in directions and w != "carga" and len(w) > 3), "")
+    if any(ways.values()):
+        width = max(len(table.header), *(len(row.cells) for row in table.rows))
+        table.places["direction"] = Place(width, "the quantity's heading")
+        for row, heading in zip(table.rows, headings, strict=True):
+            row.put("direction", ways[heading])
+    return [word for word in theirs if squeeze(word) not in map(squeeze, ways)]
+
+
+def _name_directions(table: Table, directions: Vocabulary[str], theirs: Sequence[str]) -> None:
     """Put pavp's word in place of the port's."""
     if "direction" not in table.places:
         if theirs:
@@ -154,53 +174,10 @@ def _name_directions(table: Table, directions: Vocabulary[str], theirs: Mapping[
             row.put("direction", directions.find(word))
 
 
-def _filter(table: Table, recipe: Recipe, parts_of: Callable[[str], list[str]]) -> list[str]:
-    """Narrow the table to the rows that meet every condition, and say why the others are left."""
-    every_row, notes = table.rows, []
-    failed: Counter[Row] = Counter()
-    partly: dict[Row, str] = {}
-    for is_wanted, conditions in ((True, recipe.where), (False, recipe.skip)):
-        by_position: dict[int, list[str]] = defaultdict(list)
-        for heading, values in conditions.items():
-            by_position[position_of(heading, table.header, table.label)] += values
-        for position, values in by_position.items():
-            heading, keys = table.header[position], set(map(_key, values))
-            texts = {row: text_of(row.at(position)) for row in every_row}
-            present = {text: _key(text) for text in texts.values()}
-            for value in values:
-                if _key(value) not in present.values():
-                    warn(f"No row has {shown(value)} in column {heading}{probably(value, present)}.")
-            out = [row for row in every_row if (present[texts[row]] in keys) != is_wanted]
-            if left := Counter({row.line: texts[row] for row in out if not failed[row]}.values()):
-                found = listed(
-                    (f"{text[:50] or 'blank'} ({count:,})" for text, count in left.most_common()), 8
-                )
-                why = f"is not {' or '.join(dict.fromkeys(values))}" if is_wanted else "is skipped"
-                notes.append(f"Left {counted(left.total(), 'row')} whose {heading} {why}: {found}.")
-            failed.update(out)
-            mixed = {text for text in present if is_wanted and _has_part(text, keys, parts_of)}
-            partly |= {row: f"column {heading}: {shown(texts[row])}" for row in out if texts[row] in mixed}
-    for row in [row for row in partly if failed[row] == 1][:20]:
-        warn(
-            f"{row.label}, {partly[row]} holds a value that --where asks for among others, and the row "
-            "is left out. To have it, give each of its parcels a row."
-        )
-    table.keep([row for row in every_row if not failed[row]])
-    if every_row and not table.rows:
-        raise InputError(" ".join([f"No row of {table.label} meets every --where and --skip.", *notes]))
-    return notes
-
-
-def _key(text: str) -> str:
-    return fold(loosely(text)).rstrip(".")
-
-
-def _has_part(text: str, keys: set[str], parts_of: Callable[[str], list[str]]) -> bool:
-    parts = [*parts_of(text), *text.replace(";", ",").replace("/", ",").replace("+", ",").split(",")]
-    return any(_key(part) in keys for part in parts) or any(_key(text) == 2 * key for key in keys)
-
-
-def _refuse_doubts(table: Table, doubts: Mapping[Row, str]) -> None:
+def _report_doubts(table: Table, splitter: CellSplitter) -> None:
+    doubts = splitter.doubts
+    for row in [row for row in table.rows if row in splitter.taken_as_one][:3]:
+        warn(row.describe(_quantity(table), "is read as one number; if it is several parcels, put / between"))
     for row in table.rows:
         if row in doubts:
             skip = f'--skip "{table.places["vessel"].heading}={text_of(row.cell("vessel"))}"'

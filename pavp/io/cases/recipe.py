@@ -6,10 +6,11 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
+from pavp.io.cells.names import tidy
 from pavp.io.cells.units import squeeze
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
 from pavp.io.mistakes import Mistakes, listed, probably, shown
@@ -17,6 +18,7 @@ from pavp.io.tables.text import decode, read_bytes
 
 FORMAT = 1
 _LISTS = ("second", "where", "skip")
+_CHOICES = {"decimal": get_args(DecimalMark), "date_order": get_args(DateOrder)}
 
 
 @dataclass(frozen=True)
@@ -86,14 +88,15 @@ def write_recipe(recipe: Recipe, path: Path) -> None:
 
 def read_recipe(path: Path) -> Recipe:
     """A saved recipe. Whatever in it is not an option is refused."""
+    lines = map(tidy, decode(read_bytes(path), path.name, None).split("\n"))
     try:
-        document = tomllib.loads(decode(read_bytes(path), path.name, None))
+        document = tomllib.loads("\n".join("" if line.startswith("```") else line for line in lines))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f'{path.name} is not valid TOML: {error}. A line reads like: vessel = "Navio". '
             "`pavp import --save` writes such a file."
         ) from None
-    if (version := document.pop("format", FORMAT)) != FORMAT:
+    if (version := str(document.pop("format", FORMAT))) != str(FORMAT):
         raise InputError(
             f"{path.name} has format {version}, and this pavp reads format {FORMAT}. Upgrade pavp."
         )
@@ -106,6 +109,13 @@ def read_recipe(path: Path) -> Recipe:
             mistakes.add(f"{path.name}: {shown(key)} is not an option of a recipe{hint}.")
         elif isinstance(getattr(blank, name), Mapping):
             options[name] = _table(value, name, path.name, mistakes)
+        elif name in _CHOICES:
+            options[name] = next(
+                (each for each in _CHOICES[name] if squeeze(each) == squeeze(str(value))), None
+            )
+            if not options[name]:
+                choices = " or ".join(map(shown, _CHOICES[name]))
+                mistakes.add(f"{path.name}: {key} is {shown(value)}; it must be {choices}.")
         elif isinstance(value, bool if name == "keep_last" else str):
             options[name] = value
         else:

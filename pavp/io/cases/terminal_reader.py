@@ -103,7 +103,7 @@ class _TerminalReader:
         if not row.is_blank("max_dwt"):
             limits.setdefault("max_dwt", _ANY_DWT)
         times = row.numbers("mooring_h", "unmooring_h")
-        return Berth(row.text("berth"), mode=row.text("mode").lower() or "ship", **limits, **times)
+        return Berth(row.text("berth"), mode=row.mode(), **limits, **times)
 
     def _tanks(self, rows: list[Row]) -> tuple[Tank, ...]:
         cargoes = one_spelling(row.text("cargo") for row in rows)

@@ -241,7 +241,7 @@ LINEUP = Layout(
     limits.MAX_PARCELS,
     (
         Column("vessel", "ship, vessel name, ship name", is_required=True),
-        Column("arrival", "eta, arrival time, arrival date", is_required=True, is_moment=True),
+        Column("arrival", "eta, eta date, arrival time, arrival date", is_required=True, is_moment=True),
         Column(
             "dwt",
             "deadweight",
@@ -277,7 +277,7 @@ LINEUP = Layout(
         Column("tank", f"tanks, {_TANK}"),
         Column("deadline", is_moment=True),
         Column("max_m3h", _MAX_FLOW, _FLOW, is_whole=True, usual=_FLOWS),
-        Column("draught_m", "draught, draft, arrival draught, arrival draft", _DRAUGHT, usual=(0, 30)),
+        Column("draught_m", "draught, draft, arrival draught, arrival draft", _DRAUGHT, usual=(1, 25)),
         Column(
             "length_m",
             "length, loa",
@@ -292,7 +292,7 @@ LINEUP = Layout(
             "sailing_draught_m",
             "sailing draught, sailing draft, departure draught, departure draft",
             _DRAUGHT,
-            usual=(0, 30),
+            usual=(1, 25),
         ),
         Column("laytime_h", "laytime", _HOURS, usual=(0, 500)),
     ),

@@ -10,7 +10,21 @@ from pavp.io.cells.units import squeeze
 from pavp.io.tables.headers import Headings, position_of
 from pavp.io.tables.sheets import Cell, cell_at, put_cell, text_of
 
-_TIME_WORDS = {"time", "hour", "hours", "hrs", "hora", "horario", "heure", "uhrzeit", "zeit", "时间", "время"}
+_TIME_WORDS = {
+    "time",
+    "hour",
+    "hours",
+    "hr",
+    "hrs",
+    "uhr",
+    "hora",
+    "horario",
+    "heure",
+    "uhrzeit",
+    "zeit",
+    "时间",
+    "время",
+}
 _DATE_WORDS = {"date", "day", "data", "fecha", "dia", "datum", "日期", "дата"}
 _ASIDES = {"of", "de", "da", "local", "lt", "utc", "gmt", "lst", "ldt", "hh", "mm", "ss", "hhmm", "24h"}
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?$")

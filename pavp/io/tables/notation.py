@@ -234,7 +234,7 @@ class Notation:
             (timedelta(hours=d.hour, minutes=d.minute), -(d.utcoffset() or timedelta()))
             for d in doubtful.values()
         ]
-        if any(end <= start for start, end in clocks):
+        if any(end <= start for start, end in clocks) and all(re.match(r"\d{4}-", text) for text in doubtful):
             return True
         if len(offsets) > 1 or not all(date.tzinfo for date in dated.values()):
             return False

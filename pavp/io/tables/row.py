@@ -89,6 +89,10 @@ class Row:
     def text(self, column: str) -> str:
         return self._read(column, text_of) or ""
 
+    def mode(self) -> str:
+        """The mode of a call or a berth."""
+        return self.text("mode").lower().rstrip(".") or "ship"
+
     def name(self, column: str, known: Names) -> str:
         """The one of the `known` names that the cell refers to."""
         return self._read(column, lambda cell: known.find(text_of(cell))) or ""

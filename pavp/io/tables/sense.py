@@ -36,7 +36,7 @@ def judge_sizes(table: Table) -> None:
 
 def _judge(column: Column, rows: Sequence[Row], low: float, high: float) -> None:
     name = column.name
-    ships = [row for row in rows if row.text("mode").lower() in ("", "ship")]
+    ships = [row for row in rows if row.mode() == "ship"]
     small = [row for row in ships if abs(row.values[name]) < low]
     large = [row for row in rows if abs(row.values[name]) > high and (row in ships or not column.is_whole)]
     if large:

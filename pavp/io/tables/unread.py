@@ -3,12 +3,12 @@
 import re
 from collections.abc import Collection
 
-from pavp.io.cells.labels import QUANTITY_WORDS, words_of
+from pavp.io.cells.labels import QUANTITY_WORDS, read_label, words_of
 from pavp.io.cells.numbers import typed_number
-from pavp.io.cells.units import is_unit, squeeze
+from pavp.io.cells.units import MASS, is_unit, squeeze
 from pavp.io.cells.words import DIRECTIONS
 from pavp.io.mistakes import listed, notice, shown, warn
-from pavp.io.tables.headers import nearly
+from pavp.io.tables.headers import nearly, quantity_in
 from pavp.io.tables.joining import holds_times
 from pavp.io.tables.table import Table
 
@@ -17,6 +17,7 @@ _CALLED_OFF = re.compile(
     r"(?i)\b(cancel+ed|cancelad[oa]|annul[ée]|withdrawn|omitted|deleted|sailed|departed)\b"
 )
 _SECOND = {"second", "third", "2nd", "3rd", "2", "3", "segunda", "segundo"}
+_WAYS = {"load", "loading", "export", "discharge", "unload", "import", "embarque", "descarga"}
 _MODES = {"barge", "rail", "train", "truck", "pipeline"}
 
 
@@ -49,7 +50,12 @@ def _doubt(table: Table, position: int, heading: str) -> str:
     if "tonnes" in layout.column_named:
         names = {column.name for column in absent}
         words = {part for word in words_of(heading) for part in re.split(r"(?<=[a-z]{3})(?=\d$)", word)}
-        if words & _SECOND and words & (QUANTITY_WORDS | {"tonnes", "tons"}):
+        is_further = words & (_SECOND | _WAYS) or heading.endswith(".1")  # as pandas numbers a second one
+        if is_further and (
+            words & QUANTITY_WORDS
+            or quantity_in(read_label(heading, MASS).unit)
+            or words & {"tonnes", "tons"}
+        ):
             if any((number := typed_number(text)) and any(number.readings.values()) for text in texts):
                 way = f'give --second "tonnes={heading}"' if is_import else "give it a row of its own"
                 return f"if it is another parcel, {way}"
