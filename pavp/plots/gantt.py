@@ -16,7 +16,6 @@ from pavp.model import Case, Plan
 from pavp.model.pricing import plan_visits, total
 from pavp.plots.fonts import fit_fonts, shortened, width_in
 from pavp.plots.gantt_layout import (
-    BAR_IN,
     LABEL_PT,
     LINE_IN,
     TIDE_IN,
@@ -185,7 +184,7 @@ def _draw_bars(ax: Axes, case: Case, strip: Strip, grades: Grades, size_pt: floa
     boxes, fills, edges, widths = [], [], [], []
     for bar in bars:
         operation, grade = bar.slot.operation, grades.of(bar.slot.parcel)
-        boxes.append(box(operation.start_h, operation.end_h, bar.top, bar.top + BAR_IN))
+        boxes.append(box(operation.start_h, operation.end_h, bar.top, bar.bottom))
         fills.append(grade.colour if operation.is_load else grade.tint)
         edges.append(INK if operation in kept else "white" if operation.is_load else grade.colour)
         widths.append(2.2 if operation in kept else 0.8)
@@ -193,9 +192,7 @@ def _draw_bars(ax: Axes, case: Case, strip: Strip, grades: Grades, size_pt: floa
         PolyCollection(boxes, fc=fills, ec=edges, linewidths=widths, zorder=2, gid="operations")
     )
     leaders = [
-        [(bar.middle_h, bar.top + BAR_IN), (bar.middle_h, bar.label_top)]
-        for bar in bars
-        if bar.place == "below"
+        [(bar.middle_h, bar.bottom), (bar.middle_h, bar.label_top)] for bar in bars if bar.place == "below"
     ]
     ax.add_collection(LineCollection(leaders, color=MUTED, linewidth=0.6, zorder=1.5))
     for bar in bars:

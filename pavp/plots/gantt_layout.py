@@ -14,7 +14,8 @@ from pavp.plots.wording import counted
 
 LABEL_PT = 7.5
 LINE_IN = 0.125
-BAR_IN = 0.7
+_BAR_IN, _BRIEF_BAR_IN = 0.7, 0.35
+_MOST_DETAILED = 300  # parcels; a larger picture has too few pixels for more than the names
 _IDLE_IN = 0.2  # the row of a berth that no vessel uses
 _PAD_IN = 0.07
 _BAND_IN = 0.1  # above the bars for stays, and below them for flushes
@@ -41,6 +42,7 @@ class Label(NamedTuple):
 class Bar(NamedTuple):
     slot: Slot
     top: float
+    bottom: float
     middle_h: float
     label: Label  # with no lines, when it is on another strip
     place: Literal["inside", "beside", "below"]
@@ -77,6 +79,7 @@ def lay_out_strip(
 ) -> Strip:
     """The part of a plan between two hours, on a strip `width` inches wide."""
     strip = Strip(from_h, to_h, [], bool(case.terminal.tides))
+    bar_in = _BAR_IN if len(case.parcels) <= _MOST_DETAILED else _BRIEF_BAR_IN
     slots = [slot for slot in slots if slot.wait[0] < to_h and slot.operation.end_h > from_h]
     marks = [mark for mark in marks if mark.from_h < to_h and mark.to_h >= from_h]
     for berth in case.terminal.berths:
@@ -93,12 +96,12 @@ def lay_out_strip(
         pumped = [slot for slot in here if slot.operation.start_h < to_h]
         lane_of = bar_lanes(pumped)
         lane_count = max(lane_of.values(), default=-1) + 1
-        bar_bottom = bar_top + (lane_count * BAR_IN or _IDLE_IN)
+        bar_bottom = bar_top + (lane_count * bar_in or _IDLE_IN)
         flush_bottom = bar_bottom + _BAND_IN * ("below" in bands)
         bars = []
         for lane in range(lane_count):
             in_lane = [slot for slot in pumped if lane_of[slot.row] == lane]
-            bars += _bars(case, in_lane, strip, width, bar_top + lane * BAR_IN)
+            bars += _bars(case, in_lane, strip, width, bar_top + lane * bar_in, bar_top + (lane + 1) * bar_in)
         bars = _with_labels_below(bars, strip, width, flush_bottom + _PAD_IN)
         bottom = max([flush_bottom, *(bar.label_top + bar.label.height_in for bar in bars)]) + _PAD_IN
         edges = top, stay_top, bar_top, bar_bottom, flush_bottom, bottom
@@ -111,7 +114,7 @@ def label_width_in(case: Case, slot: Slot) -> float:
     return min(label.width_in for label in _labels(case, slot))
 
 
-def _bars(case: Case, slots: list[Slot], strip: Strip, width: float, bar_top: float) -> list[Bar]:
+def _bars(case: Case, slots: list[Slot], strip: Strip, width: float, top: float, bottom: float) -> list[Bar]:
     """A label goes in its bar, or else in a wide gap after it, or else below it."""
     h_per_in = (strip.to_h - strip.from_h) / width
     starts_h = [slot.operation.start_h for slot in slots] + [strip.to_h]
@@ -124,13 +127,17 @@ def _bars(case: Case, slots: list[Slot], strip: Strip, width: float, bar_top: fl
         labelled_here = strip.from_h <= (operation.start_h + operation.end_h) / 2 < strip.to_h
         if inside or not labelled_here:
             inside = inside or Label([], [])
-            bars.append(Bar(slot, bar_top, middle_h, inside, "inside", middle_h, _centred(inside, bar_top)))
-        elif beside := _fitting(labels[1:], (next_start_h - end_h) / h_per_in - 2 * _PAD_IN):
+            bars.append(
+                Bar(slot, top, bottom, middle_h, inside, "inside", middle_h, _centred(inside, top, bottom))
+            )
+        elif beside := _fitting(labels[1:] or labels, (next_start_h - end_h) / h_per_in - 2 * _PAD_IN):
             left_h = end_h + 0.6 * _PAD_IN * h_per_in
-            bars.append(Bar(slot, bar_top, middle_h, beside, "beside", left_h, _centred(beside, bar_top)))
+            bars.append(
+                Bar(slot, top, bottom, middle_h, beside, "beside", left_h, _centred(beside, top, bottom))
+            )
         else:
             label = min(labels, key=lambda label: label.width_in)
-            bars.append(Bar(slot, bar_top, middle_h, label, "below", middle_h, 0.0))
+            bars.append(Bar(slot, top, bottom, middle_h, label, "below", middle_h, 0.0))
     return bars
 
 
@@ -155,8 +162,8 @@ def _fitting(labels: list[Label], room_in: float) -> Label | None:
     return next((label for label in labels if label.width_in <= room_in), None)
 
 
-def _centred(label: Label, bar_top: float) -> float:
-    return bar_top + (BAR_IN - label.height_in) / 2
+def _centred(label: Label, top: float, bottom: float) -> float:
+    return (top + bottom - label.height_in) / 2
 
 
 def _labels(case: Case, slot: Slot) -> list[Label]:
@@ -165,6 +172,11 @@ def _labels(case: Case, slot: Slot) -> list[Label]:
     name = shortened(operation.vessel)
     if "loading" in case.features:
         name = f"{'▲' if operation.is_load else '▼'}{name}"
+    spaces = [at for at, letter in enumerate(name) if letter == " "]
+    cut = min(spaces, key=lambda at: abs(2 * at - len(name)), default=None)
+    in_two_lines = [] if cut is None else [[name[:cut], name[cut + 1 :]]]
+    if len(case.parcels) > _MOST_DETAILED:
+        return [Label(lines, []) for lines in ([name], *in_two_lines)]
     arms = counted(len(operation.arms), "arm")
     length = f"{measure_route(case.terminal, operation.pipes).length_m:,.0f} m"
     tanks = [shortened(tank) for tank in operation.tanks]
@@ -173,7 +185,4 @@ def _labels(case: Case, slot: Slot) -> list[Label]:
     labels = [Label([name], [f"{arms}, {length}", in_one]), Label([name], [arms, length, in_one])]
     if len(tanks) > 1:
         labels.append(Label([name], [arms, length, *in_two]))
-    if spaces := [at for at, letter in enumerate(name) if letter == " "]:
-        cut = min(spaces, key=lambda at: abs(2 * at - len(name)))
-        labels.append(Label([name[:cut], name[cut + 1 :]], [arms, length, in_one]))
-    return labels
+    return labels + [Label(lines, [arms, length, in_one]) for lines in in_two_lines]

@@ -31,7 +31,7 @@ SERIES_COLOURS = (BLUE, ACCENT, "#009e73", INK, "#cc79a7", "#e69f00", "#56b4e9",
 SERIES_MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "*", "h")
 SERIES_LINES = ("-", "--", "-.", ":")
 
-_MAX_PIXELS = 16e6  # a larger picture is slow to write and to open
+_MAX_PIXELS = 10e6  # a larger picture is slow to write and to open
 _FORMAT_OPTIONS: dict[str, dict[str, Any]] = {
     "pdf": {"metadata": {"CreationDate": None}},  # undated, so that the same picture is the same file
     "svg": {"metadata": {"Date": None}},

@@ -13,7 +13,7 @@ import numpy as np
 
 from pavp.model import Case, Operation, Plan, Terminal
 from pavp.model.case import call_key
-from pavp.model.front import knee, needs_log
+from pavp.model.front import knee, needs_log, shortlist
 from pavp.model.pricing import (
     Visit,
     changeovers_usd,
@@ -49,6 +49,9 @@ Json = dict[str, Any]
 Key = TypeVar("Key", bound=Hashable)
 
 _HOUR_DIGITS = 3  # the page shows minutes
+_MOST_EXPLAINED = (
+    8_000  # operations; explaining every plan of a very long line-up takes longer than finding it
+)
 
 
 class _Positions(dict[Key, int], Generic[Key]):
@@ -64,6 +67,8 @@ def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float
     grades, packer = Grades(terminal), _PlanPacker(case, demurrage_usd_per_day)
     from_h, to_h = horizon(solution.plans[0])[0], max(horizon(plan)[1] for plan in solution.plans)
     front = [(plan.cost_usd, plan.time_h) for plan in solution.plans]
+    explained = shortlist(front, max(1, _MOST_EXPLAINED // len(case.parcels)), keep=recommended - 1)
+    explained.append(recommended - 1)
     return {
         "recommended": recommended,
         "knee": knee(front) + 1,
@@ -98,7 +103,10 @@ def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float
             }
             for parcel in case.parcels
         ],
-        "plans": [packer.plan(plan) for plan in solution.plans],
+        "plans": [
+            packer.plan(plan) | (packer.explanation(plan) if at in explained else {})
+            for at, plan in enumerate(solution.plans)
+        ],
         "routes": packer.routes,
         "causes": list(packer.causes),
         **_drawing(terminal, packer.node_at),
@@ -160,18 +168,22 @@ class _PlanPacker:
         self._kept = set(case.kept)
 
     def plan(self, plan: Plan) -> Json:
-        case, span = self.case, horizon(plan)
-        visits, explanation = plan_visits(case, plan), explain(case, plan)
-        used = {name for operation in plan.operations for name in operation.tanks}
+        case, visits = self.case, plan_visits(self.case, plan)
         return {
             "totals": asdict(total(case, plan.operations, plan.calls)),
             "demurrageUsd": demurrage_usd(case, plan, self._usd_per_day) if self._has_rates else None,
-            "horizon": span,
+            "horizon": horizon(plan),
             "operations": self._operations(plan, slots(case, visits)),
             "stays": [self._stay(visit) for visit in visits] if plan.calls or self._has_rates else [],
             "flushes": self._flushes(plan, visits),
             "marks": _packed(plan_marks(case, plan, visits)),
-            "waits": self._waits(explanation.waits, visits),
+        }
+
+    def explanation(self, plan: Plan) -> Json:
+        case, span, explanation = self.case, horizon(plan), explain(self.case, plan)
+        used = {name for operation in plan.operations for name in operation.tanks}
+        return {
+            "waits": self._waits(explanation.waits, plan_visits(case, plan)),
             "use": [
                 [use.asset, use.operations, round(use.busy_share, 4), round(use.waited_h, _HOUR_DIGITS)]
                 for use in asset_use(case, plan, explanation.waits)

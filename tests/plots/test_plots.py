@@ -94,6 +94,13 @@ def test_bars_lie_on_their_berths_at_their_times(awkward):
     assert words(ax)[:3] == [BOLD, "1 arm, 455 m", CRUDE_TANK]
 
 
+def test_a_very_long_plan_is_labelled_with_names_alone(awkward, monkeypatch):
+    monkeypatch.setattr("pavp.plots.gantt_layout._MOST_DETAILED", 4)
+    assert sorted(words(plot_gantt(awkward.case, awkward.plan(1)))) == sorted(
+        parcel.vessel for parcel in awkward.case.parcels
+    )
+
+
 def test_a_later_parcel_waits_from_the_end_of_the_one_before(awkward):
     found = slots(awkward.case, plan_visits(awkward.case, awkward.plan(1)))
     assert [slot.waits for slot in found] == [False, True, True, False, False]

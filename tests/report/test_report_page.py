@@ -220,3 +220,14 @@ def test_one_plan_for_the_whole_terminal(browser, tmp_path):
         click(page, page.locator("#gantt .trace.scatter .point").first)  # the diamond is no operation
         expect(page.locator("#gantt .hovertext")).to_contain_text("hour 5.0: tide 2.50 m")
         expect(page.locator("#operation-title")).to_have_text("Train")
+
+
+def test_a_very_long_line_up_has_only_some_of_its_plans_explained(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr("pavp.report.data._MOST_EXPLAINED", 5)
+    with opened(browser, awkward_solution(), tmp_path, recommended=2, address="#plan=1") as page:
+        expect(page.locator("#unexplained")).to_contain_text("for plans 2. For this one, run pavp show")
+        expect(page.locator("#waits")).to_be_hidden()
+        page.click("#faster")
+        expect(page.locator("#unexplained")).to_be_hidden()
+        expect(page.locator("#tanks .ytick text")).to_have_count(2)
+        expect(page.locator("#waits tr").first).to_be_visible()

@@ -6,7 +6,7 @@ const hasLoads = data.parcels.some((parcel) => parcel.isLoad);
 
 function unpackPlan(number) {
   const plan = data.plans[number - 1];
-  const waits = plan.waits.map(([row, startH, endH, cause]) => ({
+  const waits = (plan.waits ?? []).map(([row, startH, endH, cause]) => ({
     row,
     startH,
     endH,
@@ -35,10 +35,10 @@ function unpackPlan(number) {
     fromH,
     toH,
   }));
-  const levels = plan.levels.map((numbers) =>
+  const levels = plan.levels?.map((numbers) =>
     numbers?.flatMap((hour, at) => (at % 2 ? [] : [[hour, numbers[at + 1]]])),
   );
-  return { ...plan, number, operations, waits, marks, levels };
+  return { ...plan, number, operations, waits, marks, levels, isExplained: Boolean(levels) };
 }
 
 /** Each valve that an operation needs shut while another one has it open, with that one's vessel. */

@@ -15,6 +15,7 @@ function choosePlan(number) {
   state.operation = operations.find((each) => each.row === state.operation?.row) ?? operations[0];
   history.replaceState(null, "", `#plan=${number}`);
   showPlan(state.plan);
+  showExplained(state.plan);
   showUse(state.plan);
   listOperations(state.plan);
   drawFront(number);
@@ -51,7 +52,7 @@ function showSpanAround(middleH, wantedH) {
     ? ""
     : `${inView.length} of ${counted(operations.length, "operation")}`;
   drawGantt(state.plan, state.operation, state.span);
-  drawTanks(state.plan, state.operation, state.span);
+  if (state.plan.isExplained) drawTanks(state.plan, state.operation, state.span);
 }
 
 function zoom(factor) {
@@ -121,6 +122,7 @@ function listenToControls() {
 }
 
 listPlans();
+Plotly.newPlot("tanks", []); // so that it can be listened to, though the first plan may leave it out
 choosePlan(planInAddress());
 listenToCharts();
 listenToControls();

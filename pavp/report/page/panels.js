@@ -95,7 +95,8 @@ function listOperations(plan) {
   );
 }
 
-const waitedH = ({ waits }) => waits.reduce((sum, wait) => sum + wait.endH - wait.startH, 0);
+const waitedH = ({ waits, readyH, calledH }) =>
+  waits.reduce((sum, wait) => sum + wait.endH - wait.startH, 0) || calledH - readyH;
 
 function operationFacts(operation) {
   const { stay, isLoad } = operation;
@@ -154,9 +155,17 @@ function showOperation(plan, operation) {
   byId("unguarded-box").hidden = !unguarded.length;
 }
 
+/** Shows the parts that explain a plan, or says how to get them. */
+function showExplained({ number, isExplained }) {
+  for (const section of document.querySelectorAll(".explained")) section.hidden = !isExplained;
+  byId("unexplained").hidden = isExplained;
+  byId("explained-plans").textContent = data.plans.flatMap((plan, at) => (plan.levels ? [at + 1] : [])).join(", ");
+  byId("show-command").textContent = `pavp show plans.json --plan ${number}`;
+}
+
 function showUse(plan) {
   byId("use").replaceChildren(
-    ...plan.use.map(([asset, operations, busyShare, waitedH]) => {
+    ...(plan.use ?? []).map(([asset, operations, busyShare, waitedH]) => {
       const cells = [asset, whole(operations), `${whole(100 * busyShare)} %`, hours(waitedH)];
       const line = element("tr", ...cells.map((cell) => element("td", cell)));
       line.style.setProperty("--share", `${100 * busyShare}%`);
