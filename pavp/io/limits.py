@@ -1,5 +1,7 @@
 """The largest inputs that pavp reads. Anything beyond is refused before any work is done on it."""
 
+CUT_DOWN = "Save a copy with only what the plan needs."
+
 MAX_FILE_BYTES = 50_000_000  # for a workbook, also once unpacked
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000

@@ -17,6 +17,8 @@ class BadValueError(ValueError):
 
 
 class Mistakes:
+    """Messages in the order found, each once."""
+
     def __init__(self) -> None:
         self._messages: dict[str, None] = {}
 
@@ -24,6 +26,7 @@ class Mistakes:
         return len(self._messages)
 
     def add(self, *messages: str) -> None:
+        """Note mistakes."""
         self._messages |= dict.fromkeys(messages)
 
     @contextmanager
@@ -35,6 +38,7 @@ class Mistakes:
             self.add(*error.mistakes)
 
     def raise_if_any(self) -> None:
+        """Raise one InputError with all that were noted."""
         messages = list(self._messages)
         if len(messages) > _MOST_LISTED:
             messages[_MOST_LISTED:] = [f"There are {len(messages) - _MOST_LISTED:,} more mistakes."]
@@ -43,6 +47,7 @@ class Mistakes:
 
 
 def warn(message: str) -> None:
+    """Say what was read, but is probably not what was meant."""
     warnings.warn(message, InputWarning, stacklevel=2)
 
 

@@ -34,6 +34,7 @@ _LEAST = 1e-9  # stands in for a wrong size, so that the rest of its row can sti
 
 
 def lineup_table(path: Path, conventions: Conventions, mistakes: Mistakes) -> Table:
+    """The table of a line-up. What it lacks or does not read is reported."""
     headings = Headings(LINEUP)
     table = Table(read_sheet(path, headings, conventions), headings, conventions, mistakes)
     missing = table.missing_columns() + missing_quantity(table)
@@ -47,6 +48,7 @@ def lineup_table(path: Path, conventions: Conventions, mistakes: Mistakes) -> Ta
 
 
 def missing_quantity(table: Table) -> list[str]:
+    """The words for a table's lack of quantities, if it has none."""
     has_quantity = table.places.keys() & {"volume_m3", "tonnes"}
     return [] if has_quantity else ["no quantity of cargo (a column 'volume_m3' or 'tonnes')"]
 
@@ -61,7 +63,9 @@ def find_hour_zero(table: Table, given: datetime | None) -> datetime | None:
     with_offset = [date for date in dates.values() if date.tzinfo]
     for row, date in dates.items():
         if with_offset and not date.tzinfo:
-            row.refuse("arrival", "has no UTC offset, but other arrivals have one")
+            row.refuse(
+                "arrival", "has no UTC offset, but other arrivals have one; give one to all or to none"
+            )
     first = min(with_offset or dates.values(), default=None)
     if given is None:
         return first if arrivals else UNKNOWN_HOUR_ZERO
@@ -127,7 +131,7 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
     vessel = row.text("vessel")
     arrival_h = row.hours("arrival", hour_zero)
     if arrival_h is not None and arrival_h < 0 and not isinstance(row.moment("arrival"), datetime):
-        row.refuse("arrival", "must not be negative")
+        row.refuse("arrival", "must not be negative; write 0 for a ship that is here")
     dwt, cargo, volume_m3 = row.number("dwt"), row.text("cargo"), _volume_m3(row)
     mode = row.mode()
     if mode == "ship" and not row.notation.is_import and "dwt" not in row.notation.places:
@@ -225,7 +229,10 @@ def _agreed(call: Sequence[Parcel], rows: Sequence[Row]) -> list[Parcel]:
             elif value != expected:
                 warn(row.describe(column, f"{problem}; the berth must take the larger"))
         if parcel.mode != call[0].mode:
-            row.refuse("mode", f"differs from {call[0].mode} in row {rows[0].line}, which is the same call")
+            row.refuse(
+                "mode",
+                f"differs from {call[0].mode} in row {rows[0].line}, which is the same call; correct one",
+            )
     rates = (parcel.demurrage_usd_per_day for parcel in call)
     rate = max((rate for rate in rates if rate is not None), default=None)
     return [replace(parcel, vessel=call[0].vessel, demurrage_usd_per_day=rate) for parcel in call]

@@ -106,7 +106,7 @@ def _number(value: str | float, sensible: Range, mark: DecimalMark | None) -> fl
 
 def _set_once(values: dict[str, Any], name: str, value: float | bool) -> None:
     if name in values:
-        raise BadValueError(f"sets {name} a second time")
+        raise BadValueError(f"sets {name} a second time; delete one")
     values[name] = value
 
 

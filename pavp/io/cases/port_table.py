@@ -51,6 +51,8 @@ def import_lineup(path: Path, recipe: Recipe) -> Imported:
     directions = _directions(recipe.direction)
     table = _table(path, recipe, directions)
     row_count = len(table.rows)
+    if not (recipe.where or recipe.skip or recipe.keep_last or recipe.latest):
+        table.check_size()  # no row will be left out, so too many are refused before any work
     continue_calls(table)
     used = add_further_parcels(table, _by_our_columns("--second", recipe.second))
     words = _direct_by_heading(table, recipe.direction, directions)

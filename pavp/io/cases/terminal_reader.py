@@ -52,6 +52,7 @@ def read_terminal(
 def draft_terminal(
     path: Path, hour_zero: datetime | None, conventions: Conventions, mistakes: Mistakes
 ) -> TerminalDraft:
+    """The terminal as far as it can be read. Its mistakes are noted, not raised."""
     with mistakes.gathering():
         return _TerminalReader(TerminalSource(path, conventions, mistakes), mistakes).read(hour_zero)
     return TerminalDraft(Terminal((), (), (), ()), has_sound_routes=False)

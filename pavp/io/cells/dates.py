@@ -143,6 +143,7 @@ def _time_of_day(parts: dict[str, str]) -> timedelta:
 
 
 def is_ambiguous(text: str) -> bool:
+    """Whether the order of day and month changes what a text means."""
     return len(set(date_readings(text).values())) > 1
 
 
@@ -156,6 +157,7 @@ def orders_shown(texts: Iterable[str]) -> dict[DateOrder, str]:
 
 
 def read_date(text: str, order: DateOrder | None) -> datetime:
+    """The date in a text. The `order` counts only where both orders give a date."""
     readings = date_readings(text)
     if not readings:
         hint = "; if its day is in another column, join the two: `pavp import --column arrival=Date+Time`"
@@ -199,7 +201,7 @@ def hours_from(hour_zero: datetime | None, moment: Moment) -> float:
             moment = moment.replace(tzinfo=hour_zero.tzinfo)
         moment = (moment - hour_zero) / timedelta(hours=1)
     if abs(moment) > MAX_HOURS:
-        raise BadValueError(f"is more than {MAX_HOURS:,.0f} hours from hour 0")
+        raise BadValueError(f"is more than {MAX_HOURS:,.0f} hours from hour 0; write a date as 2025-03-14")
     return moment
 
 

@@ -21,6 +21,7 @@ _KINDS = {squeeze(name): kind for name, kind in ({kind: kind for kind in NODE_KI
 
 
 def read_kind(text: str) -> str:
+    """The kind of node that a text names."""
     if kind := _KINDS.get(squeeze(text)):
         return kind
     if squeeze(text) in ("tank", "berth"):

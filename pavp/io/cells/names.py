@@ -70,7 +70,7 @@ class Names:
         if len(alike) == 1:
             return alike[0]
         if alike:
-            raise BadValueError(f"could be any of {listed(alike)}")
+            raise BadValueError(f"could be any of {listed(alike)}; write it exactly")
         if text not in self._hints and len(self._hints) < _MOST_SUGGESTIONS:
             choices = f"; there are {listed(self.spelled)}" if len(self.spelled) <= 8 else ""
             self._hints[text] = probably(text, self.spelled, 0.65) or choices

@@ -38,6 +38,7 @@ class TypedNumber:
 
     @property
     def is_ambiguous(self) -> bool:
+        """Whether the decimal mark changes the value."""
         return len(set(self.readings.values())) > 1
 
     @property
@@ -46,6 +47,7 @@ class TypedNumber:
         return max(self.readings, key=lambda mark: abs(self.readings[mark]))
 
     def value(self, mark: DecimalMark | None) -> float:
+        """The value. The `mark` counts only where both marks give a number."""
         if not self.is_ambiguous:
             return next(iter(self.readings.values()))
         if mark is None:

@@ -75,10 +75,12 @@ class Column:
 
     @property
     def measure(self) -> Measure | None:
+        """What its numbers measure; None for text."""
         return HOURS if self.is_moment else self.range.measure if self.range else None
 
     @property
     def spellings(self) -> list[str]:
+        """Its name, then the others that it goes by."""
         return [self.name, *filter(None, self.aliases.split(", "))]
 
 
@@ -96,10 +98,12 @@ class Layout:
 
     @cached_property
     def column_named(self) -> dict[str, Column]:
+        """Each column by its name."""
         return {column.name: column for column in self.columns}
 
     @property
     def spellings(self) -> list[str]:
+        """Its name, then the others that it goes by."""
         return [self.name, *self.aliases.split(", ")]
 
 

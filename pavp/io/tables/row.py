@@ -44,18 +44,22 @@ class Row:
 
     @property
     def source(self) -> str:
+        """The file and row, for a message."""
         return f"{self.notation.label}, row {self.line}"
 
     @property
     def label(self) -> str:
+        """The file, row and name, for a message."""
         layout = self.notation.layout
         name = " to ".join(text_of(self.cell(c.name))[:60] for c in layout.columns[: layout.name_width])
         return f"{self.source} ({name.strip()})" if name not in ("", " to ") else self.source
 
     def at(self, position: int) -> Cell:
+        """The cell at a position."""
         return cell_at(self.cells, position)
 
     def cell(self, column: str) -> Cell:
+        """The cell of a column; blank if the table has no such column."""
         place = self.notation.places.get(column)
         return self.at(place.position) if place else ""
 
@@ -64,18 +68,21 @@ class Row:
         put_cell(self.cells, self.notation.places[column].position, cell)
 
     def is_blank(self, column: str) -> bool:
+        """Whether a cell is empty, a dash, or `n/a` in place of a number."""
         cell, kind = self.cell(column), self.notation.layout.column_named[column]
         if not isinstance(cell, str):
             return False
         return not cell.strip("-–—") or (kind.measure is not None and cell.lower() in _NO_VALUE)
 
     def describe(self, column: str, problem: str, value: Cell | None = None) -> str:
+        """A message about a cell, which names its file, row, column and value."""
         value = self.cell(column) if value is None else value
         what = shown(value) if value != "" else "the cell"
         heading = (self.origins.get(column) or self.notation.places[column]).heading
         return f"{self.label}, column {heading}: {what} {problem}."
 
     def refuse(self, column: str, problem: str, value: Cell | None = None) -> None:
+        """Note a cell's mistake."""
         self.notation.mistakes.add(self.describe(column, problem, value))
 
     @contextmanager
@@ -87,6 +94,7 @@ class Row:
             self.refuse(column, str(error), value)
 
     def text(self, column: str) -> str:
+        """The cell as text."""
         return self._read(column, text_of) or ""
 
     def mode(self) -> str:
@@ -224,9 +232,11 @@ class Row:
                     raise BadValueError(f"{problem}; fill it in, or {self.notation.how_to_leave_row()}")
                 return None
             if isinstance(cell, str) and len(cell) > MAX_CELL_CHARACTERS:
-                raise BadValueError(f"is longer than {MAX_CELL_CHARACTERS} characters")
+                raise BadValueError(f"is longer than {MAX_CELL_CHARACTERS} characters; shorten it")
             if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
-                raise BadValueError("is a spreadsheet's error, or a formula saved without its result")
+                raise BadValueError(
+                    "is a spreadsheet's error, or a formula saved without its result; type the value"
+                )
             return read(cell)
         except BadValueError as error:
             self.refuse(column, str(error))

@@ -10,7 +10,7 @@ from itertools import islice
 
 from pavp.errors import InputError
 from pavp.io.cells.names import tidy, unguard_formula
-from pavp.io.limits import MAX_COLUMNS, MAX_ROWS
+from pavp.io.limits import CUT_DOWN, MAX_COLUMNS, MAX_ROWS
 
 Cell = str | float  # a float only from a spreadsheet's number cell
 
@@ -61,7 +61,7 @@ def tidy_cell(text: str) -> str:
 def split_text(text: str, label: str, likeness: Callable[[Sequence[Cell]], int], separators: str) -> Sheet:
     """Delimited text, split at the separator that gives the row with the most `likeness` to a header."""
     if text.count("\n") > 10 * MAX_ROWS:
-        raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows.")
+        raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows. {CUT_DOWN}")
     if re.match(r"\s*(<[!?a-zA-Z]|%PDF)", text):
         raise InputError(f"{label} is a web page or a document, not a table. Save the table as CSV or xlsx.")
 
@@ -75,7 +75,7 @@ def split_text(text: str, label: str, likeness: Callable[[Sequence[Cell]], int],
     separator = max(separators, key=merit)
     rows = dict(islice(_records(text, separator, label), MAX_ROWS + 1))
     if len(rows) > MAX_ROWS:
-        raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows.")
+        raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows. {CUT_DOWN}")
     return Sheet(label, rows, separator)
 
 
@@ -84,7 +84,9 @@ def _records(text: str, separator: str, label: str) -> Iterator[tuple[int, list[
     try:
         for number, fields in enumerate(reader, 1):
             if len(fields) > MAX_COLUMNS and any(fields[MAX_COLUMNS:]):
-                raise InputError(f"{label}, row {number}: more than the limit of {MAX_COLUMNS:,} columns.")
+                raise InputError(
+                    f"{label}, row {number}: more than the limit of {MAX_COLUMNS:,} columns. {CUT_DOWN}"
+                )
             if any(_holds_rows(field, separator, len(fields)) for field in fields if "\n" in field):
                 raise InputError(f'{label}, row {number}: a quotation mark (") opens here and is not closed.')
             cells: list[Cell] = [unguard_formula(tidy_cell(field)) for field in fields[:MAX_COLUMNS]]

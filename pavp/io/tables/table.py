@@ -99,7 +99,7 @@ class Table:
         if len(self.rows) > self.layout.most_rows:
             self._refuse_size(len(self.rows))
         if not self.rows and not self.layout.may_be_empty:
-            raise InputError(f"{self.label} has no rows under its header.")
+            raise InputError(f"{self.label} has no rows under its header; add at least one.")
         for row in self.rows:
             if row.line in self._overlong:
                 self.mistakes.add(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pavp.errors import InputError
-from pavp.io.limits import MAX_FILE_BYTES
+from pavp.io.limits import CUT_DOWN, MAX_FILE_BYTES
 from pavp.io.mistakes import probably, shown, warn
 
 _MARKS = {  # UTF-32's marks begin like UTF-16's, so they go first
@@ -22,6 +22,7 @@ _SIGNS = "\xa0°²³µºª€£¥§·×–—\u2018\u2019“”…«»№®"
 
 
 def read_bytes(path: Path) -> bytes:
+    """A file's bytes, if it is within the limit."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
@@ -32,7 +33,7 @@ def read_bytes(path: Path) -> bytes:
         reason = "it is a folder, not a file" if path.is_dir() else error.strerror
         raise InputError(f"{path} cannot be read: {reason}.") from None
     if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path.name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+        raise InputError(f"{path.name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB. {CUT_DOWN}")
     return data
 
 

@@ -12,23 +12,28 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from pavp.errors import InputError
-from pavp.io.limits import MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_SHEET_CELLS
+from pavp.io.limits import CUT_DOWN, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_SHEET_CELLS
 from pavp.io.tables.sheets import Cell, Sheet, tidy_cell
 
 UNCALCULATED = "#UNCALCULATED!"  # stands for a formula whose result was not saved
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether a file begins as a spreadsheet's does, whatever it is called."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 class Workbook:
+    """An xlsx file. Raises InputError if it is damaged or too large."""
+
     def __init__(self, data: bytes, label: str) -> None:
         self.label = label
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             if sum(part.file_size for part in self._archive.infolist()) > MAX_FILE_BYTES:
-                raise InputError(f"{label} unpacks to more than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+                raise InputError(
+                    f"{label} unpacks to more than the limit of {MAX_FILE_BYTES // 10**6} MB. {CUT_DOWN}"
+                )
             if self._archive.testzip():
                 raise zipfile.BadZipFile
             self._parts = self._sheet_parts()
@@ -38,6 +43,7 @@ class Workbook:
         self.visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
 
     def sheet(self, name: str) -> Sheet:
+        """The rows of a sheet."""
         label = f"{self.label}, sheet {name}"
         with self._reading():
             errors = self._survey(name, label)
@@ -54,7 +60,7 @@ class Workbook:
                 if number in rows and column < min(len(grid[top]), len(rows[number])):
                     rows[number][column] = grid[top][column]
         if len(rows) > MAX_ROWS:
-            raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows.")
+            raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows. {CUT_DOWN}")
         return Sheet(label, rows)
 
     @contextmanager
