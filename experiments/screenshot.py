@@ -1,4 +1,4 @@
-"""The pictures in the README and docs, from a default solve of mixed-42: python -m experiments.screenshot"""
+"""The pictures in the README and docs, of mixed-42 and hub: python -m experiments.screenshot"""
 
 from io import BytesIO
 from pathlib import Path
@@ -8,6 +8,8 @@ from PIL import Image
 
 import pavp
 from experiments.browser import MISSING, find_chromium, headless
+from pavp.io.cases.packaged import best_known_plans
+from pavp.io.results.plans_json import read_plans
 from pavp.outputs import recommended_number
 from pavp.plots import plot_gantt, save
 from pavp.report import write_report
@@ -20,6 +22,8 @@ def main() -> None:
     chromium = find_chromium()
     if chromium is None:
         raise SystemExit(MISSING)
+    hub_plans = best_known_plans("hub")
+    assert hub_plans is not None
     solution = pavp.solve(pavp.load_case("mixed-42"))
     number = recommended_number(solution)
     plan = solution.plan(number)
@@ -38,6 +42,9 @@ def main() -> None:
         save_small(BytesIO(shot), IMAGES / "report.png")
         save(plot_gantt(solution.case, plan), gantt, dpi=100)
         save_small(gantt, IMAGES / "gantt.png")
+        best = read_plans(hub_plans).plans[0]
+        save(plot_gantt(pavp.load_case("hub"), best), gantt, dpi=100)
+        save_small(gantt, IMAGES / "gantt-hub.png")
 
 
 def save_small(source: Path | BytesIO, path: Path) -> None:
