@@ -8,6 +8,8 @@ from pavp.version import __version__
 
 if TYPE_CHECKING:
     from pavp.checking.rules import check
+    from pavp.frames import from_frames, to_frames
+    from pavp.io.cases.graph import from_graph, to_graph
     from pavp.io.conventions import InputWarning
     from pavp.io.results.plans_json import read_solution
     from pavp.model import Case, Plan
@@ -26,12 +28,16 @@ _HOMES = {
     "Solution": "pavp.solution",
     "check": "pavp.checking.rules",
     "compare": "pavp.study",
+    "from_frames": "pavp.frames",
+    "from_graph": "pavp.io.cases.graph",
     "load_case": "pavp.reading",
     "plot_front": "pavp.plots",
     "plot_gantt": "pavp.plots",
     "read_solution": "pavp.io.results.plans_json",
     "save": "pavp.outputs",
     "solve": "pavp.solving",
+    "to_frames": "pavp.frames",
+    "to_graph": "pavp.io.cases.graph",
 }
 
 __all__ = [
@@ -44,12 +50,16 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "from_frames",
+    "from_graph",
     "load_case",
     "plot_front",
     "plot_gantt",
     "read_solution",
     "save",
     "solve",
+    "to_frames",
+    "to_graph",
 ]
 
 

@@ -1,6 +1,6 @@
 """A case from its files, or by name."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import chain
@@ -16,6 +16,7 @@ from pavp.io.cells.names import one_spelling
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
 from pavp.io.mistakes import Mistakes, listed, probably, shown, warn
 from pavp.io.tables.row import Row
+from pavp.io.tables.sheets import Sheet
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 from pavp.model.values import drafting
 from pavp.routing.service import service_faults
@@ -23,7 +24,6 @@ from pavp.routing.service import service_faults
 _ANY_TANK = Tank("\ntank", 1e15, "any")
 
 
-@drafting()
 def load_case(
     terminal: str | Path,
     vessels: str | Path | None = None,
@@ -46,17 +46,31 @@ def load_case(
     is_packaged = vessels is None
     if vessels is None:
         terminal, vessels = case_paths(name)
+    return read_case(Path(terminal), Path(vessels), name, hour_zero, conventions, is_packaged=is_packaged)
+
+
+@drafting()
+def read_case(
+    terminal: Path | Mapping[str, Sheet],
+    vessels: Path | Sheet,
+    name: str,
+    hour_zero: datetime | str | None,
+    conventions: Conventions,
+    *,
+    is_packaged: bool = False,
+) -> Case:
+    """The case in these files, or in sheets that are already at hand."""
     if isinstance(hour_zero, str):
         try:
-            hour_zero = parse_date(hour_zero, date_order)
+            hour_zero = parse_date(hour_zero, conventions.date_order)
         except InputError as error:
             raise InputError(f"--hour-zero: {error}") from None
 
     mistakes, table = Mistakes(), None
     with mistakes.gathering():
-        table = lineup_table(Path(vessels), conventions, mistakes)
+        table = lineup_table(vessels, conventions, mistakes)
     hour_zero = find_hour_zero(table, hour_zero) if table else hour_zero or UNKNOWN_HOUR_ZERO
-    draft = draft_terminal(Path(terminal), hour_zero, conventions, mistakes)
+    draft = draft_terminal(terminal, hour_zero, conventions, mistakes)
     # The port's own table, and so the packaged `santos`, gives one ship two like parcels.
     parcels = read_parcels(table, hour_zero, draft.terminal, doubts_repeats=not is_packaged) if table else []
     case = _in_one_spelling(Case(draft.terminal, tuple(parcels), hour_zero, name))

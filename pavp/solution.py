@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field
 from numbers import Integral
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from pavp.errors import InputError
 from pavp.model import Case, Plan
 from pavp.model.display import counted, html
@@ -28,6 +30,11 @@ class RunRecord:
     interrupted: bool = False
     settings: Mapping[str, float | str] = field(default_factory=dict, hash=False)
     version: str = __version__
+
+    def __post_init__(self) -> None:
+        for name, value in list(vars(self).items()):
+            if isinstance(value, np.generic):  # a seed from `np.arange`, say
+                object.__setattr__(self, name, value.item())
 
 
 @dataclass(frozen=True, repr=False)

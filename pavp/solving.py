@@ -1,6 +1,7 @@
 """From a case to a front of checked plans."""
 
 from collections.abc import Callable, Mapping
+from numbers import Integral
 from threading import Event
 
 import numpy as np
@@ -48,8 +49,10 @@ def solve(
     on_progress, stop = on_progress or (lambda _: None), stop or Event()
     request = Request(seed, generations, time_limit_s, threads, None, on_progress, stop, evaluations)
     check_request(request)
-    if plans is not None and plans < 1:
-        raise InputError(f"plans must be at least 1, not {plans}.")
+    if not isinstance(case, Case):
+        raise InputError(f"solve needs a Case, such as load_case gives, not a {type(case).__name__}.")
+    if plans is not None and not (isinstance(plans, Integral) and plans >= 1):
+        raise InputError(f"plans must be at least 1 and whole, or None for all, not {plans!r}.")
     chosen = find_algorithm(algorithm).with_settings(settings or {})
     if case.kept and len(case.kept) == len(case.parcels):
         run = RunRecord(chosen.label, seed, generations, time_limit_s, evaluations=0, seconds=0.0)

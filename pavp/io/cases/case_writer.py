@@ -38,15 +38,11 @@ def write_terminal(terminal: Terminal, path: str | Path, hour_zero: datetime | N
     With `hour_zero`, outages and tides are written as dates.
     """
     path = Path(path)
-    grids = {
-        layout.name: _grid(layout, getattr(terminal, layout.name), hour_zero)
-        for layout in _FIELDS
-        if layout is not columns.LINEUP
-    }
-    settings = list(_settings(terminal.parameters))
+    grids = terminal_grids(terminal, hour_zero)
     if _is_workbook(path):
-        _write_workbook(grids | {"parameters": [["parameter", "value"], *map(list, settings)]}, path)
+        _write_workbook(grids, path)
         return
+    _, *settings = grids.pop("parameters")
     with write_together(path) as folder:
         for name, grid in grids.items():
             _write_csv(grid, folder / f"{name}.csv")
@@ -57,12 +53,29 @@ def write_terminal(terminal: Terminal, path: str | Path, hour_zero: datetime | N
 def write_lineup(parcels: Sequence[Parcel], path: str | Path, hour_zero: datetime | None = None) -> None:
     """Write a line-up as CSV or xlsx, with dates if `hour_zero` is given. Unused columns are left out."""
     path = Path(path)
-    grid = _grid(columns.LINEUP, parcels, hour_zero)
+    grid = lineup_grid(parcels, hour_zero)
     if _is_workbook(path):
         _write_workbook({columns.LINEUP.name: grid}, path)
     else:
         with write_whole(path) as temporary:
             _write_csv(grid, temporary)
+
+
+def terminal_grids(terminal: Terminal, hour_zero: datetime | None = None) -> dict[str, Grid]:
+    """Each table of a terminal, by name."""
+    layouts = (layout for layout in _FIELDS if layout is not columns.LINEUP)
+    grids = {layout.name: _grid(layout, getattr(terminal, layout.name), hour_zero) for layout in layouts}
+    return grids | {"parameters": parameters_grid(terminal.parameters)}
+
+
+def parameters_grid(parameters: Parameters) -> Grid:
+    """The parameters as a table of names and values."""
+    return [["parameter", "value"], *map(list, _settings(parameters))]
+
+
+def lineup_grid(parcels: Sequence[Parcel], hour_zero: datetime | None = None) -> Grid:
+    """The table of a line-up."""
+    return _grid(columns.LINEUP, parcels, hour_zero)
 
 
 def _is_workbook(path: Path) -> bool:

@@ -21,7 +21,7 @@ from pavp.io.tables.columns import LINEUP
 from pavp.io.tables.headers import QUANTITIES, Headings, quantity_in
 from pavp.io.tables.row import Row
 from pavp.io.tables.sense import judge_sizes
-from pavp.io.tables.sheets import text_of
+from pavp.io.tables.sheets import Sheet, text_of
 from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
 from pavp.io.tables.unread import report_unread
@@ -33,10 +33,11 @@ DENSITY_T_M3 = 0.87  # the paper's, for any cargo
 _LEAST = 1e-9  # stands in for a wrong size, so that the rest of its row can still be checked
 
 
-def lineup_table(path: Path, conventions: Conventions, mistakes: Mistakes) -> Table:
+def lineup_table(source: Path | Sheet, conventions: Conventions, mistakes: Mistakes) -> Table:
     """The table of a line-up. What it lacks or does not read is reported."""
     headings = Headings(LINEUP)
-    table = Table(read_sheet(path, headings, conventions), headings, conventions, mistakes)
+    sheet = source if isinstance(source, Sheet) else read_sheet(source, headings, conventions)
+    table = Table(sheet, headings, conventions, mistakes)
     missing = table.missing_columns() + missing_quantity(table)
     if len(missing) > 1:
         raise InputError(f"{table.describe_lack(missing)} `pavp import` turns a port's table into a line-up.")

@@ -1,6 +1,7 @@
 """A terminal from a folder of tables or from a workbook."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -16,7 +17,7 @@ from pavp.io.limits import MAX_ARMS_PER_BERTH
 from pavp.io.mistakes import Mistakes, probably, warn
 from pavp.io.tables import columns
 from pavp.io.tables.row import Row
-from pavp.io.tables.sheets import text_of
+from pavp.io.tables.sheets import Sheet, text_of
 from pavp.io.tables.sources import TerminalSource
 from pavp.io.tables.table import Table
 from pavp.model import Berth, Changeover, Node, Parameters, Pipe, Tank, Terminal
@@ -50,7 +51,7 @@ def read_terminal(
 
 @drafting()
 def draft_terminal(
-    path: Path, hour_zero: datetime | None, conventions: Conventions, mistakes: Mistakes
+    path: Path | Mapping[str, Sheet], hour_zero: datetime | None, conventions: Conventions, mistakes: Mistakes
 ) -> TerminalDraft:
     """The terminal as far as it can be read. Its mistakes are noted, not raised."""
     with mistakes.gathering():

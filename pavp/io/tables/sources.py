@@ -1,7 +1,7 @@
 """Where a table is kept: in a file of its own, a sheet of a workbook, or a file of a terminal's folder."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
@@ -81,13 +81,18 @@ def read_sheet(path: Path, headings: Headings, conventions: Conventions, name: s
 
 
 class TerminalSource:
-    """The tables of a terminal: the files of a folder, or the sheets of a workbook."""
+    """The tables of a terminal: the files of a folder, the sheets of a workbook, or sheets by name."""
 
-    def __init__(self, path: Path, conventions: Conventions, mistakes: Mistakes) -> None:
-        self.path, self.conventions, self._mistakes = path, conventions, mistakes
+    def __init__(
+        self, path: Path | Mapping[str, Sheet], conventions: Conventions, mistakes: Mistakes
+    ) -> None:
+        self.path, self._given = (path, {}) if isinstance(path, Path) else (Path(), dict(path))
+        self.conventions, self._mistakes = conventions, mistakes
         self._workbook = None
         self._tables: list[Table] = []
-        if path.is_dir():
+        if not isinstance(path, Path):
+            self._stems = {name: name for name in path}
+        elif path.is_dir():
             try:
                 files = [
                     file for file in sorted(path.iterdir()) if file.name[0] not in ".~" and file.is_file()
@@ -128,7 +133,9 @@ class TerminalSource:
         with self._mistakes.gathering():
             if entry := entry or self.entry(layout):
                 headings = Headings(layout)
-                if self._workbook:
+                if entry in self._given:
+                    sheet = self._given[entry]
+                elif self._workbook:
                     sheet = self._workbook.sheet(entry)
                 else:
                     sheet = read_sheet(self.path / entry, headings, self.conventions)
