@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from importlib import import_module
 from inspect import Parameter
 from math import inf, isfinite
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -183,11 +184,13 @@ def check_request(request: Request) -> None:
     mistakes = [
         f"{name} must be a whole number of at least {least}, not {value!r}."
         for name, least in (("seed", 0), ("generations", 1), ("evaluations", 1), ("threads", 1))
-        if (value := getattr(request, name)) is not None
+        if ((value := getattr(request, name)) is not None or name == "seed")
         and not (hasattr(value, "__index__") and value >= least)
     ]
-    if request.time_limit_s is not None and not 0 < request.time_limit_s < inf:
-        mistakes.append(f"The time limit must be a number of seconds above zero, not {request.time_limit_s}.")
+    if (limit_s := request.time_limit_s) is not None and not (
+        isinstance(limit_s, Real) and 0 < limit_s < inf
+    ):
+        mistakes.append(f"The time limit must be a number of seconds above zero, not {limit_s!r}.")
     budgets = {
         "a number of generations": request.generations,
         "a number of evaluations": request.evaluations,
