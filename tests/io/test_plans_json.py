@@ -12,7 +12,10 @@ from hypothesis import strategies as st
 from pavp.errors import InputError
 from pavp.io.results.plans_json import read_plans, read_solution, write_solution
 from pavp.model import Outage
+from pavp.solution import RunRecord, Solution
+from tests.exhaustive import exact_front
 from tests.planning_cases import CASES, three_plans
+from tests.random_cases import random_case
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1.json"
 
@@ -34,6 +37,21 @@ def test_a_solution_is_read_back_the_same(tmp_path):
     assert read_solution(tmp_path).case.hour_zero.isoformat() == "2025-03-04T06:30:00-03:00"
     stored = json.loads((tmp_path / "plans.json").read_text(), parse_constant=pytest.fail)
     assert stored["case"]["terminal"]["parameters"]["valve_usd"]["manual_gate_valve"] == 8
+
+
+@pytest.mark.parametrize("features", [(), None], ids=["paper", "whole-terminal"])
+def test_only_a_case_beyond_the_papers_model_is_stored_in_format_2(tmp_path, features):
+    cases = (random_case(seed, features) for seed in range(1, 40))
+    fronts = [(case, tuple(plans)) for case in cases if (plans := exact_front(case))]
+    assert len(fronts) > 10
+    for case, plans in fronts:
+        solution = Solution(case, plans, RunRecord("exhaustive", 1, None, None, 0, 0.0))
+        write_solution(solution, tmp_path / "plans.json")
+        assert read_solution(tmp_path) == solution
+        stored = json.loads((tmp_path / "plans.json").read_text())
+        plan, is_new = stored["plans"][0], bool(case.features)
+        assert stored["format"] == 1 + is_new
+        assert ("calls" in plan) == ("direction" in plan["operations"][0]) == is_new
 
 
 def test_a_file_of_format_1_still_opens():
