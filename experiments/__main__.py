@@ -1,4 +1,4 @@
-"""Run the paper's studies: python -m experiments [STAGE...] [--quick]."""
+"""Run the paper's studies: python -m experiments [NAME...] [--quick] [--list]."""
 
 import argparse
 import sys
@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from experiments.catalogue import ITEMS, listing
 from experiments.protocol import BASELINE, COMPILED_TWIN, CONTROL, INIIDA, QUICK, TOKEN, Protocol
-from experiments.stages import STAGES
+from experiments.stages import STAGES, make_item
 from pavp.errors import InputError
 
 
@@ -15,10 +16,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(
         prog="python -m experiments",
         description="Run the paper's studies. Stored runs are not made again.",
-        epilog="stages:\n" + "\n".join(f"  {name:12}{stage.__doc__}" for name, stage in STAGES.items()),
+        epilog="\n".join(
+            [
+                "tables and figures:",
+                *(f"  {name:12}{item.summary}" for name, item in ITEMS.items()),
+                "\nstages of the whole:",
+                *(f"  {name:12}{stage.__doc__}" for name, stage in STAGES.items()),
+            ]
+        ),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("stages", nargs="*", metavar="STAGE", help="by default all, in the order below")
+    parser.add_argument(
+        "stages", nargs="*", metavar="NAME", help="a table, figure or stage; by default every stage"
+    )
+    parser.add_argument("--list", action="store_true", help="show what each table and figure would take")
     size = parser.add_mutually_exclusive_group()
     size.add_argument("--quick", action="store_true", help="a small study, into results-quick/")
     size.add_argument("--token", action="store_true", help="the least that exercises every script")
@@ -29,21 +40,30 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     parser.add_argument("--without", action="append", default=[], metavar="ALGORITHM", help="leave it out")
     options = parser.parse_args(arguments)
-    if unknown := set(options.stages) - set(STAGES):
-        parser.error(f"there is no stage '{min(unknown)}'; choose from {', '.join(STAGES)}")
+    if unknown := set(options.stages) - {*ITEMS, *STAGES}:
+        parser.error(f"there is no '{min(unknown)}'; choose from {', '.join([*ITEMS, *STAGES])}")
+    if options.list and (options.stages or options.drop):
+        parser.error("--list makes and drops nothing; give it no name")
     if needed := set(options.without) & {BASELINE, INIIDA, CONTROL}:
         parser.error(f"the paper's claims need {min(needed)}")
 
     protocol = QUICK if options.quick else TOKEN if options.token else Protocol()
     out, runs = options.out or protocol.out, options.runs or protocol.runs
     protocol = replace(protocol, out=out, runs=runs, without=tuple(options.without))
+    if options.list:
+        print(listing(protocol))
+        return
     for algorithm in options.drop:
         for name in dict.fromkeys([algorithm, COMPILED_TWIN.get(algorithm, algorithm)]):
             print(f"Dropped {protocol.store.drop(name)} runs of {name}.", file=sys.stderr)
     try:
         for stage in options.stages or STAGES:
-            print(f"{stage}: {STAGES[stage].__doc__}", file=sys.stderr)
-            STAGES[stage](protocol)
+            if stage in ITEMS:
+                make_item(protocol, ITEMS[stage])
+                print(f"Wrote {stage} in {protocol.out}")
+            else:
+                print(f"{stage}: {STAGES[stage].__doc__}", file=sys.stderr)
+                STAGES[stage](protocol)
     except InputError as error:
         parser.exit(2, f"error: {error}\n")
     except KeyboardInterrupt:

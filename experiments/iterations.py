@@ -1,4 +1,4 @@
-"""Figure 7: NSGA-II-Dijkstra on small berths, after 20, 100 and 500 iterations of one run."""
+"""Figure 7: NSGA-II-Dijkstra on small berths, after 20, 100 and 500 iterations of the same runs."""
 
 from experiments.drawing import save_fronts
 from experiments.protocol import BASELINE, Protocol
@@ -15,10 +15,10 @@ def runs(protocol: Protocol) -> list[RunSpec]:
 def write(protocol: Protocol) -> None:
     study = protocol.study(runs(protocol))
 
-    def fronts(case: str) -> dict[str, Front]:
-        run = study.median_run(case, BASELINE)
+    def fronts(case: str) -> dict[str, list[Front]]:
         return {
-            f"{count} iterations": run.after(count).front for count in map(protocol.iterations, ITERATIONS)
+            f"{count} iterations": [run.after(count).front for run in study.runs_of(case, BASELINE)]
+            for count in map(protocol.iterations, ITERATIONS)
         }
 
     save_fronts(study, protocol.out / "fig07.png", fronts)

@@ -9,7 +9,14 @@ def runs(protocol: Protocol) -> list[RunSpec]:
     return protocol.quality_runs(MIXED, [BASELINE, INIIDA])
 
 
-def write(protocol: Protocol) -> None:
-    study = protocol.study(runs(protocol))
-    save_fronts(study, protocol.out / "fig10.png")
-    save_gantt(study.median_run("mixed-10", INIIDA), protocol.out / "fig11.png")
+def plan_runs(protocol: Protocol) -> list[RunSpec]:
+    return protocol.quality_runs(["mixed-10"], [INIIDA])
+
+
+def write_fronts(protocol: Protocol) -> None:
+    save_fronts(protocol.study(runs(protocol)), protocol.out / "fig10.png")
+
+
+def write_plan(protocol: Protocol) -> None:
+    run = protocol.study(plan_runs(protocol)).median_run("mixed-10", INIIDA)
+    save_gantt(protocol, run, protocol.out / "fig11.png")

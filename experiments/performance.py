@@ -137,8 +137,8 @@ def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
     stages.make(protocol, specs, workers=stages.EQUAL_TIME_WORKERS)
     budget_s = variants.equal_time_s(protocol, work.case)
     for run in protocol.study(specs).finished:
-        front, spec = run.final.front.tolist(), run.spec
-        Measurement(work.row, work.case, spec.algorithm, spec.seed, budget_s, front, run.final.seconds).save(
+        front = run.final.front.tolist()
+        Measurement(work.row, work.case, run.algorithm, run.seed, budget_s, front, run.final.seconds).save(
             home
         )
     return replace(work, budget_s=budget_s)

@@ -9,7 +9,8 @@ from pavp.errors import InputError
 from pavp.model import Case
 from pavp.reading import load_case
 from pavp.study import Study
-from pavp.study.runs import Run, RunSpec
+from pavp.study.results import score
+from pavp.study.runs import Outcome, RunSpec
 from pavp.study.store import Store
 
 SMALL = ("small-10", "small-27", "small-42")
@@ -64,15 +65,21 @@ class Protocol:
             for seed in range(1, (seeds or self.seeds) + 1)
         ]
 
+    def stored(self, spec: RunSpec) -> Outcome | None:
+        """What came of a run, if it was made."""
+        run = self.store.load(as_run(spec))
+        return run.outcome if run else None
+
     def study(self, specs: Sequence[RunSpec]) -> Study:
         """These runs, from the store."""
         finished = []
         for spec in specs:
-            if (run := self.store.load(as_run(spec))) is None:
+            if (outcome := self.stored(spec)) is None:
                 stage = "equal-time" if spec.time_limit_s else "timing" if spec.timed else "quality"
                 raise InputError(f"{self.runs} lacks a run ({spec}). Run the stage '{stage}' first.")
-            finished.append(Run(spec, run.outcome))
-        return Study(list(dict.fromkeys(spec.algorithm for spec in specs)), finished)
+            finished.append(spec.finished(outcome))
+        cases = {spec.case.name: spec.case for spec in specs}
+        return score(list(dict.fromkeys(spec.algorithm for spec in specs)), finished, cases.values())
 
 
 def as_run(spec: RunSpec) -> RunSpec:

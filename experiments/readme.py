@@ -43,8 +43,8 @@ def write(protocol: Protocol) -> None:
         quality_steps=markdown_table(_quality_steps(quality)),
         survival=markdown_table(_survival(protocol, quality, varied)),
         pooled=markdown_table(_pooled(varied)),
-        hypervolumes=markdown_table(summary_cells(quality.summary, "hypervolume", effect=False)),
-        epsilons=markdown_table(summary_cells(quality.summary, "epsilon", effect=False)),
+        hypervolumes=markdown_table(summary_cells(quality, "hypervolume", effect=False)),
+        epsilons=markdown_table(summary_cells(quality, "epsilon", effect=False)),
         equal_time=markdown_table(_equal_time(equal_time)),
         equal_time_s=variants.equal_time_s(protocol, variants.EQUAL_TIME_CASE),
         has_anneal=ANNEAL in protocol.algorithms,
@@ -125,7 +125,7 @@ def _pooled(varied: Study) -> Rows:
 
 
 def _equal_time(study: Study) -> Rows:
-    volumes, epsilons = (summary_cells(study.summary, name)[1:] for name in ("hypervolume", "epsilon"))
+    volumes, epsilons = (summary_cells(study, name)[1:] for name in ("hypervolume", "epsilon"))
     evaluations = study.runs.groupby("algorithm")["evaluations"].median()
     yield "algorithm", "hypervolume", "epsilon", "evaluations"
     for (name, volume, _), (_, epsilon, _) in zip(volumes, epsilons, strict=True):

@@ -9,7 +9,14 @@ def runs(protocol: Protocol) -> list[RunSpec]:
     return protocol.quality_runs(["small-10", "small-42"], [BASELINE, INIIDA])
 
 
-def write(protocol: Protocol) -> None:
-    study = protocol.study(runs(protocol))
-    save_fronts(study, protocol.out / "fig08.png")
-    save_gantt(study.median_run("small-10", INIIDA), protocol.out / "fig09.png")
+def plan_runs(protocol: Protocol) -> list[RunSpec]:
+    return protocol.quality_runs(["small-10"], [INIIDA])
+
+
+def write_fronts(protocol: Protocol) -> None:
+    save_fronts(protocol.study(runs(protocol)), protocol.out / "fig08.png")
+
+
+def write_plan(protocol: Protocol) -> None:
+    run = protocol.study(plan_runs(protocol)).median_run("small-10", INIIDA)
+    save_gantt(protocol, run, protocol.out / "fig09.png")

@@ -4,7 +4,8 @@ import sys
 import time
 from collections.abc import Sequence
 
-from experiments import iterations, mixed_berths, readme, robustness, small_berths, terminal, timing, variants
+from experiments import iterations, mixed_berths, readme, robustness, small_berths, timing, variants
+from experiments.catalogue import ITEMS, Item
 from experiments.protocol import Protocol, as_run
 from pavp.study.running import run_missing
 from pavp.study.runs import RunSpec
@@ -31,11 +32,18 @@ def equal_time(protocol: Protocol) -> None:
 
 def draw(protocol: Protocol) -> None:
     """Figures, tables and README.md, from the stored runs."""
-    for study in (terminal, iterations, small_berths, mixed_berths, robustness, timing, variants, readme):
-        study.write(protocol)
+    for write in (*(item.write for item in ITEMS.values()), variants.write, readme.write):
+        write(protocol)
 
 
 STAGES = {"quality": quality, "timing": timed, "equal-time": equal_time, "draw": draw}
+
+
+def make_item(protocol: Protocol, item: Item) -> None:
+    """One table or figure, and only the runs that it needs."""
+    specs = [as_run(spec) for spec in item.runs(protocol)]
+    make(protocol, specs, workers=1 if any(spec.timed for spec in specs) else None)
+    item.write(protocol)
 
 
 def make(protocol: Protocol, specs: Sequence[RunSpec], workers: int | None) -> None:

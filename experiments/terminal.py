@@ -1,8 +1,9 @@
 """Figure 6: the mixed terminal, drawn from its files."""
 
+from experiments.drawing import save_figure
 from experiments.protocol import Protocol, packaged
-from pavp.plots import plot_terminal, save
+from pavp.plots import plot_terminal
 
 
 def write(protocol: Protocol) -> None:
-    save(plot_terminal(packaged("mixed-42").terminal), protocol.out / "fig06.png")
+    save_figure(plot_terminal(packaged("mixed-42").terminal), protocol.out / "fig06.png")

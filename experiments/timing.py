@@ -1,5 +1,6 @@
 """Table 6, and the times on small berths: real runs of each routing, made one at a time."""
 
+import sys
 from statistics import median
 
 import numpy as np
@@ -58,6 +59,11 @@ def runs(protocol: Protocol) -> list[RunSpec]:
     return [spec for pair in dict.fromkeys(pairs) for spec in timed_runs(protocol, *pair)]
 
 
+def table6_runs(protocol: Protocol) -> list[RunSpec]:
+    routings = DIJKSTRA, HEAP, COMPILED
+    return [spec for case in MIXED for variant in routings for spec in timed_runs(protocol, case, variant)]
+
+
 def all_seconds(protocol: Protocol, case: str, variant: Variant, iterations: int) -> list[float]:
     finished = protocol.study(timed_runs(protocol, case, variant)).finished
     return [run.after(protocol.iterations(iterations)).seconds for run in finished]
@@ -99,8 +105,8 @@ def same_fronts(protocol: Protocol) -> tuple[int, int]:
     """How many runs in plain Python end on the very front of their compiled twin, and how many there are."""
 
     def agrees(run: Run) -> bool:
-        twins = protocol.study(protocol.quality_runs([run.spec.case], [run.spec.algorithm])).finished
-        return np.array_equal(twins[run.spec.seed - 1].after(run.final.generation).front, run.final.front)
+        twins = protocol.study(protocol.quality_runs([run.case], [run.algorithm])).finished
+        return np.array_equal(twins[run.seed - 1].after(run.final.generation).front, run.final.front)
 
     plain = protocol.study([spec for spec in runs(protocol) if spec.routing != "compiled"]).finished
     return sum(map(agrees, plain)), len(plain)
@@ -108,3 +114,9 @@ def same_fronts(protocol: Protocol) -> tuple[int, int]:
 
 def write(protocol: Protocol) -> None:
     write_csv(table6(protocol), protocol.out / "table6.csv")
+
+
+if __name__ == "__main__":
+    from experiments.__main__ import main
+
+    main(["table6", *sys.argv[1:]])

@@ -6,9 +6,8 @@ from math import nan
 import pandas as pd
 
 from experiments import timing
-from experiments.drawing import save_fronts
+from experiments.drawing import save_figure, save_fronts
 from experiments.protocol import ANNEAL, BASELINE, INIIDA, MIXED, SMALL, Protocol, packaged
-from pavp.plots import save
 from pavp.plots.study import plot_convergence
 from pavp.plots.style import new_figure, styled
 from pavp.study import Study
@@ -44,7 +43,7 @@ def write(protocol: Protocol) -> None:
         "equal evaluations": protocol.study(runs(protocol)),
         "equal time": protocol.study(equal_time_runs(protocol)),
     }
-    write_csv(pd.concat(_rows(*item) for item in studies.items()), protocol.out / "variants.csv")
+    write_csv(pd.concat(_rows(protocol, *item) for item in studies.items()), protocol.out / "variants.csv")
     every_run = pd.concat([study.runs for study in studies.values()], keys=list(studies), names=["budget"])
     every_run = every_run.reset_index("budget")
     every_run.loc[every_run["budget"] == "equal evaluations", "seconds"] = nan  # those runs are untimed
@@ -55,7 +54,7 @@ def write(protocol: Protocol) -> None:
         save_fronts(three, protocol.out / "anneal.png")
 
 
-def _rows(budget: str, study: Study) -> pd.DataFrame:
+def _rows(protocol: Protocol, budget: str, study: Study) -> pd.DataFrame:
     """A row for each case and algorithm, with the median of each indicator under the indicator's name."""
     keys = ["case", "algorithm"]
     rows = study.runs.groupby(keys, sort=False).agg(
@@ -63,7 +62,7 @@ def _rows(budget: str, study: Study) -> pd.DataFrame:
         feasible=("plans", lambda plans: (plans > 0).sum()),
         evaluations=("evaluations", "median"),
     )
-    rows["time_limit_s"] = study.finished[0].spec.time_limit_s or nan
+    rows["time_limit_s"] = equal_time_s(protocol, EQUAL_TIME_CASE) if budget == "equal time" else nan
     for indicator, summary in study.summary.groupby("indicator", sort=False):
         columns = summary.set_index(keys)[["median", "iqr", "p_holm", "a12", "mark"]]
         rows = rows.join(
@@ -83,4 +82,4 @@ def _save_convergence(protocol: Protocol, equal_evaluations: Study, equal_time: 
         ax.get_legend().remove()
     right.set_ylabel("")
     figure.legend(*right.get_legend_handles_labels(), loc="outside right upper", handlelength=3)
-    save(figure, protocol.out / "variants.png")
+    save_figure(figure, protocol.out / "variants.png")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from pavp.reading import load_case
     from pavp.solution import Solution
     from pavp.solving import solve
-    from pavp.study import compare
+    from pavp.study import compare, read_study
 
 # Imported on first use, so that `pavp --help` does not wait for numba, pymoo or matplotlib.
 _HOMES = {
@@ -34,6 +34,7 @@ _HOMES = {
     "plot_front": "pavp.plots",
     "plot_gantt": "pavp.plots",
     "read_solution": "pavp.io.results.plans_json",
+    "read_study": "pavp.study",
     "save": "pavp.outputs",
     "solve": "pavp.solving",
     "to_frames": "pavp.frames",
@@ -56,6 +57,7 @@ __all__ = [
     "plot_front",
     "plot_gantt",
     "read_solution",
+    "read_study",
     "save",
     "solve",
     "to_frames",
@@ -64,6 +66,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("plots", "search", "study"):
+        return import_module(f"pavp.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'pavp' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -6,8 +6,8 @@ import numpy as np
 
 from pavp.reading import load_case
 from pavp.search.run import Checkpoint
-from pavp.study import Study
-from pavp.study.runs import Outcome, Run, RunSpec
+from pavp.study.results import score
+from pavp.study.runs import Outcome, Run
 
 ROOT = Path(__file__).parents[1]
 
@@ -23,7 +23,7 @@ def made_up_run(case, algorithm, seed, *fronts):
         Checkpoint(generation, 20 * generation, 0.1 * generation, np.array(front, float).reshape(-1, 2))
         for generation, front in enumerate(fronts, 1)
     ]
-    return Run(RunSpec(case, algorithm, seed, len(fronts)), Outcome(checkpoints))
+    return Run(case.name, algorithm, seed, Outcome(checkpoints))
 
 
 def made_up_study(case, fronts_by_algorithm):
@@ -32,7 +32,7 @@ def made_up_study(case, fronts_by_algorithm):
         for algorithm, fronts in fronts_by_algorithm.items()
         for seed, front in enumerate(fronts, 1)
     ]
-    return Study(list(fronts_by_algorithm), runs)
+    return score(list(fronts_by_algorithm), runs, [case])
 
 
 def stored_fronts(study):

@@ -13,7 +13,7 @@ from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.results.plans_json import read_solution
 from pavp.reading import load_case
 from pavp.search.algorithms import ALGORITHMS
-from pavp.study import Study
+from pavp.study.results import score
 from tests.study_cases import made_up_run, tiny
 
 # Three vessels and two berths, in both layouts. Berth 2 opens at 3, and vessel 1 cannot use it.
@@ -31,6 +31,11 @@ def test_every_study_runs_at_a_token_size(tmp_path, capsys):
     with pytest.raises(SystemExit):
         main(["draw", *options])
     assert "Run the stage 'quality' first" in capsys.readouterr().err
+    main(["fig09", *options])
+    assert sorted(path.name for path in tmp_path.glob("*.png")) == ["fig06.png", "fig09.png"]
+    assert len(list(tmp_path.glob("runs/*/*.json"))) == 1
+    main(["--list", *options])
+    assert re.search(r"fig08 .* 4 +1  under a minute", capsys.readouterr().out)
     main(options)
 
     page = (tmp_path / "README.md").read_text("utf-8")
@@ -60,7 +65,8 @@ def test_the_rule_on_a_growing_lead(cheaper_by, verdict):
         for wins, algorithm in enumerate((BASELINE, INIIDA))
         for seed in range(6)
     ]
-    _, small, mixed = claims.quality_claims(Study([BASELINE, INIIDA], runs), 1, 1)
+    cases = [replace(tiny("detour"), name=name) for name in gains]
+    _, small, mixed = claims.quality_claims(score([BASELINE, INIIDA], runs, cases), 1, 1)
     assert (small.verdict, mixed.verdict) == ("not reproduced", verdict)
 
 

@@ -1,5 +1,6 @@
 """`pavp compare`: run algorithms on cases over many seeds, and write tables and plots."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -25,15 +26,31 @@ def command(
         typer.Argument(metavar="CASE...", help="Packaged cases, or a terminal followed by its line-ups."),
     ],
     algorithm: Annotated[
-        list[str],
+        list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="A registered name or module:function. Repeat it; the others are tested against the first.",
+            help="One of `pavp algorithms` or module:function, with any settings: iniida,population=50. "
+            "Repeat it; the others are tested against the first.",
         ),
-    ],
-    seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each algorithm on each case.")] = 10,
+    ] = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SETTING=A,B", help="A variant for each value, of each algorithm that has the setting."
+        ),
+    ] = None,
+    fronts: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Results from elsewhere: case, algorithm, seed, cost_usd, time_h."),
+    ] = None,
+    seeds: Annotated[
+        str, typer.Option(metavar="N|LIST", help="Seeds 1 to N, or a list such as 3,7,11-20.")
+    ] = "10",
+    evaluations: Annotated[
+        int | None, typer.Option(metavar="N", help="The budget of a run, in plans tried.")
+    ] = None,
     generations: Annotated[
-        int | None, typer.Option(metavar="N", help="The budget of a run, at 20 evaluations a generation.")
+        int | None, typer.Option(metavar="N", help="The budget of a run, in generations.")
     ] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="The budget of a run, in search time.")
@@ -57,15 +74,19 @@ def command(
     Examples:
 
       pavp compare mixed-10 mixed-42 --algorithm iniida --algorithm sms-emoa --generations 200
+      pavp compare mixed-42 --algorithm iniida --vary mutation_factor=0.1,0.2,0.4 --evaluations 4000
       pavp compare port/terminal may.csv june.csv --algorithm iniida --algorithm mine:make --time-limit 5
 
     Exit status 1 means that some runs failed; the others are kept.
     """
+    from pavp.io.conventions import Conventions
     from pavp.plots.study import write_figures
     from pavp.reading import load_case
+    from pavp.search.settings import parse_settings
     from pavp.study import compare
 
-    sources = _sources(cases)
+    sources, numbers = _sources(cases), _seeds(seeds)
+    varied = parse_settings(vary or (), "--vary population=20,50")
     loaded = [
         load_case(*source, hour_zero=hour_zero, date_order=date_order, decimal=decimal, encoding=encoding)
         for source in sources
@@ -79,11 +100,15 @@ def command(
                 else case
                 for case, source in zip(loaded, sources, strict=True)
             ],
-            algorithm,
+            algorithm or [],
             out=out,
-            seeds=seeds,
+            seeds=numbers,
             generations=generations,
+            evaluations=evaluations,
             time_limit_s=time_limit,
+            vary={name: [value.strip() for value in values.split(",")] for name, values in varied.items()},
+            fronts=fronts or (),
+            conventions=Conventions(date_order, decimal, encoding),
             workers=workers,
             scheduler=scheduler,
             on_progress=lambda done, total: show(done / total),
@@ -91,13 +116,26 @@ def command(
     if study.finished:
         _show(study)
         write_figures(study, out / "plots")
-        say(f"\nWrote runs.csv, summary.csv, summary.md, summary.tex and plots/ in {out}")
+        say(f"\nWrote runs.csv, fronts.csv, summary.csv, summary.md, summary.tex and plots/ in {out}")
     for failure in study.failures[:_FAILURES_SHOWN]:
         note(f"failed: {failure}", "red")
     if study.failures:
         total = len(study.failures) + len(study.finished)
         note(f"{len(study.failures)} of {total} runs failed; see {out / 'failures.txt'}.", "red")
         raise typer.Exit(1)
+
+
+def _seeds(text: str) -> int | list[int]:
+    if re.fullmatch(r"\s*-?[0-9]+\s*", text):
+        return int(text)
+    seeds: list[int] = []
+    for part in text.removesuffix(",").split(","):
+        ends = re.fullmatch(r"\s*([0-9]+)(?:-([0-9]+))?\s*", part)
+        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
+        if not span:
+            raise InputError(f"--seeds is '{text}'; give a count, or a list such as 3,7,11-20.")
+        seeds += span
+    return seeds
 
 
 def _sources(arguments: list[str]) -> list[tuple[str, str | None]]:
@@ -124,16 +162,20 @@ def _sources(arguments: list[str]) -> list[tuple[str, str | None]]:
 
 
 def _show(study: "Study") -> None:
-    from pavp.study.tables import TITLES, summary_cells
+    from pavp.study.tables import TITLES, rank_caption, rank_cells, summary_cells
 
-    for case, summary in study.summary.groupby("case", sort=False):
-        heading(str(case))
-        tables = [summary_cells(summary, indicator, effect=False)[1:] for indicator in TITLES]
-        table(
-            ["Algorithm", *TITLES.values()],
-            ([rows[0][0], *(row[1] for row in rows)] for rows in zip(*tables, strict=True)),
-        )
+    tables = [summary_cells(study, indicator, effect=False) for indicator in TITLES]
+    for column, case in enumerate(tables[0][0][1:-1], 1):
+        heading(case)
+        rows = list(zip(*tables, strict=True))[1:]
+        table(["Algorithm", *TITLES.values()], ([row[0][0], *(each[column] for each in row)] for row in rows))
     say(
         f"\nMedian (IQR). Against {study.algorithms[0]}: + better, − worse, = no significant difference.",
         "dim",
     )
+    if len(study.ranks):
+        heading("Across cases")
+        table(["Algorithm", *TITLES.values()], rank_cells(study)[1:])
+        say(rank_caption(study), "dim")
+    for text in study.notes:
+        say(text, "yellow")

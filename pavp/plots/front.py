@@ -1,18 +1,35 @@
 """The front: cost against time, a point for each plan."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 
+from pavp.errors import InputError
 from pavp.model.front import knee
 from pavp.plots.fonts import fit_fonts
+from pavp.plots.series import MOST_MARKERS, finish, line_style, new_axes
 from pavp.plots.style import ACCENT, BLUE, GRID, INK, figure_of, front_axes, new_figure, styled
 from pavp.plots.wording import counted, set_title
 from pavp.solution import Solution
 
 
 @styled()
-def plot_front(solution: Solution, *, highlight: int | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the front, and mark its ends and the plan numbered `highlight` (by default the knee)."""
+def plot_front(
+    solution: Solution | Sequence[Solution] | Mapping[str, Solution],
+    *,
+    labels: Sequence[str] | None = None,
+    highlight: int | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the front, and mark its ends and the plan numbered `highlight` (by default the knee).
+
+    Several solutions are drawn over each other, under a dict's keys, the `labels` or their algorithms' names.
+    """
+    if labels is not None or not isinstance(solution, Solution):
+        if highlight is not None:
+            raise InputError("`highlight` marks a plan of a single front with no label.")
+        return _overlay([solution] if isinstance(solution, Solution) else solution, labels, ax)
     points = np.array([(plan.cost_usd, plan.time_h) for plan in solution.plans])
     knee_number = knee(points) + 1
     marked = knee_number if highlight is None else highlight
@@ -41,3 +58,36 @@ def plot_front(solution: Solution, *, highlight: int | None = None, ax: Axes | N
     set_title(ax, solution.case.name, f"{counted(len(points), 'plan')} by {solution.run.algorithm}")
     fit_fonts(figure_of(ax))
     return ax
+
+
+def _overlay(
+    given: Sequence[Solution] | Mapping[str, Solution], labels: Sequence[str] | None, ax: Axes | None
+) -> Axes:
+    solutions = list(given.values() if isinstance(given, Mapping) else given)
+    if not solutions:
+        raise InputError("Give at least one solution to draw.")
+    if labels is None:
+        labels = list(given) if isinstance(given, Mapping) else _labels(solutions)
+    if isinstance(labels, str) or len(labels) != len(solutions):
+        raise InputError(f"Give a list of {counted(len(solutions), 'label')}, one for each solution.")
+    waiting = {each.case.terminal.parameters.count_waiting for each in solutions}
+    if len(waiting) > 1:
+        raise InputError("Some of these solutions count waiting as time and some do not: no axis fits both.")
+    axes = ax or new_axes()
+    fronts = [np.array([(plan.cost_usd, plan.time_h) for plan in each.plans]) for each in solutions]
+    for index, (label, front) in enumerate(zip(labels, fronts, strict=True)):
+        every = 0.04 if len(front) > MOST_MARKERS else None
+        axes.plot(*front.T, label=str(label), drawstyle="steps-post", markevery=every, **line_style(index))
+    front_axes(axes, np.vstack(fronts), count_waiting=waiting.pop())
+    names = {each.case.name for each in solutions}
+    set_title(axes, names.pop() if len(names) == 1 else "", counted(len(fronts), "front"))
+    return finish(axes, own_figure=ax is None)
+
+
+def _labels(solutions: Sequence[Solution]) -> list[str]:
+    """Each algorithm's name, with the case and the seed where those differ."""
+    parts = [(each.run.algorithm, each.case.name, f"seed {each.run.seed}") for each in solutions]
+    shown = [
+        place for place, column in enumerate(zip(*parts, strict=True)) if not place or len(set(column)) > 1
+    ]
+    return [", ".join(each[place] for place in shown) for each in parts]

@@ -1,105 +1,125 @@
-"""Pictures of a study. Each `plot_` function draws one case on `ax`, or on a new figure, and returns it."""
+"""Pictures of a study. Each `plot_` function draws on `ax`, or on a new figure, and returns it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import moocore
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
-from pavp.plots.style import MUTED, front_axes, new_figure, number_axis, save, series_style, styled
+from pavp.errors import InputError
+from pavp.plots.ranks import plot_ranks
+from pavp.plots.series import MOST_MARKERS, finish, line_style, new_axes
+from pavp.plots.style import MUTED, front_axes, number_axis, save, styled
+from pavp.plots.sweep import plot_sweep
+from pavp.plots.wording import set_title
 from pavp.study import Study
 from pavp.study.fingerprint import digest
 from pavp.study.indicators import Front, Reference
 from pavp.study.runs import Run
 from pavp.study.store import file_stem
 
-__all__ = ["plot_attainment", "plot_convergence", "plot_fronts", "write_figures"]
+__all__ = ["plot_attainment", "plot_convergence", "plot_fronts", "plot_ranks", "plot_sweep", "write_figures"]
 
 Effort = Literal["evaluations", "seconds"]
-_MOST_BANDS = 3  # more shaded bands than this hide each other
-_MOST_MARKERS = 25
+_LITTLE = 0.02  # of an axis
+_MOST_BANDS = 4  # more shaded bands than this hide each other
 
 
 def write_figures(study: Study, folder: str | Path) -> None:
-    """Fronts, attainment surfaces and both convergence plots of each case, as PNG and PDF."""
+    """Every picture of a study, as PNG and PDF."""
+    for name, ax in _figures(study):
+        for suffix in ("png", "pdf"):
+            save(ax, Path(folder) / f"{name}.{suffix}", dpi=250)
+
+
+def _figures(study: Study) -> Iterator[tuple[str, Axes]]:
+    varied = dict.fromkeys(setting for point in study.sweep.values() for setting in point.values)
     for case in study.references:
-        stem = case if file_stem(case) == case else f"{file_stem(case)}-{digest(case)[:6]}"
-        for name, ax in {
-            "fronts": plot_fronts(study, case),
-            "attainment": plot_attainment(study, case),
-            "convergence-evaluations": plot_convergence(study, case, over="evaluations"),
-            "convergence-seconds": plot_convergence(study, case, over="seconds"),
-        }.items():
-            for suffix in ("png", "pdf"):
-                save(ax, Path(folder) / f"{stem}-{name}.{suffix}", dpi=200)
+        yield f"{_stem(case)}-fronts", plot_fronts(study, case)
+        yield f"{_stem(case)}-attainment", plot_attainment(study, case)
+        if any(run.checked for run in study.finished if run.case == case):
+            yield f"{_stem(case)}-convergence-evaluations", plot_convergence(study, case)
+            yield f"{_stem(case)}-convergence-seconds", plot_convergence(study, case, over="seconds")
+        for setting in varied:
+            yield f"{_stem(case)}-sweep-{_stem(setting)}", plot_sweep(study, case, setting)
+    if len(study.ranks):
+        yield "ranks", plot_ranks(study)
 
 
 @styled()
 def plot_fronts(study: Study, case: str, *, ax: Axes | None = None) -> Axes:
     """The front of each algorithm's median run, over the reference front."""
-    fronts = {name: study.median_run(case, name).final.front for name in _algorithms(study, case)}
-    axes = ax or _new_axes()
-    draw_fronts(axes, study, case, fronts)
-    return _finish(axes, f"{case}: the median run's front", own_figure=ax is None)
+    fronts = {name: study.median_run(case, name).final.front for name in study.algorithms_on(case)}
+    axes = ax or new_axes()
+    _frame(axes, study.references[case], np.vstack([np.empty((0, 2)), *fronts.values()]))
+    for name, front in fronts.items():
+        label = study.title(name) + " (no plan)" * (not len(front))
+        every = 0.04 if len(front) > MOST_MARKERS else None
+        axes.plot(*front.T, label=label, drawstyle="steps-post", markevery=every, **_style(study, name))
+    set_title(axes, case, "the median run's front")
+    return finish(axes, own_figure=ax is None)
 
 
 @styled()
 def plot_attainment(study: Study, case: str, *, ax: Axes | None = None) -> Axes:
-    """What half of an algorithm's runs attain. Up to three algorithms also get a band from 25 to 75 %."""
-    axes, names = ax or _new_axes(), _algorithms(study, case)
-    surfaces = {
-        name: [attained([run.final.front for run in study.runs_of(case, name)], p) for p in (25, 50, 75)]
-        for name in names
+    """What half of an algorithm's runs attain. Up to four algorithms also get a band from 25 to 75 %."""
+    fronts = {
+        name: [run.final.front for run in study.runs_of(case, name)] for name in study.algorithms_on(case)
     }
-    banded = len(names) <= _MOST_BANDS
-    shown = [each for three in surfaces.values() for each in (three if banded else three[1:2])]
-    points = np.vstack([_draw_reference(axes, study.references[case]), *shown])
-    far = points.max(axis=0, initial=0.0)
-    for name, (best, median, worst) in surfaces.items():
-        style = _style(study, name)
-        label = name if len(median) else f"{name} (no plan in most runs)"
-        axes.plot(*_stairs(median, far).T, label=label, markevery=0.15, **style)
-        if banded and len(best):
-            outline = np.vstack([_stairs(best, far), _stairs(worst, far)[::-1] if len(worst) else [far]])
-            axes.fill(*outline.T, color=style["color"], alpha=0.15, linewidth=0)
-    _front_axes(axes, study, case, points)
-    title = f"{case}: attained by half the runs" + (" (shaded: 25 to 75 %)" if banded else "")
-    return _finish(axes, title, own_figure=ax is None)
+    axes = ax or new_axes()
+    draw_attainment(axes, study, case, fronts)
+    set_title(axes, case, "median attainment" + " and quartiles" * (len(fronts) <= _MOST_BANDS))
+    return finish(axes, own_figure=ax is None)
 
 
 @styled()
 def plot_convergence(
     study: Study, case: str, *, over: Effort = "evaluations", ax: Axes | None = None
 ) -> Axes:
-    """Median hypervolume against effort. Up to three algorithms also get a band between the quartiles."""
-    axes, names = ax or _new_axes(), _algorithms(study, case)
+    """Median hypervolume against effort. Up to four algorithms also get a band between the quartiles.
+
+    Fronts from elsewhere are a single point, or are left out if their effort is not known.
+    """
+    if over not in get_args(Effort):
+        raise InputError(f"Convergence is drawn over 'evaluations' or 'seconds', not {over!r}.")
+    names, axes = study.algorithms_on(case), ax or new_axes()
     for name in names:
         efforts, quartiles = convergence(study.runs_of(case, name), study.references[case], over)
+        if np.isnan(efforts).any():
+            continue
         style = _style(study, name)
-        axes.plot(efforts, quartiles[1], label=name, **style)
+        axes.plot(efforts, quartiles[1], label=study.title(name), **style)
         if len(names) <= _MOST_BANDS:
-            axes.fill_between(efforts, *quartiles[::2], color=style["color"], alpha=0.15, linewidth=0)
-    number_axis(axes.xaxis, log=True)
+            axes.fill_between(efforts, *quartiles[::2], color=style["color"], alpha=0.13, linewidth=0)
+    number_axis(axes.xaxis, log=bool(axes.lines))
     low, high = axes.get_xlim()
-    if high > 30 * low:
+    if axes.lines and high > 30 * low:
         axes.xaxis.set_major_locator(LogLocator())
     axes.set_xlabel("Evaluations (log scale)" if over == "evaluations" else "Search time (s, log scale)")
-    axes.set_ylabel("Hypervolume (share of the reference front's)")
+    axes.set_ylabel("Hypervolume (share of the reference's)")
     axes.grid(True)
-    return _finish(axes, f"{case}: median hypervolume", own_figure=ax is None)
+    set_title(axes, case, "median hypervolume")
+    return finish(axes, own_figure=ax is None)
 
 
-def draw_fronts(ax: Axes, study: Study, case: str, fronts: Mapping[str, Front]) -> None:
-    """Labelled fronts of one case, over its reference front."""
-    reference = _draw_reference(ax, study.references[case])
-    for index, (label, front) in enumerate(fronts.items()):
-        style = _style(study, label) if label in study.algorithms else _series(index)
-        every = 0.04 if len(front) > _MOST_MARKERS else None
-        ax.plot(*front.T, label=label if len(front) else f"{label} (no plan)", markevery=every, **style)
-    _front_axes(ax, study, case, np.vstack([reference, *fronts.values()]))
+def draw_attainment(ax: Axes, study: Study, case: str, fronts: Mapping[str, Sequence[Front]]) -> None:
+    """The median attainment surface of each labelled set of fronts, over the case's reference front."""
+    surfaces = {
+        label: [attained(each, percent) for percent in (25, 50, 75)] for label, each in fronts.items()
+    }
+    shown = [median if len(median) else best for best, median, _ in surfaces.values()]
+    far = _frame(ax, study.references[case], _without_tails(shown))
+    for index, (label, (best, median, worst)) in enumerate(surfaces.items()):
+        style = _style(study, label) if label in study.algorithms else line_style(index)
+        label = study.title(label) + " (no plan in most runs)" * (not len(median))
+        ax.plot(*_stairs(median, far).T, label=label, markevery=(0.03 * index, 0.15), **style)
+        if len(fronts) <= _MOST_BANDS and len(best):
+            end = np.vstack([far, best, worst]).max(axis=0)
+            outline = np.vstack([_stairs(best, end), _stairs(worst, end)[::-1] if len(worst) else [end]])
+            ax.fill(*outline.T, color=style["color"], alpha=0.13, linewidth=0)
 
 
 def attained(fronts: Sequence[Front], percent: float) -> Front:
@@ -122,31 +142,43 @@ def convergence(runs: Sequence[Run], reference: Reference, over: Effort) -> tupl
     return efforts, np.percentile(volumes, [25, 50, 75], axis=0)
 
 
-def _algorithms(study: Study, case: str) -> list[str]:
-    if case not in study.references:
-        raise KeyError(f"The study has no runs on '{case}'; it has {', '.join(study.references)}.")
-    return [name for name in study.algorithms if study.runs_of(case, name)]
-
-
 def _style(study: Study, algorithm: str) -> dict[str, Any]:
-    return _series(list(study.algorithms).index(algorithm))
+    return line_style(list(study.algorithms).index(algorithm))
 
 
-def _series(index: int) -> dict[str, Any]:
-    return series_style(index) | {"linewidth": 1.1, "markersize": 5, "markerfacecolor": "none"}
+def _frame(ax: Axes, reference: Reference, shown: Front) -> Front:
+    """Draw the reference front, and scale the axes. Returns their far corner.
+
+    The reference's tails, which no algorithm comes near, would squash the rest, so they run out of the frame.
+    """
+    front = reference.front
+    if len(front):
+        look: dict[str, Any] = {"color": MUTED, "alpha": 0.35, "linewidth": 3, "markersize": 14, "zorder": 1}
+        marker = "." if len(front) <= MOST_MARKERS else ""
+        ax.plot(*front.T, marker=marker, label=reference.origin, drawstyle="steps-post", **look)
+    near = front[(front <= shown.max(axis=0)).all(axis=1)] if len(shown) else front
+    points = np.vstack([near if len(near) else front, shown])
+    if len(points):
+        ax.ignore_existing_data_limits = True
+        ax.update_datalim(points)
+        ax.autoscale_view()
+    front_axes(ax, points, count_waiting=reference.count_waiting)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=5, steps=[1, 2, 2.5, 4, 5, 10])
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    return np.array([ax.get_xlim()[1], ax.get_ylim()[1]])
 
 
-def _draw_reference(ax: Axes, reference: Reference) -> Front:
-    if len(reference.front):
-        marker = "." if len(reference.front) <= _MOST_MARKERS else ""
-        look: dict[str, Any] = {"color": MUTED, "alpha": 0.35, "linewidth": 3, "markersize": 14}
-        ax.plot(*reference.front.T, marker=marker, label=reference.origin, **look)
-    return reference.front
-
-
-def _front_axes(ax: Axes, study: Study, case: str, points: Front) -> None:
-    terminal = next(run.spec.case.terminal for run in study.finished if run.spec.case.name == case)
-    front_axes(ax, points, count_waiting=terminal.parameters.count_waiting)
+def _without_tails(fronts: Sequence[Front]) -> Front:
+    """Their points, but for ends that gain next to nothing in one objective, at any loss in the other."""
+    points = np.vstack([np.empty((0, 2)), *fronts])
+    little = _LITTLE * np.ptp(points, axis=0) if len(points) else 0.0
+    kept = []
+    for front in filter(len, fronts):
+        is_cheapest, is_fastest = (front - front.min(axis=0) <= little).T
+        first, last = sorted([is_cheapest.sum() - 1, len(front) - is_fastest.sum()])
+        kept.append(front[first : last + 1])
+    return np.vstack([points[:0], *kept])
 
 
 def _stairs(corners: Front, far: Front) -> Front:
@@ -157,14 +189,5 @@ def _stairs(corners: Front, far: Front) -> Front:
     return np.column_stack([[*costs, far[0]], [far[1], *times]])
 
 
-def _new_axes() -> Axes:
-    return new_figure(7.6, 4.4).add_subplot()
-
-
-def _finish(ax: Axes, title: str, *, own_figure: bool) -> Axes:
-    ax.set_title(title)
-    # Named one by one, because a legend left to itself drops names that begin with an underscore.
-    labels = [str(line.get_label()) for line in ax.lines]
-    beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)} if own_figure else {}
-    ax.legend(list(ax.lines), labels, handlelength=3, **beside)
-    return ax
+def _stem(name: str) -> str:
+    return name if file_stem(name) == name else f"{file_stem(name)}-{digest(name)[:6]}"

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import cached_property, partial
 from importlib import import_module
 from inspect import Parameter
-from math import inf, isfinite
+from math import inf
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -29,7 +29,7 @@ from pavp.search.settings import (
     labelled,
     parse_settings,
     settings_of,
-    value_text,
+    storable,
 )
 
 
@@ -52,6 +52,12 @@ class Algorithm:
     def is_registered(self) -> bool:
         """Whether it runs none of the user's code."""
         return self.name in ALGORITHMS and self.build is ALGORITHMS[self.name].build
+
+    @property
+    def module(self) -> str | None:
+        """The user's module, if it was named as "module:function" and another process can import it."""
+        module, colon, _ = self.name.partition(":")
+        return module if colon and module != "__main__" else None
 
     @cached_property
     def settings(self) -> dict[str, Setting]:
@@ -110,11 +116,16 @@ class Algorithm:
         common = {name: value for name, value in values.items() if name not in own}
         result = evolve(build, case, request, **common)
         recorded = {
-            name: value if type(value) in (int, float) and isfinite(value) else value_text(value)
+            name: storable(value)
             for name, value in values.items()
             if name in self.chosen or isinstance(value, int | float | str)
         }
         return replace(result, settings=recorded | dict(result.settings))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.is_registered or self.module:  # by name, so that a worker reads the file as it is now
+            return _named, (self.name, self.chosen)
+        return Algorithm, (self.name, self.summary, self.build, self.routing, self.chosen)
 
 
 ALGORITHMS = {
@@ -205,6 +216,10 @@ def check_request(request: Request) -> None:
 def hint(name: str, known: Mapping[str, object]) -> str:
     """A sentence that offers the nearest known name, if one is near."""
     return "".join(f" Did you mean '{near}'?" for near in get_close_matches(str(name).lower(), known, 1))
+
+
+def _named(name: str, chosen: Mapping[str, Any]) -> Algorithm:
+    return find_algorithm(name).with_settings(chosen)
 
 
 def _copy_of(algorithm: PymooAlgorithm, problem: object) -> PymooAlgorithm:

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from math import isfinite
 from typing import Annotated, Any, Literal, get_args, get_type_hints
 
 import numpy as np
@@ -112,6 +113,11 @@ def value_text(value: object) -> str:
     if value is inspect.Parameter.empty:
         return "(needed)"
     return f"{value:.12g}" if isinstance(value, float) else getattr(value, "__name__", str(value))
+
+
+def storable(value: Any) -> float | str:
+    """A value as a number or a text, which any table or JSON file can hold."""
+    return value if type(value) in (int, float) and isfinite(value) else value_text(value)
 
 
 def labelled(name: str, settings: Mapping[str, object]) -> str:

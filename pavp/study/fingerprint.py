@@ -1,20 +1,20 @@
-"""What a run's result depends on besides its settings: the input, the libraries and the user's code."""
+"""What a run's result depends on besides its settings: the input, the libraries and pavp's own code."""
 
-import ast
 import hashlib
 import json
-import sys
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache, lru_cache
-from importlib import import_module, metadata
+from importlib import metadata
 from pathlib import Path
 
-from pavp.errors import InputError
 from pavp.model import Case
 from pavp.version import __version__
 
 LIBRARIES = ("moocore", "networkx", "numba", "numpy", "pymoo")
+SEARCH_CODE = ("jit.py", "model", "routing", "scheduling", "search", "anneal")
+_HOME = Path(__file__).parents[1]
 
 
 def digest(value: object) -> str:
@@ -36,51 +36,33 @@ def _plain(value: object) -> object:
 
 @lru_cache(maxsize=256)
 def case_digest(case: Case) -> str:
+    """A hash of a terminal and its line-up."""
     return digest(case)
 
 
 @cache
 def versions() -> dict[str, str]:
+    """Those of pavp and of the libraries that a search uses."""
     return {"pavp": __version__} | {name: metadata.version(name) for name in LIBRARIES}
 
 
-def source_digest(algorithm: str) -> str:
-    """For `module:function`, a hash of the module and of the user's other modules that it imports."""
-    if ":" not in algorithm:
-        return ""
-    name = algorithm.partition(":")[0]
-    file = None if name == "__main__" else getattr(import_module(name), "__file__", None)
-    if file is None:
-        raise InputError(f"{algorithm}: put the function in a .py file of its own, which workers can import.")
-    root = Path(file).parents[name.count(".") + (Path(file).stem == "__init__")]
-    installed = root.is_relative_to(sys.prefix) and root.name.endswith("-packages")
-    sources = {name: Path(file).read_bytes()}
-    unread = [(name, Path(file))] if file.endswith(".py") else []
+@cache
+def code_digest(*, with_annealer: bool) -> str:
+    """A hash of the packages that a search runs, and of any other module of pavp that they import.
+
+    An edit to the annealer is nothing to the other algorithms.
+    """
+    unread = [path for name in SEARCH_CODE for path in (_HOME / name, *(_HOME / name).rglob("*.py"))]
+    hashes = {}
     while unread:
-        for module in _imports(*unread.pop()):
-            package = module.partition(".")[0]
-            if module in sources or package == "pavp" or (installed and package != name.partition(".")[0]):
-                continue
-            stem = root.joinpath(*module.split("."))
-            for path in filter(Path.is_file, (stem.with_suffix(".py"), stem / "__init__.py")):
-                sources[module] = path.read_bytes()
-                unread.append((module, path))
-    return digest(sources)
+        name = (path := unread.pop()).relative_to(_HOME)
+        if path.is_file() and name.as_posix() not in hashes and (with_annealer or "anneal" not in name.parts):
+            hashes[name.as_posix()] = file_digest(path)
+            imported = re.findall(r"^from pavp\.([\w.]+) import", path.read_text("utf-8"), re.MULTILINE)
+            unread += [_HOME / f"{module.replace('.', '/')}.py" for module in imported]
+    return digest(hashes)
 
 
-def _imports(module: str, path: Path) -> Iterator[str]:
-    """Every dotted name that this file's import statements could mean, with the packages above it."""
-    package = module.split(".") if path.stem == "__init__" else module.split(".")[:-1]
-    try:
-        tree = ast.parse(path.read_bytes())
-    except SyntaxError:  # the file is hashed all the same, and a run that imports it reports the error
-        return
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            base = []
-            if isinstance(node, ast.ImportFrom):
-                base = package[: len(package) - node.level + 1] if node.level else []
-                base += node.module.split(".") if node.module else []
-            for alias in node.names:
-                parts = base + alias.name.split(".")
-                yield from (".".join(parts[: count + 1]) for count in range(len(parts)))
+def file_digest(path: Path) -> str:
+    """A hash of a source file, the same with Windows's line ends."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()

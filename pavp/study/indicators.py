@@ -28,6 +28,8 @@ NORMALISATION = (
 
 
 class Scores(NamedTuple):
+    """The indicators of one front."""
+
     hypervolume: float
     igd_plus: float
     epsilon: float
@@ -42,8 +44,10 @@ class Reference:
 
     front: Front
     origin: str
+    count_waiting: bool = True
 
     def score(self, front: Front) -> Scores:
+        """The three indicators of a front."""
         if not len(front):
             return NO_PLAN
         scaled = self._scaled(front)
@@ -55,10 +59,12 @@ class Reference:
 
     @cached_property
     def best(self) -> Front:
+        """Where both scales are 0."""
         return _positive(self.front).min(axis=0)
 
     @cached_property
     def corner(self) -> Front:
+        """Where both scales are 1."""
         return CORNER_FACTOR * _positive(self.front).max(axis=0)
 
     @cached_property
@@ -71,10 +77,16 @@ class Reference:
 
 def reference_for(case: Case, fronts: Iterable[Front]) -> Reference:
     """A packaged case's best-known front; for any other case, the best points of all these fronts."""
+    count_waiting = case.terminal.parameters.count_waiting
     if case.name in CASE_NAMES and case == load_case(case.name):
-        return Reference(best_known_front(case.name), "best known")
+        return Reference(best_known_front(case.name), "best known", count_waiting)
+    return best_of(fronts, count_waiting)
+
+
+def best_of(fronts: Iterable[Front], count_waiting: bool = True) -> Reference:
+    """The points of these fronts that no other beats."""
     points = np.vstack([np.empty((0, 2)), *fronts])
-    return Reference(points[non_dominated(points)], "best of all runs")
+    return Reference(points[non_dominated(points)], "best of all runs", count_waiting)
 
 
 def _positive(front: Front) -> Front:

@@ -2,18 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, fields
-from functools import cache, cached_property
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pavp.model import Case
 from pavp.search.run import Checkpoint, GenerationRates, Request
-from pavp.study.fingerprint import case_digest, digest, source_digest, versions
+from pavp.study.fingerprint import case_digest, code_digest, digest, versions
+from pavp.study.user_code import describe, module_digest
+
+if TYPE_CHECKING:
+    from pavp.search.algorithms import Algorithm
 
 
 @dataclass(frozen=True)
 class RunSpec:
-    """A run to make. A `timed` one is kept apart from its untimed twin, whose seconds mean little."""
+    """A run to make. A `timed` one is kept apart from its untimed twin, whose seconds mean little.
+
+    `algorithm` is the label of the one that is `given`, or else a text such as "iniida,population=50".
+    """
 
     case: Case
     algorithm: str
@@ -23,20 +32,40 @@ class RunSpec:
     routing: str | None = None
     threads: int = 1
     timed: bool = False
+    evaluations: int | None = None
+    given: "Algorithm | None" = field(default=None, compare=False)
+
+    @cached_property
+    def method(self) -> "Algorithm":
+        """The algorithm itself."""
+        from pavp.search.algorithms import find_algorithm
+
+        return self.given or find_algorithm(self.algorithm)
 
     @cached_property
     def identity(self) -> dict[str, object]:
         """Everything that the result depends on."""
-        settings = {each.name: getattr(self, each.name) for each in fields(self)}
-        return settings | {
+        method = self.method
+        build = method.name if method.is_registered or method.module else method.build
+        module = method.module and import_module(method.module)
+        source, modules = describe((build, module, sorted(method.chosen.items())))
+        asked = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
+        return asked | {
             "case": case_digest(self.case),
             "versions": versions(),
-            "source": source_digest(self.algorithm),
+            "code": code_digest(with_annealer=method.build is None),
+            "source": source,
+            "modules": modules,
         }
 
     @cached_property
     def key(self) -> str:
+        """A hash of the identity."""
         return digest(self.identity)
+
+    def finished(self, outcome: "Outcome") -> "Run":
+        """This run, with what came of it."""
+        return Run(self.case.name, self.algorithm, self.seed, outcome)
 
     def __str__(self) -> str:
         return f"{self.case.name}, {self.algorithm}, seed {self.seed}"
@@ -53,11 +82,17 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Run:
-    spec: RunSpec
-    outcome: Outcome
+    """A finished run. One that was made elsewhere is not `checked`, and its effort may be NaN."""
+
+    case: str
+    algorithm: str
+    seed: int
+    outcome: Outcome = field(repr=False)
+    checked: bool = True
 
     @property
     def final(self) -> Checkpoint:
+        """The last checkpoint."""
         return self.outcome.checkpoints[-1]
 
     def after(self, generations: int) -> Checkpoint:
@@ -70,29 +105,33 @@ class Run:
 
 @dataclass(frozen=True)
 class Failure:
-    spec: RunSpec
+    """A run that raised an error, or whose process died."""
+
+    run: str
     error: str
-    traceback: str
+    traceback: str = field(repr=False)
 
     def __str__(self) -> str:
-        return f"{self.spec}: {self.error}"
+        return f"{self.run}: {self.error}"
 
 
-# A worker keeps the modules it has imported, so it goes by the source as it first saw it.
-_source_as_imported = cache(source_digest)
-
-
-def execute(spec: RunSpec, identity: Mapping[str, object]) -> Outcome:
+def execute(spec: RunSpec, identity: Mapping[str, Any]) -> Outcome:
     """Make a run, on a worker. `identity` is the one that it will be stored under."""
-    from pavp.search.algorithms import find_algorithm, search
-
-    find_algorithm(spec.algorithm)
     if identity["versions"] != versions():
         raise RuntimeError(f"the worker has {versions()}, but the study has {identity['versions']}")
-    if identity["source"] != _source_as_imported(spec.algorithm):
-        raise RuntimeError(f"the worker has another version of {spec.algorithm}; update and restart it")
-    request = Request(spec.seed, spec.generations, spec.time_limit_s, spec.threads, spec.routing)
-    result = search(spec.case, spec.algorithm, request)
+    if identity["code"] != code_digest(with_annealer=spec.method.build is None):
+        raise RuntimeError("the worker has other code of pavp than the study; update and restart it")
+    if any(module_digest(name) != hashed for name, hashed in identity["modules"].items()):
+        raise RuntimeError(f"the worker has other files for {spec.algorithm} than the study; update them")
+    request = Request(
+        spec.seed,
+        spec.generations,
+        spec.time_limit_s,
+        spec.threads,
+        spec.routing,
+        evaluations=spec.evaluations,
+    )
+    result = spec.method.run(spec.case, request)
     means = np.mean([astuple(each) for each in result.rates], axis=0).tolist() if result.rates else []
     rates = {each.name: mean for each, mean in zip(fields(GenerationRates), means, strict=False)}
     return Outcome(tuple(result.checkpoints), dict(result.settings), rates)

@@ -1,12 +1,13 @@
 """Medians, rank tests and effect sizes over a table of runs."""
 
 from collections.abc import Sequence
-from math import ceil, floor, inf, nan
+from itertools import count
+from math import ceil, comb, floor, inf, nan, sqrt
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import mannwhitneyu
+from scipy.stats import chi2, mannwhitneyu, studentized_range
 
 from pavp.study.indicators import Scores
 
@@ -29,7 +30,10 @@ SUMMARY_COLUMNS = [
     "p_holm",
     "a12",
     "mark",
+    "evaluations",
+    "checked",
 ]
+RANK_COLUMNS = ["indicator", "algorithm", "mean_rank", "cases", "p_friedman", "critical_distance"]
 
 
 def quantile(values: ArrayLike, share: float) -> float:
@@ -58,7 +62,16 @@ def rank_test(merits: NDArray[np.float64], baseline: NDArray[np.float64]) -> tup
     """The p-value of a difference, and A12."""
     # Equal fronts reached by different sums differ in the last digits, which must not count as a win.
     test = mannwhitneyu(merits.round(9), baseline.round(9))
-    return float(np.nan_to_num(test.pvalue, nan=1.0)), float(test.statistic) / (len(merits) * len(baseline))
+    # With ties scipy approximates, and for a few runs goes below what any arrangement of them can give.
+    least = 2 / comb(len(merits) + len(baseline), len(merits))
+    p_value = max(least, float(np.nan_to_num(test.pvalue, nan=1.0)))
+    return p_value, float(test.statistic) / (len(merits) * len(baseline))
+
+
+def least_seeds(rivals: int) -> int:
+    """The fewest seeds with which one of this many rivals of the baseline can differ significantly."""
+    apart = ((n, rank_test(np.arange(n, 2.0 * n), np.arange(0.0, n))[0]) for n in count(2))
+    return next(seeds for seeds, p_value in apart if rivals * p_value < SIGNIFICANCE)
 
 
 def summarise(runs: pd.DataFrame, baseline: str) -> pd.DataFrame:
@@ -72,7 +85,8 @@ def summarise(runs: pd.DataFrame, baseline: str) -> pd.DataFrame:
                 low, median, high = (quantile(sample[indicator], share) for share in (0.25, 0.5, 0.75))
                 counts = len(sample), int((sample["plans"] > 0).sum())
                 spread = inf if high == inf else high - low
-                rows.append((case, algorithm, indicator, *counts, median, spread, *tests[algorithm]))
+                about = sample["evaluations"].median(), bool(sample["checked"].all())
+                rows.append((case, algorithm, indicator, *counts, median, spread, *tests[algorithm], *about))
     return pd.DataFrame(rows, columns=SUMMARY_COLUMNS)
 
 
@@ -83,3 +97,24 @@ def _against(baseline: str, merits: dict[str, NDArray[np.float64]]) -> dict[str,
     for name, p_holm, (_, a12) in zip(rivals, holm([p for p, _ in tests]), tests, strict=True):
         verdicts[name] = p_holm, a12, TIED if p_holm >= SIGNIFICANCE else BETTER if a12 > 0.5 else WORSE
     return verdicts
+
+
+def mean_ranks(summary: pd.DataFrame) -> pd.DataFrame:
+    """Friedman's mean ranks of the medians, 1 being best, with his p-value and Nemenyi's critical distance.
+
+    Only cases on which every algorithm has runs count. It is empty with fewer than two cases or algorithms.
+    """
+    rows = []
+    for indicator, of_indicator in summary.groupby("indicator", sort=False):
+        medians = of_indicator.pivot(index="case", columns="algorithm", values="median").dropna()
+        cases, size = medians.shape
+        if min(cases, size) < 2:
+            continue
+        ranks = medians.round(9).rank(axis="columns", ascending=indicator != "hypervolume")
+        centred = ranks.to_numpy() - (size + 1) / 2
+        spread = (centred**2).sum()  # ties make it smaller
+        p_value = chi2.sf((size - 1) * (centred.sum(axis=0) ** 2).sum() / spread, size - 1) if spread else 1.0
+        distance = studentized_range.ppf(1 - SIGNIFICANCE, size, inf) * sqrt(size * (size + 1) / (12 * cases))
+        means = ranks.mean()[of_indicator["algorithm"].unique()].sort_values(kind="stable")
+        rows += [(indicator, name, mean, cases, p_value, distance) for name, mean in means.items()]
+    return pd.DataFrame(rows, columns=RANK_COLUMNS)

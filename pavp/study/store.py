@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -23,26 +23,29 @@ def file_stem(name: str) -> str:
 
 @dataclass(frozen=True)
 class Store:
+    """The runs in a folder. A file that is damaged, or of another format, counts as missing."""
+
     folder: Path
 
     def path(self, spec: RunSpec) -> Path:
+        """Where this run is kept."""
         name = f"{file_stem(spec.case.name)}-seed{spec.seed}-{spec.key}.json"
         return self.folder / file_stem(spec.algorithm) / name
 
     def load(self, spec: RunSpec) -> Run | None:
-        """The stored run. One that is damaged, or of another format, counts as missing."""
-        try:
-            data = json.loads(self.path(spec).read_text(encoding="utf-8"))
-            checkpoints = tuple(map(_checkpoint, data["checkpoints"]))
-            if data["format"] != FORMAT or not checkpoints:
-                return None
-            return Run(spec, Outcome(checkpoints, data["settings"], data["rates"]))
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
-            return None
+        """The stored run."""
+        run = _read(self.path(spec))
+        return run and spec.finished(run.outcome)
 
-    def save(self, run: Run) -> None:
-        data = {"format": FORMAT, "case_name": run.spec.case.name} | run.spec.identity | asdict(run.outcome)
-        with write_whole(self.path(run.spec)) as temporary:
+    def versions_of(self, case: str, algorithm: str, seed: int) -> Iterator[Run]:
+        """The stored runs with these names, whatever their budgets and whatever code made them."""
+        paths = sorted((self.folder / file_stem(algorithm)).glob(f"{file_stem(case)}-seed{seed}-*.json"))
+        return (run for run in map(_read, paths) if run and (run.case, run.algorithm) == (case, algorithm))
+
+    def save(self, spec: RunSpec, outcome: Outcome) -> None:
+        """Keep a run."""
+        data = {"format": FORMAT, "case_name": spec.case.name} | spec.identity | asdict(outcome)
+        with write_whole(self.path(spec)) as temporary:
             temporary.write_text(json.dumps(data, default=lambda array: array.tolist()), encoding="utf-8")
 
     def drop(self, algorithm: str) -> int:
@@ -51,6 +54,18 @@ class Store:
         for path in paths:
             path.unlink()
         return len(paths)
+
+
+def _read(path: Path) -> Run | None:
+    try:
+        data = json.loads(path.read_text(encoding="utf-8"))
+        checkpoints = tuple(map(_checkpoint, data["checkpoints"]))
+        if data["format"] != FORMAT or not checkpoints:
+            return None
+        outcome = Outcome(checkpoints, data["settings"], data["rates"])
+        return Run(data["case_name"], data["algorithm"], data["seed"], outcome)
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return None
 
 
 def _checkpoint(data: Mapping[str, Any]) -> Checkpoint:

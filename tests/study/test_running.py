@@ -1,28 +1,36 @@
 import json
+import logging
 import re
+import shutil
 import subprocess
 import sys
 import time
 from dataclasses import replace
+from threading import Thread
 
 import pandas as pd
 import psutil
 import pytest
+from pymoo.algorithms.moo.spea2 import SPEA2
 from typer.testing import CliRunner
 
 import pavp
 from pavp.cli.app import app
 from pavp.errors import InputError
 from pavp.io.cases.packaged import case_paths
+from pavp.search import operators
+from pavp.search.algorithms import find_algorithm
 from pavp.study import fingerprint, runs
 from pavp.study.runs import RunSpec
 from pavp.study.store import Store
 from tests.study_cases import ROOT, made_up_run, stored_fronts, tiny
 
+pytestmark = pytest.mark.filterwarnings("ignore:With . algorithms")
+
 MINE = """
 import os, pathlib, time
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pavp.search import operators
+from pavp.search import mating, operators
 
 def gated(problem):  # the third run waits for as long as the file `gate` is there
     with open("starts", "a") as starts:
@@ -33,6 +41,13 @@ def gated(problem):  # the third run waits for as long as the file `gate` is the
 
 def raises(problem):
     raise ZeroDivisionError("no luck")
+
+def meddles(problem):
+    mating.MUTATION_FACTOR *= 4
+    return plain(problem)
+
+def plain(problem):
+    return NSGA2(pop_size=20, callback=mating.ParetoRankCallback(), **operators())
 
 def dies(problem):
     os._exit(3)
@@ -72,7 +87,7 @@ def test_a_killed_study_resumes_and_ends_with_the_same_fronts(folder):
         try:
             wait_until(lambda: len(list(folder.glob("study/runs/*/*.json"))) == 2)
             wait_until(lambda: (folder / "starts").read_text() == "xxx")
-            workers = psutil.Process(process.pid).children()
+            workers = psutil.Process(process.pid).children(recursive=True)
         finally:
             process.kill()
     wait_until(lambda: all(map(has_ended, workers)))
@@ -80,7 +95,8 @@ def test_a_killed_study_resumes_and_ends_with_the_same_fronts(folder):
 
     resumed = pavp.compare(["small-10"], ["mine:gated"], seeds=4, generations=5, workers=1, out="study")
     assert (folder / "starts").read_text() == "xxx" + "xx"
-    unbroken = [runs.Run(run.spec, runs.execute(run.spec, run.spec.identity)) for run in resumed.finished]
+    specs = [RunSpec(pavp.load_case("small-10"), "mine:gated", seed, 5) for seed in range(1, 5)]
+    unbroken = [spec.finished(runs.execute(spec, spec.identity)) for spec in specs]
     assert len(unbroken) == 4
     assert stored_fronts(resumed) == stored_fronts(replace(resumed, finished=unbroken))
 
@@ -102,16 +118,45 @@ def test_failing_runs_are_reported_and_the_rest_kept(folder):
     assert sorted(path.suffix for path in folder.glob("study/plots/*")) == [".pdf"] * 4 + [".png"] * 4
 
 
+def test_what_one_run_changes_does_not_reach_the_next(folder):
+    study = pavp.compare(
+        "small-10", ["mine:meddles", "mine:plain"], seeds=2, generations=2, workers=1, out="a"
+    )
+    assert [run.outcome.settings["mutation_factor"] for run in study.finished] == [0.8, 0.8, 0.2, 0.2]
+
+
+def test_a_scheduler_with_no_workers_is_reported_and_so_is_its_loss(tmp_path, caplog):
+    distributed = pytest.importorskip("distributed")
+
+    def close_when_told():
+        wait_until(lambda: "has no workers" in caplog.text)
+        cluster.close()
+
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        closer = Thread(target=close_when_told, daemon=True)
+        closer.start()
+        with caplog.at_level(logging.WARNING, "pavp"), pytest.raises(InputError, match="was lost"):
+            pavp.compare(
+                "small-10", ["iniida"], generations=1, scheduler=cluster.scheduler_address, out=tmp_path
+            )
+        closer.join()
+
+
 def test_a_dask_cluster_finds_the_same_fronts(tmp_path):
     distributed = pytest.importorskip("distributed")
-    study = {"cases": ["small-10"], "algorithms": ["iniida", "spea2"], "seeds": 2, "generations": 10}
+    study = {
+        "cases": ["small-10"],
+        "algorithms": ["iniida", "spea2", SPEA2(20, **operators())],
+        "seeds": [4],
+        "generations": 10,
+    }
     with distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
         remote = pavp.compare(**study, scheduler=cluster.scheduler_address, out=tmp_path / "remote")
-        assert cluster.scheduler.n_tasks == 4
+        assert cluster.scheduler.n_tasks == 3
     local = pavp.compare(**study, workers=1, out=tmp_path / "local")
-    assert len(local.finished) == 4
+    assert len(local.finished) == 3
     assert stored_fronts(remote) == stored_fronts(local)
 
 
@@ -137,6 +182,7 @@ def test_the_key_covers_input_settings_and_versions(monkeypatch):
         {"case": replace(case, terminal=replace(case.terminal, parameters=prices))},
         *({"algorithm": "spea2"}, {"seed": 2}, {"generations": 11}, {"routing": "heap"}, {"timed": True}),
         {"generations": None, "time_limit_s": 10.0},
+        {"generations": None, "evaluations": 10},
     ]
     assert len({spec.key, *(replace(spec, **change).key for change in changes)}) == len(changes) + 1
     moved = replace(case, parcels=tuple(replace(parcel, source="elsewhere") for parcel in case.parcels))
@@ -162,18 +208,68 @@ def test_the_key_covers_the_users_module_and_what_it_imports(folder):
     assert key() == keys[-1]
 
 
+@pytest.mark.parametrize(
+    ("package", "changed"),
+    [
+        ("search", {"iniida", "anneal"}),
+        ("routing", {"iniida", "anneal"}),
+        ("anneal", {"anneal"}),
+        ("errors", {"iniida", "anneal"}),
+        ("plots", set()),
+    ],
+)
+def test_the_key_covers_pavps_own_code_for_the_algorithm(package, changed, tmp_path, monkeypatch):
+    def keys():
+        fingerprint.code_digest.cache_clear()
+        return {name: RunSpec(tiny("detour"), name, 1, 10).key for name in ("iniida", "anneal")}
+
+    shutil.copytree(ROOT / "pavp", tmp_path / "pavp", ignore=shutil.ignore_patterns("cases", "__pycache__"))
+    with monkeypatch.context() as patch:
+        patch.setattr(fingerprint, "_HOME", tmp_path / "pavp")
+        before = keys()
+        [edited] = *tmp_path.rglob(f"{package}/__init__.py"), *tmp_path.glob(f"pavp/{package}.py")
+        edited.write_text("EDITED = True")
+        after = keys()
+    assert keys() == before
+    assert {name for name in before if before[name] != after[name]} == changed
+
+
+def test_the_key_covers_a_function_with_no_file():
+    cell = """
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pavp.search import SinglePointMutation, operators
+RATE = 0.1
+class Mine(SinglePointMutation):
+    def mutate(self, *arguments):
+        super().mutate(*arguments)
+def build(problem, size=20):
+    return NSGA2(size, **operators() | {"mutation": Mine(RATE)})
+configured = build(None)
+"""
+
+    def key(source, name):
+        exec(source, notebook := {"__name__": "__main__"})
+        return RunSpec(tiny("detour"), "mine", 1, 10, given=find_algorithm(notebook[name])).key
+
+    edits = [("0.1", "0.2"), ("=20", "=30"), ("super().mutate(*arguments)", "pass")]
+    for name in ("build", "configured"):
+        assert key(cell, name) == key("# moved down\n" + cell, name)
+        assert len({key(cell, name), *(key(cell.replace(*edit), name) for edit in edits)}) == 4
+
+
 def test_the_store_takes_damaged_and_foreign_files_as_missing(tmp_path):
     store, run = Store(tmp_path), made_up_run(tiny("detour"), "iniida", 1, [], [(0.1 + 0.2, 2)])
-    store.save(run)
-    path = store.path(run.spec)
+    spec = RunSpec(tiny("detour"), "iniida", 1, 2)
+    store.save(spec, run.outcome)
+    path = store.path(spec)
     text = path.read_text()
-    assert [each.front.tolist() for each in store.load(run.spec).outcome.checkpoints] == [
+    assert [each.front.tolist() for each in store.load(spec).outcome.checkpoints] == [
         [],
         [[0.1 + 0.2, 2]],
     ]
     for damaged in (text[:-9], "[]", json.dumps(json.loads(text) | {"format": 2})):
         path.write_text(damaged)
-        assert store.load(run.spec) is None
+        assert store.load(spec) is None
     assert (store.drop("spea2"), store.drop("iniida"), path.exists()) == (0, 1, False)
 
 
@@ -183,10 +279,10 @@ def test_every_mistake_is_named_before_anything_runs(tmp_path):
     with pytest.raises(InputError) as error:
         pavp.compare([too_large], ["inida", "spea2", "spea2"], seeds=0, out=tmp_path / "out")
     expected = [
+        "no algorithm 'inida'",
         "one budget",
         "seeds must be",
         "'spea2' is given 2 times",
-        "no algorithm 'inida'",
         "fits no berth",
     ]
     assert all(text in mistake for text, mistake in zip(expected, error.value.mistakes, strict=True))

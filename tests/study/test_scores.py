@@ -4,14 +4,17 @@ from math import inf, log
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import friedmanchisquare
 
 from pavp.io.cases.packaged import best_known_front
 from pavp.plots import save
-from pavp.plots.study import attained, convergence, plot_attainment, plot_convergence, plot_fronts
+from pavp.plots.ranks import alike
+from pavp.plots.study import attained, convergence, plot_attainment, plot_convergence, plot_fronts, plot_ranks
 from pavp.reading import load_case
+from pavp.study.folder import write_study
 from pavp.study.indicators import Reference, reference_for
-from pavp.study.statistics import holm, quantile
-from pavp.study.tables import write_tables
+from pavp.study.results import score
+from pavp.study.statistics import holm, least_seeds, quantile
 from tests.study_cases import made_up_run, made_up_study, tiny
 
 CASE = tiny("one-vessel")
@@ -71,7 +74,7 @@ def test_a_run_with_no_plan_ranks_below_the_poorest_plan():
 
 def test_names_stay_text_in_every_table(tmp_path):
     study = made_up_study(replace(CASE, name="=a|b_50%"), {"my_own:make": [[(1, 1)]], "other": [[]]})
-    write_tables(study, tmp_path)
+    write_study(study, tmp_path)
     assert set(pd.read_csv(tmp_path / "runs.csv")["case"]) == {"'=a|b_50%"}
     markdown = (tmp_path / "summary.md").read_text("utf-8")
     assert r"| =a\|b\_50% |" in markdown
@@ -100,3 +103,52 @@ def test_plots_name_every_algorithm_even_with_no_plan(plot, front, tmp_path):
     assert [text.get_text().split()[0] for text in ax.get_legend().get_texts()][-2:] == ["_mine:a", "b"]
     assert ax.get_yscale() == ("log" if front and plot is not plot_convergence else "linear")
     save(ax, tmp_path / "plot.png", dpi=30)
+
+
+@pytest.mark.parametrize(("rivals", "seeds"), [(1, 4), (2, 5), (6, 5), (7, 6), (23, 6), (24, 7)])
+def test_the_least_number_of_seeds(rivals, seeds):
+    # n runs all ahead of n others have p = 2 / C(2n, n): 1/35, 1/126 and 1/462 for 4, 5 and 6.
+    assert least_seeds(rivals) == seeds
+
+
+@pytest.mark.parametrize(("seeds", "mark"), [(4, "="), (5, "+")])
+def test_the_note_on_seeds_is_true_also_where_runs_tie(seeds, mark):
+    study = made_up_study(CASE, {"a": [[(9, 9)]] * seeds, "b": [[(1, 1)]] * seeds, "c": [[(9, 9)]] * seeds})
+    assert set(study.summary.query("algorithm == 'b'")["mark"]) == {mark}
+    assert any("it takes 5 seeds" in note for note in study.notes) == (mark == "=")
+
+
+def test_tables_say_when_evaluations_differ(tmp_path):
+    runs = [made_up_run(CASE, "short", 1, [(1, 1)]), made_up_run(CASE, "long", 1, [], [(1, 1)])]
+    write_study(score(["short", "long"], runs, [CASE]), tmp_path)
+    for name in ("summary.md", "summary.tex"):
+        assert "different numbers of evaluations: short 20; long 40." in (tmp_path / name).read_text("utf-8")
+    assert list(pd.read_csv(tmp_path / "summary.csv")["evaluations"][:2]) == [20, 40]
+    assert "evaluations" not in str(made_up_study(CASE, {"a": [[(1, 1)]], "b": [[(1, 1)]]}).notes)
+
+
+def test_mean_ranks_across_cases(tmp_path):
+    costs = {"a": [10, 10, 11, 10], "b": [11, 11, 10, 10], "c": [12, 13, 12, 14]}
+    cases = [replace(CASE, name=f"case {number}") for number in range(5)]
+    runs = [
+        made_up_run(case, name, 1, [(cost, 5)])
+        for name, each in costs.items()
+        for case, cost in zip(cases, each, strict=False)
+    ]
+    study = score(["c", "b", "a"], [*runs, made_up_run(cases[4], "c", 1, [(1, 1)])], cases)
+    for _, rows in study.ranks.groupby("indicator"):
+        assert rows[["algorithm", "mean_rank", "cases"]].values.tolist() == [
+            ["a", 5.5 / 4, 4], ["b", 6.5 / 4, 4], ["c", 3, 4]
+        ]  # fmt: skip
+        assert rows["p_friedman"].iloc[0] == pytest.approx(friedmanchisquare(*costs.values()).pvalue)
+        # The tabulated q for three algorithms is 2.343, times the root of 3 × 4 / (6 × 4).
+        assert rows["critical_distance"].iloc[0] == pytest.approx(2.343 * 0.5**0.5, abs=1e-3)
+    write_study(study, tmp_path)
+    assert "| a | 1.38 | 1.38 | 1.38 |" in (tmp_path / "summary.md").read_text("utf-8")
+    assert [label.get_text() for label in plot_ranks(study).get_yticklabels()] == ["a", "b", "c"]
+    write_study(made_up_study(CASE, {"a": [[(1, 1)]]}), tmp_path)
+    assert not (tmp_path / "ranks.csv").exists()
+
+
+def test_bars_join_ranks_within_the_critical_distance():
+    assert alike([1.0, 1.5, 2.2, 2.4, 5.0], 1.0) == [(0, 1), (1, 3)]
