@@ -12,7 +12,7 @@ from pavp.cli.console import heading, note, progress_bar, say, table
 from pavp.cli.generate import terminal_path
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
-from pavp.io.cases.packaged import PACKAGED_NAMES
+from pavp.io.cases.packaged import CASE_NAMES, PACKAGED_NAMES
 
 if TYPE_CHECKING:
     from pavp.study import Study
@@ -143,9 +143,9 @@ def _sources(arguments: list[str]) -> list[tuple[str, str | None]]:
     groups: list[list[str]] = []
     for argument in arguments:
         if (
-            argument in PACKAGED_NAMES
-            or not groups
-            or groups[-1][0] in PACKAGED_NAMES
+            not groups
+            or argument in PACKAGED_NAMES
+            or groups[-1][0] in CASE_NAMES
             or terminal_path(argument).is_dir()
         ):
             groups.append([])

@@ -1,5 +1,6 @@
 """`pavp generate`: draw a synthetic line-up for a terminal."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -8,11 +9,13 @@ import typer
 from pavp.cli.console import say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
-from pavp.io.cases.packaged import CASE_NAMES, case_paths
+from pavp.io.cases.packaged import PACKAGED_NAMES, case_paths
 
 
 def command(
-    terminal: Annotated[str, typer.Argument(help="A terminal's files, or a packaged one: small or mixed.")],
+    terminal: Annotated[
+        str, typer.Argument(help="A terminal's files, or a packaged one, such as mixed or hub.")
+    ],
     vessels: Annotated[int, typer.Option(metavar="N", help="How many vessels call.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The .csv or .xlsx file to write.")],
     per_day: Annotated[
@@ -51,5 +54,5 @@ def command(
 
 def terminal_path(text: str) -> Path:
     """A path as given, or else the folder of the packaged terminal or case with this name."""
-    named = [name for name in CASE_NAMES if text in (name, name.partition("-")[0])]
+    named = [name for name in PACKAGED_NAMES if text in (name, re.sub(r"-\d+$", "", name))]
     return case_paths(named[0])[0] if named and not Path(text).exists() else Path(text)

@@ -14,6 +14,7 @@ from pavp.errors import InputError
 from pavp.io.cells.names import Names
 from pavp.io.cells.units import COUNT, HOURS, USD
 from pavp.io.conventions import Conventions
+from pavp.io.limits import MAX_ROWS
 from pavp.io.mistakes import Mistakes
 from pavp.io.tables.columns import Column, Layout, Range
 from pavp.io.tables.headers import Headings
@@ -28,7 +29,7 @@ from pavp.study.runs import Outcome, Run
 FRONTS = Layout(
     "fronts",
     "front",
-    1_000_000,
+    MAX_ROWS,
     (
         Column("case", "instance, problem", is_required=True),
         Column("algorithm", "method", is_required=True),
@@ -48,7 +49,7 @@ def read_fronts(
     """An unchecked run for each case, algorithm and seed. A row with no cost and time stands for no plan."""
     headings, mistakes, known = Headings(FRONTS), Mistakes(), Names("a case of this study", cases)
     if isinstance(source, pd.DataFrame):
-        sheet = split_text(source.to_csv(index=False), "The table of fronts", headings.likeness)
+        sheet = split_text(source.to_csv(index=False), "The table of fronts", headings.likeness, ",")
         conventions = Conventions(decimal="point")
     else:
         sheet = read_sheet(Path(source), headings, conventions)

@@ -163,14 +163,12 @@ def test_a_dask_cluster_finds_the_same_fronts(tmp_path):
 def test_the_page_on_new_algorithms_runs(folder):
     page = (ROOT / "docs/new-algorithm.md").read_text("utf-8")
     module, script = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    assert (module + script).count("\n") < 20
     (folder / "mine.py").write_text(module)
     (folder / "script.py").write_text(script)
     result = subprocess.run([sys.executable, "script.py"], capture_output=True, check=True)
-    assert b"mine:restless" in result.stdout
-    table = pd.read_csv(folder / "study/runs.csv").query("algorithm == 'mine:restless'")
-    assert list(table["evaluations"]) == [1000] * 5
-    assert table["epsilon"].max() < 1.5
+    assert b"Restless,mutation_rate=0.4" in result.stdout
+    assert list(pd.read_csv(folder / "study/runs.csv")["evaluations"]) == [400] * 30
+    assert r"Restless,mutation\_rate=0.8 & 0." in (folder / "study/summary.tex").read_text()
 
 
 def test_the_key_covers_input_settings_and_versions(monkeypatch):
