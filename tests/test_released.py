@@ -2,6 +2,7 @@
 
 import json
 import runpy
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,7 @@ def test_stored_plans_open_whole_and_are_written_back_as_they_were(day, tmp_path
     after = json.loads((tmp_path / "plans.json").read_text())
     assert before["run"].items() <= after.pop("run").items()
     assert {name: after[name] for name in before if name != "run"} | {"run": before["run"]} == before
-    shown = pavp("show", STORED / day)
+    shown = pavp("show", shutil.copytree(STORED / day, tmp_path / day))  # it writes beside the plans
     assert shown.exit_code == 0 and solution.case.parcels[0].vessel in shown.stdout
 
 
