@@ -20,7 +20,7 @@ from platformdirs import user_cache_path
 
 Records: TypeAlias = Any  # a structured array; kernels read its fields as attributes
 Record: TypeAlias = Any
-Ints: TypeAlias = NDArray[np.int32]
+Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,7 +32,7 @@ _KERNEL_SOURCES = (
     "model/parameters.py",
     "routing/*.py",
     "scheduling/*.py",
-    "search/anneal/*.py",
+    "anneal/*.py",
 )
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -60,7 +60,16 @@ def entry_point(function: Function) -> Function:
 
 
 def record_type(**fields: type) -> np.dtype[np.void]:
+    """The type of an array whose rows have these named fields."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def constants(count: int, first: int = 0) -> list[Any]:
+    """Consecutive numbers, as NumPy's: given Python's own, numba compiles a callee again for each value."""
+    return list(np.arange(first, first + count, dtype=np.int64))
+
+
+NONE, ZERO = constants(2, first=-1)
 
 
 def warm_up(what: str, call: Callable[[], object]) -> None:

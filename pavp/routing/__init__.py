@@ -1,1 +1,1 @@
-"""Ways through the valves: the graph, Dijkstra on it, and the heap of arm-to-tank paths."""
+"""Ways through the valves: the graph, Dijkstra on it, the heap of paths, and the routes made from them."""

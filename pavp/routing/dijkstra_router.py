@@ -1,53 +1,51 @@
 """Routes found afresh with networkx Dijkstra, round whatever is busy: the paper's baseline."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import networkx as nx
 
-from pavp.routing.network import ALL_INSTRUMENTS, Network, Route, State
+from pavp.routing.network import ALL_INSTRUMENTS, Network, State
 from pavp.routing.shortest import shortest_paths
 
 _MAX_DETOURS = 8
 _SHUNNED = 10.0  # how much longer a segment seems when another line is wanted
-_MAX_REMEMBERED = 100_000
 
 
 class DijkstraRouter:
-    """Every call searches. Only what no search would change is kept: subgraphs, and a union's measures."""
+    """Every call searches. Only what no search would change is kept: the subgraphs."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        # The shortest route ends earliest. Ties break as in the decoder: by cost, then by segment numbers.
+        # The shortest route ends earliest. Ties break as in the engine: by cost, then by segment numbers.
         self._weights = [
             segment.length_m + 1e-5 * (segment.inner_valve_usd + segment.head_valve_usd) + 1e-11 * number
             for number, segment in enumerate(network.segments)
         ]
         self._corridors: dict[tuple[str, str], nx.DiGraph[State]] = {}
-        self._measured: dict[frozenset[int], Route | None] = {}
 
-    def routes(
-        self, arms: Sequence[str], tanks: Sequence[str], holding_back: Callable[[Route], Iterable[str]]
-    ) -> Iterator[Route]:
-        """The shortest route and, for as long as some of its nodes hold it back, a way round those."""
+    def unions(
+        self, arms: Sequence[str], tanks: Sequence[str], holding_back: Callable[[], set[str] | None]
+    ) -> Iterator[frozenset[int]]:
+        """The segments of the shortest route and, for as long as some nodes hold it back, a way round those.
+
+        `holding_back` names those nodes for the union last given, or gives None if that is no sound route.
+        """
         berth = self._network.berth_of[arms[0]]
         corridors = [self._corridor(berth, tank) for tank in tanks]
         has_choice = any(corridor.graph["has_choice"] for corridor in corridors)
         closed: set[str] = set()
-        union: frozenset[int] = frozenset()
         for _ in range(_MAX_DETOURS):
-            union = self._join(arms, corridors, closed, frozenset())
-            route = self._measure(union)
-            if route:
-                yield route
-            if not has_choice or not route:
-                break
-            busy = set(holding_back(route))
-            if not busy:
+            if not (union := self._join(arms, corridors, closed, frozenset())):
+                return
+            yield union
+            if not has_choice:
+                return
+            if not (busy := holding_back()):
                 break
             closed |= busy
         # The line that is shortest to the first tank need not be the shortest, or sound, to them all.
-        wants_second = has_choice and union and not closed and (len(tanks) > 1 or not route)
-        if wants_second and (other := self._measure(self._join(arms, corridors, closed, union))):
+        wants_second = not closed and (len(tanks) > 1 or busy is None)
+        if wants_second and (other := self._join(arms, corridors, closed, union)):
             yield other
 
     def _join(
@@ -94,10 +92,3 @@ class DijkstraRouter:
             corridor.graph["has_choice"] = corridor.number_of_edges() >= len(corridor)
             self._corridors[berth, tank] = corridor
         return self._corridors[berth, tank]
-
-    def _measure(self, union: frozenset[int]) -> Route | None:
-        if union not in self._measured:
-            if len(self._measured) == _MAX_REMEMBERED:
-                self._measured.clear()
-            self._measured[union] = self._network.route(union) if self._network.feeders(union) else None
-        return self._measured[union]

@@ -1,27 +1,30 @@
 """The paper's heap (section 4.4): arm-to-tank paths, found once and kept cheapest first."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from functools import lru_cache
+from math import inf
 from statistics import fmean
 
 import networkx as nx
 
 from pavp.model import Terminal
+from pavp.model.plan import DISCHARGE
 from pavp.routing.network import ALL_INSTRUMENTS, Network, Path, State
 from pavp.routing.shortest import Weight, shortest_paths
 
 PATHS_PER_PAIR = 16
 _DETOUR_ROUNDS = 4
 _OUTAGE_ROUNDS = 6
+_WIDTH_ROUNDS = 4
 _MAX_LISTING_STEPS = 10_000
 
 
 class Heap:
     """A few diverse paths from each arm to each tank that it reaches, each valid on its own."""
 
-    def __init__(self, terminal: Terminal) -> None:
-        self.network = network = Network(terminal)
+    def __init__(self, terminal: Terminal, direction: str = DISCHARGE) -> None:
+        self.network = network = Network(terminal, direction)
         self.paths: dict[tuple[str, str], list[Path]] = {}
         self._length_m = [segment.length_m for segment in network.segments]
         self._effort = [segment.effort for segment in network.segments]
@@ -39,7 +42,12 @@ class Heap:
                     self.paths[arm, tank] = [stem + path for path in paths]
 
     def effort(self, path: Path) -> float:
+        """The cost of a path on its own, with its length to break ties."""
         return sum(map(self._effort.__getitem__, path))
+
+    def is_open(self, path: Path, closed: Set[str]) -> bool:
+        """Whether the path misses all these nodes."""
+        return not closed or all(closed.isdisjoint(self.network.segments[number].nodes) for number in path)
 
     def _paths_from(
         self, graph: "nx.DiGraph[State]", source: State, tanks: list[State]
@@ -63,13 +71,17 @@ class Heap:
         for _ in range(_DETOUR_ROUNDS):
             if not search(lambda segment: (self._length_m[segment] + typical_m) * 3.0 ** uses[segment]):
                 break
-        for weight in self._round_outages():
+        for weight in (*self._round_outages(), *self._round_narrows()):
             search(weight)
         listed = _list_paths(graph, source, set(tanks))
         for tank, paths in listed.items():
             for path in sorted(paths, key=self.effort):
                 if len(found[tank]) < PATHS_PER_PAIR:
                     found[tank][path] = None
+        for closed in self._closed_for_good():
+            cut_off = [tank for tank in tanks if not any(self.is_open(path, closed) for path in found[tank])]
+            for tank, path in shortest_paths(graph, source, cut_off, self._round(closed)).items():
+                found[tank][path] = None
         return {tank: sorted(paths, key=self.effort) for tank, paths in found.items() if paths}
 
     def _round_outages(self) -> Iterator[Weight]:
@@ -82,14 +94,30 @@ class Heap:
         groups = [together[window] for window in sorted(together)]
         if len(groups) > 1:
             groups.insert(0, set().union(*groups))
-        for closed in groups[:_OUTAGE_ROUNDS]:
-            segments = self.network.segments
-            yield [each.effort if closed.isdisjoint(each.nodes) else None for each in segments].__getitem__
+        return map(self._round, groups[:_OUTAGE_ROUNDS])
+
+    def _round(self, closed: Set[str]) -> Weight:
+        segments = self.network.segments
+        return [each.effort if closed.isdisjoint(each.nodes) else None for each in segments].__getitem__
+
+    def _round_narrows(self) -> Iterator[Weight]:
+        """Weights that avoid the tightest limit on the flow, then the two tightest, and so on."""
+        segments = self.network.segments
+        limits_m3h = sorted({each.max_m3h for each in segments if each.tail not in self.network.berth_of})
+        for limit_m3h in limits_m3h[:-1][:_WIDTH_ROUNDS]:
+            yield [each.effort if each.max_m3h > limit_m3h else None for each in segments].__getitem__
+
+    def _closed_for_good(self) -> list[set[str]]:
+        """What is out for good, at each hour at which that changes."""
+        closures = [outage for outage in self.network.terminal.outages if outage.end_h == inf]
+        hours = sorted({outage.start_h for outage in closures})
+        return [{outage.asset for outage in closures if outage.start_h <= hour} for hour in hours]
 
 
 @lru_cache(maxsize=4)
-def heap_of(terminal: Terminal) -> Heap:
-    return Heap(terminal)
+def heap_of(terminal: Terminal, direction: str) -> Heap:
+    """The heap of a terminal, found once for all its line-ups."""
+    return Heap(terminal, direction)
 
 
 def _end_of_stem(graph: "nx.DiGraph[State]", arm: State) -> tuple[State, Path]:

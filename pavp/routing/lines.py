@@ -1,52 +1,99 @@
 """The few nodes that decide whether two routes clash.
 
-If every path through node A also needs B, then holding B already keeps everyone off A. Dropping such
-nodes leaves, besides berths and tanks, only the *lines*: two of them on the mixed study terminal.
+If every way through node A also needs B, then holding B already keeps everyone off A. Dropping such nodes
+leaves, besides berths and tanks, only the *lines*: two of them on the mixed study terminal. They are read
+from the graph, so they serve for any route that a search finds later.
 """
 
-from collections.abc import Mapping, Set
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 
-from pavp.routing.heap import Heap
+import networkx as nx
+
+from pavp.routing.network import ALL_INSTRUMENTS, Network, State
+
+_EVERYTHING = -1  # as a set of bits
 
 
-def shared_lines(heap: Heap, closures: Mapping[str, Set[object]]) -> list[str]:
-    """The nodes to track. `closures` are each asset's outages, which a stand-in must have too."""
-    network, terminal = heap.network, heap.network.terminal
-    watched = [
-        [node for node in each.nodes if node == each.head or node in closures] for each in network.segments
-    ]
-    tracked_anyway = dict.fromkeys([*terminal.berth_named, *network.tanks])
-    assets = list(
-        tracked_anyway | dict.fromkeys(network.arms) | {n: None for nodes in watched for n in nodes}
-    )
+def shared_lines(networks: Collection[Network], has_parallel: bool) -> list[str]:
+    """The nodes to track. Where parcels of a call run at once, its berth does not keep them apart."""
+    network = next(iter(networks))
+    terminal = network.terminal
+    tracked_anyway = [*terminal.berth_named, *network.tanks]
+    assets = list(dict.fromkeys([*tracked_anyway, *network.arms, *_watched_nodes(networks)]))
     bit = {asset: 1 << position for position, asset in enumerate(assets)}
-    segment_bits = [sum(bit[node] for node in nodes) for nodes in watched]
-
-    # For each segment and asset, as bits, the assets that every path through it also needs.
-    with_segment, with_asset = [-1] * len(watched), dict.fromkeys(assets, -1)
-    for (arm, _), paths in heap.paths.items():
-        for path in paths:
-            needs = bit[arm] | bit[network.berth_of[arm]]
-            for segment in path:
-                needs |= segment_bits[segment]
-            for segment in path:
-                with_segment[segment] &= needs
-            with_asset[arm] &= needs
-    for nodes, needs in zip(watched, with_segment, strict=True):
-        for node in nodes:
-            with_asset[node] &= needs
+    needs, cargoes = dict.fromkeys(assets, _EVERYTHING), defaultdict(set)
+    for each in networks:
+        for tanks in _tanks_by_graph(each):
+            for node, its_needs in _needs(each, tanks, bit, has_parallel).items():
+                needs[node] &= its_needs
+                cargoes[node].update(terminal.tank_named[tank].cargo for tank in tanks)
 
     def has_stand_in(node: str) -> bool:
-        if with_asset[node] == -1:  # on no path
+        if needs[node] == _EVERYTHING:  # on no way
             return True
-        others, outages = with_asset[node] & ~bit[node], closures.get(node, frozenset())
+        # A flush depends on who came last, and that is the same only for nodes always held together.
+        needs_twin = bool(terminal.changeovers) and len(cargoes[node]) > 1
+        others = 0 if node in terminal.outages_of else needs[node] & ~bit[node]
         while others:
             other = assets[others.bit_length() - 1]
             others ^= bit[other]
-            other_outages = closures.get(other, frozenset())
-            are_twins = with_asset[other] & bit[node] and outages == other_outages
-            if outages <= other_outages and (bit[other] < bit[node] or not are_twins):
+            if other not in terminal.berth_named and needs[other] & bit[node]:
+                if bit[other] < bit[node] or other in terminal.outages_of:
+                    return True
+            elif not needs_twin:
                 return True
         return False
 
-    return [node for node in assets if node not in tracked_anyway and not has_stand_in(node)]
+    return [node for node in assets[len(tracked_anyway) :] if not has_stand_in(node)]
+
+
+def _watched_nodes(networks: Collection[Network]) -> list[str]:
+    """One of each group of nodes that lie on the very same segments, and every node with an outage."""
+    places = defaultdict(list)
+    for network in networks:
+        for number, segment in enumerate(network.segments):
+            for node in segment.nodes:
+                places[node].append((network.direction, number))
+    one_each = {tuple(where): node for node, where in places.items()}
+    return [*one_each.values(), *(node for node in places if node in network.terminal.outages_of)]
+
+
+def _tanks_by_graph(network: Network) -> list[list[str]]:
+    groups = defaultdict(list)
+    for tank in network.tanks:
+        if (tank, ALL_INSTRUMENTS) in network.graph_to(tank):
+            groups[network.graph_to(tank)].append(tank)
+    return list(groups.values())
+
+
+def _needs(network: Network, tanks: Sequence[str], bit: dict[str, int], has_parallel: bool) -> dict[str, int]:
+    """For each node, as bits, what every way through it from an arm to one of these tanks also passes."""
+    graph = network.graph_to(tanks[0])
+    on_segment = [sum(bit.get(node, 0) for node in segment.nodes) for segment in network.segments]
+    at_arms = {
+        (arm, network.passed_at_arm): bit[arm] | (0 if has_parallel else bit[network.berth_of[arm]])
+        for arm in network.arms
+    }
+    before = _unavoidable(graph, at_arms, on_segment)
+    after = _unavoidable(graph.reverse(copy=False), {(t, ALL_INSTRUMENTS): 0 for t in tanks}, on_segment)
+    needs: dict[str, int] = defaultdict(lambda: _EVERYTHING)
+    for tail, head, number in graph.edges(data="segment"):
+        if head in after:
+            passed = before[tail] | on_segment[number] | after[head]
+            for node in filter(bit.__contains__, (tail[0], *network.segments[number].nodes)):
+                needs[node] &= passed
+    return needs
+
+
+def _unavoidable(graph: "nx.DiGraph[State]", sources: dict[State, int], on_segment: list[int]) -> dict[State, int]:
+    """For each state, what every way to it from the sources passes: its dominators."""
+    passed, changed = dict(sources), list(sources)
+    while changed:
+        tail = changed.pop()
+        for head, edge in graph[tail].items():
+            common = passed.get(head, _EVERYTHING) & (passed[tail] | on_segment[edge["segment"]])
+            if common != passed.get(head):
+                passed[head] = common
+                changed.append(head)
+    return passed

@@ -1,70 +1,72 @@
-"""What is left to plan in a case, and the state in which the kept operations leave the terminal."""
+"""What is left to plan in a case, and what each of its parcels may choose from."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from math import inf
 
 from pavp.errors import InputError
-from pavp.model import Case, Parameters, Parcel
+from pavp.model import Call, Case, Operation, Parcel, Stay
+from pavp.model.case import call_key
 from pavp.model.equations import interference
-from pavp.model.pricing import total
-from pavp.model.tank_levels import receipts
-from pavp.routing.service import Access, Service, service_faults
+from pavp.routing.faults import afloat_at
+from pavp.routing.heap import heap_of
+from pavp.routing.lines import shared_lines
+from pavp.routing.service import Access, Service, opening_m3
+
+_MOST_ARMS = 60  # of one berth: a set of them is the bits of one integer
 
 
 @dataclass(frozen=True)
-class PendingCall:
-    """A call with parcels still to unload; `parcels` are positions in `Backlog.parcels`."""
+class QueuedCall:
+    """A call as the engine numbers it. `parcels` are those still to plan, as places in `Backlog.parcels`."""
 
+    call: Call
+    operations: range  # one for each of its parcels, the kept ones first
     parcels: range
     berths: tuple[str, ...]
-    arrival_h: float
-    earliest_h: float
-    latest_start_h: float
-    moored_since_h: float = inf  # finite if a kept operation left the vessel at its berth
+    stay: Stay | None  # if it has begun to moor
 
 
 class Backlog:
-    """The calls in order of arrival, those already at a berth first, and their parcels in that order."""
+    """The calls in order of arrival, those that have begun first, and their parcels in that order."""
 
     def __init__(self, case: Case) -> None:
         if not case.parcels:
             raise InputError("The line-up has no parcels.")
-        if faults := service_faults(case):
-            raise InputError(*faults)
-        self.case = case
-        self.terminal = terminal = case.terminal
-        self.parameters: Parameters = terminal.parameters
-        self.service = Service(terminal)
-        self.heap = self.service.heap
-        self.network = self.heap.network
+        self.case, self.terminal, self.parameters = case, case.terminal, case.terminal.parameters
+        for berth, arms in self.terminal.arms_of.items():
+            if len(arms) > _MOST_ARMS:
+                raise InputError(f"Berth {berth} has {len(arms)} arms; pavp plans at most {_MOST_ARMS}.")
+        self.service = Service(case.terminal, case.parcels)
+        self.directions = sorted({parcel.direction for parcel in case.parcels})
+        self.heaps = [heap_of(case.terminal, direction) for direction in self.directions]
+        self.network = self.heaps[0].network  # for the names of arms and tanks, which all directions share
+
+        self.all_calls: list[QueuedCall] = []
+        self.all_parcels: list[Parcel] = []  # by operation
+        self.kept: dict[int, Operation] = {}  # by operation
         self.parcels: list[Parcel] = []
-        self.calls: list[PendingCall] = []
-        kept_totals = total(case, case.kept)
-        self.kept_cost_usd, self.kept_time_h = kept_totals.cost_usd, kept_totals.time_h
         self._queue_calls()
+        self.calls = [call for call in self.all_calls if call.parcels]
+        self.operations = [number for number in range(len(case.parcels)) if number not in self.kept]
 
-        # Each tank's level, and the hour from which it drains.
-        self.stocks = {tank.name: (tank.level_m3, 0.0) for tank in terminal.tanks}
-        for tank, history in receipts(terminal, case.kept).items():
-            self.stocks[tank] = history[-1].after_m3, history[-1].drains_from_h
+    @cached_property
+    def assets(self) -> list[str]:
+        """What an operation can hold: the tanks, the berths and the lines."""
+        has_parallel = any(call.parallel > 1 for call in self.case.calls)
+        lines = shared_lines([heap.network for heap in self.heaps], has_parallel)
+        return [*self.network.tanks, *sorted(self.terminal.berth_named), *lines]
 
-        windows = defaultdict(set)
-        self.closes_h: dict[str, float] = {}
-        for outage in terminal.outages:
-            if outage.end_h == inf:
-                self.closes_h[outage.asset] = min(outage.start_h, self.closes_h.get(outage.asset, inf))
-            else:
-                windows[outage.asset].add((outage.start_h, outage.end_h))
-        for operation in case.kept:
-            if operation.end_h > case.now_h:
-                for asset in (operation.berth, *operation.nodes):
-                    windows[asset].add((-inf, operation.end_h))
-        # When each asset cannot be had for a while: its outages, and the kept operations that hold it.
-        self.windows = {asset: sorted(its_windows) for asset, its_windows in windows.items()}
+    @cached_property
+    def asset_number(self) -> dict[str, int]:
+        """The place of each asset in `assets`."""
+        return {asset: number for number, asset in enumerate(self.assets)}
+
+    @cached_property
+    def arm_bit(self) -> dict[str, int]:
+        """Each arm's bit in a set of its berth's arms."""
+        return {arm: 1 << n for arms in self.terminal.arms_of.values() for n, arm in enumerate(sorted(arms))}
 
     @cached_property
     def access(self) -> list[dict[str, Access]]:
@@ -83,39 +85,42 @@ class Backlog:
 
     @cached_property
     def max_tanks(self) -> int:
-        """The most tanks that one operation may use: enough to place any parcel in part-full tanks."""
+        """The most tanks that one operation may use: enough to serve any parcel from part-full tanks."""
+        received_m3 = dict.fromkeys(self.network.tanks, 0.0)
+        for operation in self.kept.values():
+            for tank, share_m3 in operation.tanks.items():
+                received_m3[tank] += -share_m3 if operation.is_load else share_m3
         most = 1
         for parcel, berths in zip(self.parcels, self.access, strict=True):
             tanks = frozenset().union(*{each for access in berths.values() for each in access.values()})
-            smallest = sorted(tanks, key=self.service.room_m3.__getitem__)
+            smallest = sorted(tanks, key=self.service.most_m3(parcel).__getitem__)
             needed = next(n for n in range(1, len(tanks) + 1) if self.service.holds(smallest[:n], parcel))
-            # Tanks that drain may still be nearly full when the vessel comes.
-            rooms_m3 = sorted((self._opening_room_m3(tank) for tank in tanks), reverse=True)
-            at_once = 1 + bisect_left(list(accumulate(rooms_m3)), parcel.volume_m3)
+            # A tank that recovers may not have done so when the vessel comes.
+            sign, named = 1 if parcel.is_load else -1, self.terminal.tank_named
+            now_m3 = (max(0.0, opening_m3(named[t], parcel.is_load) + sign * received_m3[t]) for t in tanks)
+            at_once = 1 + bisect_left(list(accumulate(sorted(now_m3, reverse=True))), parcel.volume_m3)
             most = max(most, min(len(tanks), max(6, 2 * needed + 2, at_once + 2)))
         return most
-
-    def _opening_room_m3(self, tank: str) -> float:
-        return self.terminal.tank_named[tank].capacity_m3 - self.stocks[tank][0]
 
     def _queue_calls(self) -> None:
         case = self.case
         kept, _ = case.match(case.kept)
-        for call in sorted(case.calls, key=lambda call: kept.keys().isdisjoint(call.parcels)):
+        stays = {call_key(stay): stay for stay in case.kept_stays}
+
+        def is_to_come(call: Call) -> bool:
+            return call.parcels[0] not in kept and call_key(call) not in stays
+
+        for call in sorted(case.calls, key=is_to_come):
+            first, stay = len(self.all_parcels), stays.get(call_key(call))
+            done = [kept[row] for row in call.parcels if row in kept]
             parcels = [case.parcels[row] for row in call.parcels if row not in kept]
-            if not parcels:
-                continue
-            positions = range(len(self.parcels), len(self.parcels) + len(parcels))
-            self.parcels += parcels
-            if done := [kept[row] for row in call.parcels if row in kept]:
-                since_h = done[-1].end_h
-                earliest_h = max(since_h, case.now_h)
-                pending = PendingCall(positions, (done[-1].berth,), call.arrival_h, earliest_h, inf, since_h)
-                if self.parameters.count_waiting:
-                    self.kept_time_h -= since_h - call.arrival_h  # decoders count the call's whole stay
+            self.all_parcels += [case.parcels[row] for row in call.parcels if row in kept] + parcels
+            self.kept.update(enumerate(done, first))
+            if berth := done[0].berth if done else stay and stay.berth:
+                berths = [berth]
             else:
-                berths = set.intersection(*(set(self.service.berths(parcel)) for parcel in parcels))
-                earliest_h = max(call.arrival_h, case.now_h)
-                latest_h = call.arrival_h + self.parameters.max_wait_h
-                pending = PendingCall(positions, tuple(sorted(berths)), call.arrival_h, earliest_h, latest_h)
-            self.calls.append(pending)
+                common = set.intersection(*(set(self.service.berths(parcel)) for parcel in parcels))
+                berths = afloat_at(self.terminal, call, common)
+            places = range(len(self.parcels), len(self.parcels) + len(parcels))
+            self.parcels += parcels
+            self.all_calls.append(QueuedCall(call, range(first, len(self.all_parcels)), places, tuple(berths), stay))

@@ -1,0 +1,114 @@
+"""Whether a union of paths is a route (rules 4 and 5), and what it adds up to (rule 14)."""
+
+from math import inf
+
+from pavp.jit import NONE, ZERO, Ints, Record, Records, inlined, kernel
+from pavp.routing.network import ALL_INSTRUMENTS
+from pavp.routing.route_book import MAX_ROUTES, NO_ROUTE, RouteBook
+
+
+@kernel
+def trace(header: Record, segments: Records, nodes: Records, union: Ints, first_arm_node: int) -> bool:
+    """Whether the union is sound: two sound paths can together close a cycle or open a bypass.
+
+    Leaves in each node the arms that reach it, as bits counted from `first_arm_node`.
+    """
+    for number in union:
+        for end in (segments[number].tail, segments[number].head):
+            node = nodes[end]
+            node.feeders, node.passed, node.unfed = 0, ALL_INSTRUMENTS, 0
+            node.first_traced, node.is_paid = NONE, False
+    for number in union:
+        segment = segments[number]
+        nodes[segment.head].unfed += 1
+        segment.next_traced, nodes[segment.tail].first_traced = nodes[segment.tail].first_traced, number
+    ready, traced = NONE, 0
+    for number in union:
+        start = segments[number].tail
+        if nodes[start].unfed == 0 and nodes[start].feeders == 0:
+            nodes[start].feeders, nodes[start].passed = 1 << (start - first_arm_node), header.passed_at_arm
+            nodes[start].next_ready, ready = ready, start
+    while ready != NONE:
+        tail = nodes[ready]
+        ready, number = tail.next_ready, tail.first_traced
+        if number == NONE and tail.passed != ALL_INSTRUMENTS:
+            return False
+        while number != NONE:
+            segment = segments[number]
+            head = nodes[segment.head]
+            head.feeders |= tail.feeders
+            head.passed &= tail.passed | segment.instruments
+            head.unfed -= 1
+            if head.unfed == 0:
+                head.next_ready, ready = ready, segment.head
+            traced += 1
+            number = segment.next_traced
+    return traced == len(union)
+
+
+@kernel
+def record_route(book: RouteBook, size: int, arms: int) -> int:
+    """Enter the union last traced as a route, and return its number. Sums run in one order, to the bit."""
+    header, lists = book.header[0], book.lists
+    route = book.routes[header.routes]
+    route.length_m = route.valve_usd = route.power_kw = 0.0
+    route.max_m3h, route.line_bits, route.segment_sum = inf, 0, 0
+    route.first_segment, route.first_line = header.items, header.items + size
+    route.end_line = route.first_line
+    for count in range(size):
+        insert_in_order(lists, route.first_segment, count, book.union[count])
+    for item in range(route.first_segment, route.first_line):
+        segment = book.segments[lists[item]]
+        route.segment_sum += lists[item]
+        route.line_bits |= segment.line_bits
+        route.length_m += segment.length_m
+        route.valve_usd += segment.inner_valve_usd
+        route.power_kw += segment.inner_kw
+        if not book.nodes[segment.head].is_paid:
+            route.valve_usd += segment.head_valve_usd
+            route.power_kw += segment.head_kw
+            book.nodes[segment.head].is_paid = True
+        ways = count_bits(book.nodes[segment.tail].feeders)
+        route.max_m3h = min(route.max_m3h, segment.max_m3h * count_bits(arms) / ways)
+        for line in range(segment.first_line, segment.end_line):
+            lists[route.end_line], known = lists[line], route.first_line
+            while lists[known] != lists[line]:
+                known += 1
+            route.end_line += known == route.end_line
+    header.items = route.end_line
+    header.routes += 1
+    return header.routes - 1
+
+
+@inlined
+def make_room(book: RouteBook) -> None:
+    """Forget every route if the book might not hold those of one more entry."""
+    header = book.header[0]
+    if (
+        2 * header.entries >= len(book.entries)
+        or header.routes + MAX_ROUTES > len(book.routes)
+        or header.items + MAX_ROUTES * header.route_items >= len(book.lists)
+    ):
+        header.entries, header.routes, header.items = 0, NO_ROUTE + 1, header.fixed_items
+        for slot in range(len(book.entries)):
+            book.entries[slot].key = 0
+
+
+@inlined
+def count_bits(bits: int) -> int:
+    """The size of a set that is held as bits."""
+    count = ZERO
+    while bits:
+        bits &= bits - 1
+        count += 1
+    return count
+
+
+@inlined
+def insert_in_order(values: Ints, first: int, count: int, value: int) -> None:
+    """Add a value to the `count` sorted ones that begin at `first`."""
+    place = first + count
+    while place > first and values[place - 1] > value:
+        values[place] = values[place - 1]
+        place -= 1
+    values[place] = value

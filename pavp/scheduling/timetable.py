@@ -1,0 +1,170 @@
+"""The engine's memory: a case and the plan in hand, as arrays of records.
+
+An operation has a `choice` and some `picks`, which together are what a search decides. It *holds* its berth,
+then its tanks, then its lines. The holds of one asset form a ring, in the order in which the asset is used.
+The ring closes at the asset's own hold, which stands for the time before any operation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pavp.jit import NONE, Records, constants, inlined, record_type
+
+SLACK_H = 1e-7  # rounding error, well inside the checker's tolerance
+
+RULES = record_type(
+    arm_interference=np.float64,
+    arm_fixed_usd=np.float64,
+    arm_usd_per_h=np.float64,
+    pipe_usd_per_m=np.float64,
+    pipe_fill=np.float64,
+    max_velocity_m_s=np.float64,
+    speed_factor=np.float64,
+    preparation_h=np.float64,
+    energy_usd_per_kwh=np.float64,
+    count_waiting=np.bool_,
+    has_changeovers=np.bool_,
+    pick_width=np.int64,  # the picks set aside for each operation
+    hold_width=np.int64,
+    push_count=np.int64,
+)
+CHOICE = record_type(
+    berth=np.int64,  # as an asset
+    arms=np.int64,
+    tank_count=np.int64,
+    avoid=np.int64,  # lines to go round, as bits
+    route=np.int64,  # among those of the route book's entry; NONE leaves it to the engine
+    rank_h=np.float64,  # operations take their turns in order of this
+    not_before_h=np.float64,
+    moor_from_h=np.float64,  # set when a later parcel of the call runs into an outage of the berth
+)
+PICK = record_type(tank=np.int64, wanted_m3=np.float64)  # a tank gets more only if the others cannot take it
+OPERATION = record_type(
+    # The parcel.
+    call=np.int64,
+    cargo=np.int64,
+    direction=np.int64,
+    is_load=np.bool_,
+    is_kept=np.bool_,
+    volume_m3=np.float64,
+    pump_m3h=np.float64,
+    arm_m3h=np.float64,
+    max_m3h=np.float64,
+    deadline_h=np.float64,
+    # What its choice and route come to.
+    hold_count=np.int64,
+    line_bits=np.int64,
+    duration_h=np.float64,
+    base_usd=np.float64,  # without a flush
+    unrouted=np.float64,
+    # Where it falls.
+    ready_h=np.float64,  # when all but its lines and outages would let it start
+    moor_h=np.float64,
+    start_h=np.float64,
+    end_h=np.float64,
+    frees_berth_h=np.float64,  # for a call's last operation, the hour at which it has sailed
+    rewind_h=np.float64,  # if finite, the call has to moor again from this hour
+    cost_usd=np.float64,
+    delay=np.float64,  # for a call's last operation, the call's share of the second objective
+    idle_tanks=np.int64,
+    late_h=np.float64,
+    overwait_h=np.float64,
+    unplaced_h=np.float64,
+    closed_h=np.float64,
+    excess_h=np.float64,  # all violations together
+)
+HOLD = record_type(
+    asset=np.int64,
+    operation=np.int64,
+    before=np.int64,
+    after=np.int64,
+    share_m3=np.float64,
+    level_m3=np.float64,  # of a tank, as the operation leaves it
+    rests_until_h=np.float64,  # from then on its own flow runs again
+)
+CALL = record_type(
+    first=np.int64,  # operation
+    last=np.int64,
+    vessels_previous=np.int64,  # the last operation of the vessel's call before, or NONE
+    vessels_next=np.int64,  # the first of its next call, or NONE
+    parallel=np.int64,
+    arrival_h=np.float64,
+    earliest_moor_h=np.float64,
+    latest_moor_h=np.float64,
+    is_moored=np.bool_,  # at `earliest_moor_h`, by a plan that is being kept
+    earliest_start_h=np.float64,
+    earliest_unmoor_h=np.float64,
+    is_gone=np.bool_,  # it began to leave at `earliest_unmoor_h`
+    laytime_h=np.float64,
+    per_hour=np.float64,  # the weight of its hours beyond laytime, in the second objective
+    per_any_hour=np.float64,
+    brings=np.int64,  # cargoes, as bits
+    takes=np.int64,
+    may_wait_for=np.int64,  # those of them that another call moves the other way
+    turn=np.int64,  # see `serving`
+)
+ASSET = record_type(
+    outages=np.int64,  # a list of spans
+    capacity_m3=np.float64,
+    inflow_m3h=np.float64,  # feed less drain
+    settle_h=np.float64,
+    max_m3h=np.float64,
+    mooring_h=np.float64,
+    unmooring_h=np.float64,
+    closures=np.int64,  # a list of spans in which nobody comes or goes
+)
+# A list of spans is known by the place of its first. Its last never ends, and may never begin.
+SPAN = record_type(from_h=np.float64, to_h=np.float64, last=np.int64)
+NO_SPANS = 0
+LOW_WATER = record_type(arriving=np.int64, sailing=np.int64)
+CHANGEOVER = record_type(hours=np.float64, cost_usd=np.float64)
+
+# The reasons for which an operation may have to wait.
+REASONS = (
+    *("replan", "vessel", "berth", "tide", "closure", "mooring", "parcel", "tank", "settling", "stock"),
+    *("line", "flush", "outage", "closed"),
+)
+REPLAN, VESSEL, BERTH, TIDE, CLOSURE, MOORING, PARCEL, TANK, SETTLING, STOCK, LINE, FLUSH, OUTAGE, CLOSED = (
+    constants(len(REASONS))
+)
+PUSH = record_type(operation=np.int64, reason=np.int64, hold=np.int64, from_h=np.float64, to_h=np.float64)
+SAILING = NONE  # in place of a push's hold
+
+
+class Timetable(NamedTuple):
+    """One thread's timetable. `operations` has an extra last row, NONE, which ended before time began."""
+
+    rules: Records  # one record
+    operations: Records
+    choices: Records
+    picks: Records
+    holds: Records  # the assets' own, then those of each operation
+    calls: Records
+    assets: Records
+    spans: Records
+    low_water: Records  # by call and asset
+    changeovers: Records  # by cargo before and after
+    pushes: Records  # a log of what made operations wait; it may have no room at all
+
+
+@inlined
+def first_hold(timetable: Timetable, operation: int) -> int:
+    """The operation's hold on its berth."""
+    return len(timetable.assets) + operation * timetable.rules[0].hold_width
+
+
+@inlined
+def link(holds: Records, hold: int, before: int) -> None:
+    """Put a hold into its asset's ring, behind another."""
+    after = holds[before].after
+    holds[hold].before, holds[hold].after = before, after
+    holds[before].after = holds[after].before = hold
+
+
+@inlined
+def unlink(holds: Records, first: int, count: int) -> None:
+    """Take an operation's holds out of their rings."""
+    for hold in range(first, first + count):
+        holds[holds[hold].before].after = holds[hold].after
+        holds[holds[hold].after].before = holds[hold].before
