@@ -4,17 +4,26 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 from pavp.errors import InputError
+from pavp.jit import Record, Records
 from pavp.model import Call, Case, Operation, Parcel, Stay
 from pavp.model.case import call_key
 from pavp.model.equations import interference
-from pavp.routing.faults import afloat_at
+from pavp.scheduling.faults import afloat_at, service_faults
 from pavp.routing.heap import heap_of
 from pavp.routing.lines import shared_lines
 from pavp.routing.service import Access, Service, opening_m3
 
 _MOST_ARMS = 60  # of one berth: a set of them is the bits of one integer
+
+
+class Choice(NamedTuple):
+    """The arms and tanks of one parcel. Tanks fill, or empty, in the order given."""
+
+    arms: tuple[str, ...]
+    tanks: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,8 @@ class Backlog:
     def __init__(self, case: Case) -> None:
         if not case.parcels:
             raise InputError("The line-up has no parcels.")
+        if faults := service_faults(case):
+            raise InputError(*faults)
         self.case, self.terminal, self.parameters = case, case.terminal, case.terminal.parameters
         for berth, arms in self.terminal.arms_of.items():
             if len(arms) > _MOST_ARMS:
@@ -67,6 +78,14 @@ class Backlog:
     def arm_bit(self) -> dict[str, int]:
         """Each arm's bit in a set of its berth's arms."""
         return {arm: 1 << n for arms in self.terminal.arms_of.values() for n, arm in enumerate(sorted(arms))}
+
+    def named(self, choice: Record, picks: Records) -> Choice:
+        """The engine's records of a choice, by name."""
+        berth, arms, tank_count, *_ = choice.item()
+        return Choice(
+            tuple(sorted(arm for arm in self.terminal.arms_of[self.assets[berth]] if self.arm_bit[arm] & arms)),
+            tuple(map(self.assets.__getitem__, picks["tank"][:tank_count].tolist())),
+        )
 
     @cached_property
     def access(self) -> list[dict[str, Access]]:

@@ -55,7 +55,7 @@ def place(timetable: Timetable, number: int) -> None:
     operation.closed_h, operation.rewind_h, flush_usd = 0.0, inf, 0.0
 
     if is_first:  # 9, 10 and 15
-        moor_h = _push(rules, pushes, number, why.REPLAN, on_berth, call.arrival_h, call.earliest_moor_h)
+        moor_h = _push(rules, pushes, number, why.BEGINNING, on_berth, call.arrival_h, call.earliest_moor_h)
         gone_h = operations[call.vessels_previous].frees_berth_h
         moor_h = _push(rules, pushes, number, why.VESSEL, on_berth, moor_h, gone_h)
         moor_h = _push(rules, pushes, number, why.BERTH, on_berth, moor_h, operations[ahead].frees_berth_h)
@@ -89,7 +89,7 @@ def place(timetable: Timetable, number: int) -> None:
                 start_h = _push(rules, pushes, number, why.FLUSH, hold, start_h, last.end_h + flush.hours)
                 flush_usd = max(flush_usd, flush.cost_usd)
         if len(spans) > 1:
-            for hold in range(first_tank, end_hold):  # 11
+            for hold in range(on_berth, end_hold):  # 11
                 if assets[holds[hold].asset].outages != NO_SPANS:
                     open_h = _first_gap_h(spans, assets[holds[hold].asset].outages, start_h, operation.duration_h)
                     if open_h > start_h:
@@ -98,25 +98,26 @@ def place(timetable: Timetable, number: int) -> None:
         if has_outages or (can_dwindle and start_h > stock_h):
             continue
 
-        if operation.is_kept:
-            start_h = choice.not_before_h
-        # A call that has to wait does so at anchor, if the water lets it come in just in time.
         in_time_h = start_h - berth.mooring_h
+        if operation.is_kept:  # the rules were asked only for the log
+            start_h, in_time_h = choice.not_before_h, -inf
+        # A call that has to wait does so at anchor, if the water lets it come in just in time.
         if may_move and in_time_h > moor_h and _may_move(spans, berth, low_water.arriving, in_time_h):
             moor_h = in_time_h
         operation.frees_berth_h = operation.end_h = start_h + operation.duration_h
         if is_last:
             operation.frees_berth_h = _sail_h(timetable, number, low_water.sailing)
-        if berth.outages == NO_SPANS or operation.is_kept:
+        if berth.outages == NO_SPANS:
             break
         outage = spans[_next_span(spans, berth.outages, moor_h)]  # 11, for the whole stay
-        if outage.to_h == inf or outage.from_h >= operation.frees_berth_h - SLACK_H:
+        gone_h = call.earliest_unmoor_h + berth.unmooring_h if call.is_gone else operation.frees_berth_h
+        if outage.to_h == inf or outage.from_h >= gone_h - SLACK_H:
             break
         if not may_move:
             operation.closed_h += outage.to_h - moor_h
             operation.rewind_h = inf if call.is_moored else outage.to_h
             break
-        moor_h = _push(rules, pushes, number, why.OUTAGE, on_berth, moor_h, outage.to_h)
+        moor_h = _push(rules, pushes, number, why.BERTH_OUTAGE, on_berth, moor_h, outage.to_h)
 
     operation.moor_h, operation.start_h = moor_h, start_h
     operation.cost_usd = operation.base_usd + flush_usd
@@ -130,8 +131,7 @@ def place(timetable: Timetable, number: int) -> None:
     operation.unplaced_h = left_m3 / operation.pump_m3h
     if operation.is_kept:  # what has happened is no fault of the plan
         operation.late_h = operation.overwait_h = operation.closed_h = 0.0
-        if is_last and not call.is_gone:
-            operation.closed_h = _stranded_h(timetable, number)
+        operation.rewind_h = inf
     operation.excess_h = (
         operation.late_h + operation.overwait_h + operation.unplaced_h + operation.closed_h + operation.unrouted
     )
@@ -263,3 +263,9 @@ def _stranded_h(timetable: Timetable, last: int) -> float:
     for first in (berth.outages, berth.closures, timetable.low_water[operation.call, number].sailing):
         stranded_h = max(stranded_h, _beyond_h(timetable.spans, first, operation.frees_berth_h))
     return stranded_h
+
+
+@inlined
+def is_out(spans: Records, asset: Record, hour: float) -> bool:
+    """Whether an outage has the asset at some time in the hour that follows."""
+    return spans[_next_span(spans, asset.outages, hour)].from_h < hour + 1.0 - SLACK_H

@@ -12,6 +12,7 @@ import numpy as np
 from pavp.jit import NONE, Records, constants, inlined, record_type
 
 SLACK_H = 1e-7  # rounding error, well inside the checker's tolerance
+CARGO_BITS = 50  # beyond these, cargoes share bits, and a call may be passed over in vain
 
 RULES = record_type(
     arm_interference=np.float64,
@@ -102,7 +103,8 @@ CALL = record_type(
     brings=np.int64,  # cargoes, as bits
     takes=np.int64,
     may_wait_for=np.int64,  # those of them that another call moves the other way
-    turn=np.int64,  # see `serving`
+    previous_call=np.int64,  # of the vessel, or NONE
+    turn=np.int64,  # see `queueing`
 )
 ASSET = record_type(
     outages=np.int64,  # a list of spans
@@ -121,13 +123,9 @@ LOW_WATER = record_type(arriving=np.int64, sailing=np.int64)
 CHANGEOVER = record_type(hours=np.float64, cost_usd=np.float64)
 
 # The reasons for which an operation may have to wait.
-REASONS = (
-    *("replan", "vessel", "berth", "tide", "closure", "mooring", "parcel", "tank", "settling", "stock"),
-    *("line", "flush", "outage", "closed"),
-)
-REPLAN, VESSEL, BERTH, TIDE, CLOSURE, MOORING, PARCEL, TANK, SETTLING, STOCK, LINE, FLUSH, OUTAGE, CLOSED = (
-    constants(len(REASONS))
-)
+BEGINNING, VESSEL, BERTH, TIDE, CLOSURE, BERTH_OUTAGE = constants(6)  # before it moors
+MOORING, REPLAN, TANK, SETTLING, STOCK, LINE, FLUSH, OUTAGE = constants(8, first=6)  # before it pumps
+(CLOSED,) = constants(1, first=14)  # for good
 PUSH = record_type(operation=np.int64, reason=np.int64, hold=np.int64, from_h=np.float64, to_h=np.float64)
 SAILING = NONE  # in place of a push's hold
 

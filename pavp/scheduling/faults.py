@@ -7,7 +7,7 @@ from math import inf
 import networkx as nx
 
 from pavp.model import Berth, Call, Case, Parcel, Terminal
-from pavp.model.closures import low_water_spans
+from pavp.scheduling.closures import low_water_spans
 from pavp.model.parameters import TOLERANCE_H
 from pavp.model.plan import DISCHARGE, LOAD
 from pavp.routing.heap import heap_of

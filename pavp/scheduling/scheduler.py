@@ -1,0 +1,162 @@
+"""The engine as Python uses it."""
+
+import ctypes
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pavp.jit import Floats, Records, warm_up
+from pavp.routing.dijkstra_router import DijkstraRouter
+from pavp.routing.route_book import new_route_book
+from pavp.scheduling import serving
+from pavp.scheduling import timetable as why
+from pavp.scheduling.backlog import Backlog, Choice
+from pavp.scheduling.schedule import Schedule
+from pavp.scheduling.serving import AS_LISTED, SCORES, Batch, serve, survey
+from pavp.scheduling.tabulating import new_choices, new_picks, tabulate
+
+_ASK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
+_DIJKSTRA_LOG_SIZE = 4096
+
+
+class Scheduler:
+    """A timetable that holds the kept operations, and to which others can be tried or added. Not for threads."""
+
+    def __init__(
+        self,
+        backlog: Backlog,
+        objective: str = "front",
+        *,
+        uses_dijkstra: bool = False,
+        log_size: int = 0,
+        entry_bits: int = 12,
+        places_kept: bool = True,
+    ) -> None:
+        self.backlog = backlog
+        self.timetable = tabulate(backlog, objective, _DIJKSTRA_LOG_SIZE if uses_dijkstra else log_size)
+        self.book = new_route_book(backlog.heaps, backlog.asset_number, entry_bits)
+        self.pick_width = int(self.timetable.rules[0]["pick_width"])
+        self._offsets = np.cumsum([0, *(len(heap.network.segments) for heap in backlog.heaps)]).tolist()
+        self._routers = [DijkstraRouter(heap.network) for heap in backlog.heaps] if uses_dijkstra else []
+        self._unions: Iterator[frozenset[int]] = iter(())
+        self._was_sound = True
+        self._failure: BaseException | None = None
+        self._ask = _ASK(self._next_union)
+        self._segments = np.zeros((len(backlog.all_parcels), self._offsets[-1]), bool)
+        self._added: list[int] = []
+        warm_up("the engine", lambda: self.score([], *self.candidates(0, 0), AS_LISTED))
+        self.kept_scores = self.add_kept() if places_kept else np.zeros(len(SCORES))
+
+    def candidates(self, count: int, operation_count: int) -> tuple[Records, Records]:
+        """Blank choices and picks for some candidates."""
+        return new_choices(count, operation_count), new_picks(count, operation_count, self.pick_width)
+
+    def encode(self, candidates: Sequence[Sequence[Choice]]) -> tuple[Records, Records]:
+        """Choices by name, as the engine's records."""
+        backlog, number = self.backlog, self.backlog.asset_number
+        choices, picks = self.candidates(len(candidates), len(candidates[0]))
+        named, padding = [choice for candidate in candidates for choice in candidate], [0] * self.pick_width
+        choices["berth"].flat = [number[backlog.network.berth_of[arms[0]]] for arms, _ in named]
+        choices["arms"].flat = [sum(map(backlog.arm_bit.__getitem__, arms)) for arms, _ in named]
+        choices["tank_count"].flat = [len(tanks) for _, tanks in named]
+        picks["tank"].flat = [[*map(number.__getitem__, tanks), *padding[len(tanks) :]] for _, tanks in named]
+        return choices, picks
+
+    def score(self, operations: Sequence[int], choices: Records, picks: Records, manner: int) -> Floats:
+        """The `SCORES` that each candidate for these operations would have. Changes nothing."""
+        return self._serve(operations, choices, picks, manner, self._segments[:0])
+
+    def add(self, operations: Sequence[int], choices: Records, picks: Records, manner: int) -> Floats:
+        """Place one candidate for good, and give its `SCORES`."""
+        segments = np.zeros((len(operations), self._offsets[-1]), bool)
+        scores = self._serve(operations, choices[None], picks[None], manner, segments)
+        self._segments[operations] = segments
+        self._added += operations
+        return scores[0]
+
+    def add_kept(self) -> Floats:
+        """Place the kept operations, in order of start."""
+        kept = sorted(self.backlog.kept, key=lambda number: self.backlog.kept[number].start_h)
+        picks = self.timetable.picks.reshape(-1, self.pick_width)
+        return self.add(kept, self.timetable.choices[kept], picks[kept], AS_LISTED)
+
+    def schedule_of(self, operations: Sequence[int], choices: Records, picks: Records, manner: int) -> Schedule:
+        """The schedule that one candidate for all that is left would give. Changes nothing."""
+        holds, count = self.timetable.holds.copy(), len(self._added)
+        self.add(operations, choices, picks, manner)
+        schedule = self.schedule()
+        self.timetable.holds[:] = holds
+        del self._added[count:]
+        return schedule
+
+    def schedule(self) -> Schedule:
+        """The operations placed so far, which must be all."""
+        timetable, count = self.timetable, len(self.backlog.all_parcels)
+        choices = timetable.choices.copy()
+        pending = self._added[len(self.backlog.kept) :]
+        choices["rank_h"][pending] = np.arange(len(pending))
+        return Schedule(
+            self.backlog,
+            timetable.operations[:count].copy(),
+            choices,
+            timetable.picks.reshape(count, -1).copy(),
+            timetable.holds[len(timetable.assets) :].reshape(count, -1)[["asset", "share_m3"]].copy(),
+            [self._segments[:, first:end].copy() for first, end in zip(self._offsets, self._offsets[1:], strict=False)],
+        )
+
+    def frees_berth_h(self, berth: str) -> float:
+        """When the last call placed at a berth leaves it."""
+        holds = self.timetable.holds
+        last = holds[holds[self.backlog.asset_number[berth]]["before"]]["operation"]
+        return float(self.timetable.operations[last]["frees_berth_h"])
+
+    def survey(self, hour: float) -> tuple[Floats, NDArray[np.bool_]]:
+        """Each tank's level at an hour, and whether an operation or an outage has it then."""
+        count = len(self.backlog.network.tanks)
+        levels_m3, is_held = np.zeros(count), np.zeros(count, bool)
+        survey(self.timetable, float(hour), levels_m3, is_held)
+        return levels_m3, is_held
+
+    def _serve(
+        self, operations: Sequence[int], choices: Records, picks: Records, manner: int, segments: NDArray[np.bool_]
+    ) -> Floats:
+        numbers, scores = np.array(operations, np.int64), np.zeros((len(choices), len(SCORES)))
+        everyone = np.arange(len(self.backlog.all_parcels) if manner == serving.WHOLE_QUEUE else 0)
+        choices, picks = np.ascontiguousarray(choices), np.ascontiguousarray(picks)
+        batch = Batch(numbers, np.searchsorted(numbers, everyone), choices, picks, scores, segments)
+        serve(self.timetable, self.book, batch, manner, bool(self._routers), self._ask)
+        if self._failure:
+            failure, self._failure = self._failure, None
+            raise failure
+        return scores
+
+    def _next_union(self, number: int, said: int) -> int:
+        """The engine calls this for routes. An exception cannot pass through it, so it waits for the end."""
+        try:
+            direction = self.timetable.operations["direction"][number]
+            if said == serving.NEW_SEARCH:
+                arms, tanks = self.backlog.named(
+                    self.timetable.choices[number], self.timetable.picks[number * self.pick_width :]
+                )
+                self._unions = self._routers[direction].unions(arms, tanks, lambda: self._holding_back(number))
+            self._was_sound = said == serving.WAS_SOUND
+            union = () if self._failure else next(self._unions, ())
+            self.book.union[: len(union)] = [self._offsets[direction] + segment for segment in union]
+            return len(union)
+        except BaseException as failure:
+            self._failure = failure
+            return 0
+
+    def _holding_back(self, number: int) -> set[str] | None:
+        """The nodes that kept the last route from starting sooner, or that close for good before its end."""
+        if not self._was_sound:
+            return None
+        timetable = self.timetable
+        ready_h, start_h, closed_h = timetable.operations[["ready_h", "start_h", "closed_h"]][number].tolist()
+        pushes = timetable.pushes[: timetable.rules[0]["push_count"]].tolist()
+        for reasons in [(why.CLOSED,)] if closed_h else [(why.LINE, why.FLUSH), (why.OUTAGE,)] * (start_h > ready_h):
+            holds = [hold for _, reason, hold, _, to_h in pushes if to_h >= start_h and reason in reasons]
+            if holds:
+                return {self.backlog.assets[asset] for asset in timetable.holds["asset"][holds]}
+        return set()
