@@ -2,6 +2,7 @@
 
 Kernels allocate nothing: they work in arrays that Python hands them, grouped in named tuples. That lets
 numba drop reference counting, which would otherwise cost more than the work itself.
+With NUMBA_DISABLE_JIT=1 the same source runs plainly, for a debugger.
 """
 
 import logging
@@ -60,8 +61,13 @@ def entry_point(function: Function) -> Function:
 
 
 def record_type(**fields: type) -> np.dtype[np.void]:
-    """The type of an array whose rows have these named fields."""
-    return np.dtype(list(fields.items()), align=True)
+    """The type of an array whose rows have these fields, as attributes in kernels and in plain Python alike."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+def plain(function: Function) -> Function:
+    """A kernel as the Python that it was written in."""
+    return getattr(function, "py_func", function)
 
 
 def constants(count: int, first: int = 0) -> list[Any]:

@@ -19,7 +19,7 @@ from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import Sheet
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 from pavp.model.values import drafting
-from pavp.routing.service import service_faults
+from pavp.scheduling.faults import service_faults
 
 _ANY_TANK = Tank("\ntank", 1e15, "any")
 

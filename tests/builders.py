@@ -9,7 +9,7 @@ import numpy as np
 
 from pavp import load_case
 from pavp.model import Berth, Case, Node, Outage, Parameters, Parcel, Pipe, Tank, Terminal
-from pavp.routing.service import service_faults
+from pavp.scheduling.faults import service_faults
 
 TINY = Path(__file__).parent / "cases"
 TINY_NAMES = ["detour", "limits", "one-vessel", "outage", "two-cargoes"]  # those that the solver can plan

@@ -16,11 +16,11 @@ from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.decoder import Timetable
 from pavp.scheduling.first_come import first_come_schedule
 from pavp.search.algorithms import search
-from pavp.search.anneal import cooling
-from pavp.search.anneal.front import Front
-from pavp.search.anneal.menu import build_menu
-from pavp.search.anneal.thrift import thrifty_start
-from pavp.search.anneal.walker import genome_of, schedule_of
+from pavp.anneal import cooling
+from pavp.anneal.front import Front
+from pavp.anneal.menu import build_menu
+from pavp.anneal.thrift import thrifty_start
+from pavp.anneal.walker import genome_of, schedule_of
 from pavp.search.run import Request
 from pavp.solving import first_come_first_served
 from tests.builders import (
@@ -97,7 +97,7 @@ def test_walks_start_hotter_where_vessels_queue(monkeypatch):
             heats_h.append(course.first_temperature_usd / course.usd_per_h)
             return cooling.cool(walker, archive, move_table, course, stop)
 
-        monkeypatch.setattr("pavp.search.anneal.sweep.cool", cool)
+        monkeypatch.setattr("pavp.anneal.sweep.cool", cool)
         case = sketch(["a T 0"], [(f"V{n}", n * gap_h, 1000) for n in range(20)])
         solve(case, generations=500, threads=1)  # keeps walks in order
         return heats_h[-1]
@@ -189,7 +189,7 @@ def test_a_stuck_search_turns_to_the_calls_around_a_misfit(monkeypatch):
         courses.append(course)
         return cooling.cool(walker, archive, move_table, course, stop)
 
-    monkeypatch.setattr("pavp.search.anneal.sweep.cool", cool)
+    monkeypatch.setattr("pavp.anneal.sweep.cool", cool)
     case = sketch(["a T 0"], [(f"V{n}", 10 * n, 1000) for n in range(60)])
     with pytest.raises(NoFeasiblePlanError, match="V30"):
         solve(with_parcel(case, 30, deadline_h=301), generations=2000, threads=1)  # keeps walks in order

@@ -5,7 +5,7 @@ from pavp.model import Outage, Tank
 from pavp.routing.heap import heap_of
 from pavp.routing.heap_router import HeapRouter
 from pavp.routing.lines import shared_lines
-from pavp.routing.service import service_faults, unreached
+from pavp.scheduling.faults import service_faults, unreached
 from tests.builders import sketch, with_parcel
 
 ONE = [("Alpha", 0, 1000)]

@@ -63,7 +63,7 @@ def command(
 
 def _describe_case(case: "Case", doubts: int) -> None:
     from pavp.planning.clock import describe_clock
-    from pavp.routing.service import unreached
+    from pavp.scheduling.faults import unreached
 
     terminal = case.terminal
     for warning in unreached(terminal):

@@ -1,4 +1,4 @@
-"""The equations of Kong et al. (2024), on plain numbers so that the compiled decoder uses them too."""
+"""The equations of Kong et al. (2024), on plain numbers so that the compiled engine uses them too."""
 
 
 def interference(arm_count: int, arm_interference: float) -> float:
@@ -19,8 +19,3 @@ def emptying_h(length_m: float, pipe_fill: float, max_velocity_m_s: float, speed
 def arms_usd(arm_count: int, pumping_h: float, arm_fixed_usd: float, arm_usd_per_h: float) -> float:
     """Equation 8."""
     return (arm_fixed_usd + arm_usd_per_h * pumping_h) * arm_count
-
-
-def drained_m3(level_m3: float, drain_m3h: float, drains_from_h: float, hour: float) -> float:
-    """Rule 7: the level at `hour` of a tank that held `level_m3` when it began to drain."""
-    return max(0.0, level_m3 - drain_m3h * max(0.0, hour - drains_from_h))

@@ -79,3 +79,18 @@ def reach(pipes: Iterable[tuple[str, str]], sources: Collection[str]) -> set[str
         seen.update(fresh)
         frontier += fresh
     return seen
+
+
+def flow_order(pipes: Pipes) -> tuple[str, ...]:
+    """A route's nodes in the direction of flow, each after all that feed it, one branch at a time."""
+    feeders = defaultdict(list)
+    for source, target in sorted(pipes, reverse=True):
+        feeders[target].append(source)
+    ordered: dict[str, None] = {}
+    stack = sorted(feeders.keys() - {source for source, _ in pipes}, reverse=True)
+    while stack:
+        if pending := [feeder for feeder in feeders[stack[-1]] if feeder not in ordered]:
+            stack += pending
+        else:
+            ordered[stack.pop()] = None
+    return tuple(ordered)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pavp.model import Case, Plan
 from pavp.model.pricing import plan_visits
-from pavp.planning.valves import flow_order
+from pavp.model.plan import flow_order
 from pavp.scheduling.explanation import Wait
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pavp.model import Operation, Plan, Terminal
 from pavp.model.parameters import TOLERANCE_H, VALVE_KINDS
-from pavp.model.plan import Pipes
+from pavp.model.plan import Pipes, flow_order
 from pavp.model.pricing import Flush, flushes
 from pavp.model.terminal import TerminalHandle
 
@@ -58,21 +58,6 @@ def flushes_by_operation(terminal: Terminal, plan: Plan) -> dict[Operation, list
 
 
 @lru_cache(maxsize=20_000)  # the plans of a front share most of their routes
-def flow_order(pipes: Pipes) -> tuple[str, ...]:
-    """A route's nodes in the direction of flow, each after all that feed it, one branch at a time."""
-    feeders = defaultdict(list)
-    for source, target in sorted(pipes, reverse=True):
-        feeders[target].append(source)
-    ordered: dict[str, None] = {}
-    stack = sorted(feeders.keys() - {source for source, _ in pipes}, reverse=True)
-    while stack:
-        if pending := [feeder for feeder in feeders[stack[-1]] if feeder not in ordered]:
-            stack += pending
-        else:
-            ordered[stack.pop()] = None
-    return tuple(ordered)
-
-
 @lru_cache(maxsize=20_000)
 def _lineup(handle: TerminalHandle, pipes: Pipes) -> ValveLineup:
     terminal, route = handle.terminal, flow_order(pipes)

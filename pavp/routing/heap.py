@@ -26,6 +26,7 @@ class Heap:
     def __init__(self, terminal: Terminal, direction: str = DISCHARGE) -> None:
         self.network = network = Network(terminal, direction)
         self.paths: dict[tuple[str, str], list[Path]] = {}
+        self.is_complete = True  # it holds every path that there is
         self._length_m = [segment.length_m for segment in network.segments]
         self._effort = [segment.effort for segment in network.segments]
         tanks_by_graph = defaultdict(list)
@@ -40,6 +41,7 @@ class Heap:
                     onward[source] = self._paths_from(graph, source, tanks)
                 for (tank, _), paths in onward[source].items():
                     self.paths[arm, tank] = [stem + path for path in paths]
+        self.has_choice = not self.is_complete or any(len(paths) > 1 for paths in self.paths.values())
 
     def effort(self, path: Path) -> float:
         """The cost of a path on its own, with its length to break ties."""
@@ -74,6 +76,7 @@ class Heap:
         for weight in (*self._round_outages(), *self._round_narrows()):
             search(weight)
         listed = _list_paths(graph, source, set(tanks))
+        self.is_complete &= all(0 < len(listed.get(tank, ())) <= PATHS_PER_PAIR for tank in tanks)
         for tank, paths in listed.items():
             for path in sorted(paths, key=self.effort):
                 if len(found[tank]) < PATHS_PER_PAIR:

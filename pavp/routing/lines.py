@@ -7,6 +7,7 @@ from the graph, so they serve for any route that a search finds later.
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 import networkx as nx
 
@@ -15,9 +16,10 @@ from pavp.routing.network import ALL_INSTRUMENTS, Network, State
 _EVERYTHING = -1  # as a set of bits
 
 
-def shared_lines(networks: Collection[Network], has_parallel: bool) -> list[str]:
+@lru_cache(maxsize=4)
+def shared_lines(networks: tuple[Network, ...], has_parallel: bool) -> list[str]:
     """The nodes to track. Where parcels of a call run at once, its berth does not keep them apart."""
-    network = next(iter(networks))
+    network = networks[0]
     terminal = network.terminal
     tracked_anyway = [*terminal.berth_named, *network.tanks]
     assets = list(dict.fromkeys([*tracked_anyway, *network.arms, *_watched_nodes(networks)]))

@@ -5,6 +5,7 @@ tanks come first, then the arms berth by berth. A set of arms is a bit for each 
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import chain, product
 from math import inf
 from typing import NamedTuple
@@ -104,8 +105,9 @@ def new_route_book(heaps: Sequence[Heap], assets: Mapping[str, int], entry_bits:
     arms = [arm for berth in berths for arm in sorted(terminal.arms_of[berth])]
     forks = (end for heap in heaps for each in heap.network.segments for end in (each.tail, each.head))
     node_number = {node: n for n, node in enumerate(dict.fromkeys(chain(network.tanks, arms, forks)))}
-    items = _paths(heaps, list(product(arms, network.tanks)))
-    segments, nodes = _graph(heaps, node_number, assets, items)
+    paths = _paths(tuple(heaps), tuple(arms))
+    segments, nodes, lines = _graph(heaps, node_number, assets, len(paths))
+    items = np.concatenate([paths, np.array(lines, np.int64)])
 
     ends = np.zeros(len(network.tanks) + len(berths), END)
     ends["key"] = np.random.default_rng(0).integers(1, 2**63, len(ends))
@@ -137,21 +139,23 @@ def new_route_book(heaps: Sequence[Heap], assets: Mapping[str, int], entry_bits:
     )
 
 
-def _paths(heaps: Sequence[Heap], pairs: Sequence[tuple[str, str]]) -> list[int]:
-    by_pair, offset = [], 0
+@lru_cache(maxsize=2)
+def _paths(heaps: tuple[Heap, ...], arms: tuple[str, ...]) -> Ints:
+    by_pair, offset, pairs = [], 0, list(product(arms, heaps[0].network.tanks))
     for heap in heaps:
         by_pair += [[[offset + n for n in path] for path in heap.paths.get(pair, ())] for pair in pairs]
         offset += len(heap.network.segments)
     paths = list(chain.from_iterable(by_pair))
     first_paths = np.cumsum([len(by_pair) + 1, *map(len, by_pair)])
     first_segments = np.cumsum([first_paths[-1] + 1, *map(len, paths)])
-    return [*first_paths, *first_segments, *chain.from_iterable(paths)]
+    return np.concatenate([first_paths, first_segments, np.fromiter(chain.from_iterable(paths), np.int64)])
 
 
 def _graph(
-    heaps: Sequence[Heap], node_number: Mapping[str, int], assets: Mapping[str, int], items: list[int]
-) -> tuple[Records, Records]:
-    """The segments and nodes. Each segment's lines are added to `items`."""
+    heaps: Sequence[Heap], node_number: Mapping[str, int], assets: Mapping[str, int], first_item: int
+) -> tuple[Records, Records, list[int]]:
+    """The segments, the nodes, and the segments' lines as they will stand in `lists` from `first_item` on."""
+    items: list[int] = []
     nodes, rows = np.zeros(len(heaps) * len(node_number), NODE), []
     first_leaving = nodes["first_leaving"]
     first_leaving[:] = NONE
@@ -163,8 +167,8 @@ def _graph(
             measures = (getattr(each, field) for field in list(SEGMENT.fields or ())[2:10])
             line_bits = sum({1 << line % LINE_BITS for line in lines})
             rows.append(
-                (tail, head, *measures, len(items), len(items) + len(lines), line_bits, first_leaving[tail], 0, 0)
+                (tail, head, *measures, first_item + len(items), first_item + len(items) + len(lines), line_bits, first_leaving[tail], 0, 0)
             )
             first_leaving[tail] = len(rows) - 1
             items += lines
-    return np.array(rows, SEGMENT), nodes
+    return np.array(rows, SEGMENT), nodes, items

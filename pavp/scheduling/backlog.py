@@ -66,7 +66,7 @@ class Backlog:
     def assets(self) -> list[str]:
         """What an operation can hold: the tanks, the berths and the lines."""
         has_parallel = any(call.parallel > 1 for call in self.case.calls)
-        lines = shared_lines([heap.network for heap in self.heaps], has_parallel)
+        lines = shared_lines(tuple(heap.network for heap in self.heaps), has_parallel)
         return [*self.network.tanks, *sorted(self.terminal.berth_named), *lines]
 
     @cached_property

@@ -61,10 +61,12 @@ def place(timetable: Timetable, number: int) -> None:
         moor_h = _push(rules, pushes, number, why.BERTH, on_berth, moor_h, operations[ahead].frees_berth_h)
         moor_h, start_h = max(moor_h, choice.moor_from_h), -inf
         if call.is_moored:
-            operation.closed_h, moor_h = _excess_h(moor_h, call.earliest_moor_h), call.earliest_moor_h
+            operation.closed_h = _excess_h(moor_h, call.earliest_moor_h)
+            start_h, moor_h = moor_h if operation.closed_h else -inf, call.earliest_moor_h
     else:
         moor_h, start_h = operations[number - 1].moor_h, _turn_in_call_h(operations, call, number)
-        operation.closed_h = 0.0 if ahead == number - 1 else 1.0 + operation.duration_h  # another has its berth
+        if ahead != number - 1:  # another call has taken its berth
+            operation.closed_h, start_h = operation.duration_h, max(start_h, operations[ahead].frees_berth_h)
 
     while True:
         if may_move:
@@ -266,6 +268,6 @@ def _stranded_h(timetable: Timetable, last: int) -> float:
 
 
 @inlined
-def is_out(spans: Records, asset: Record, hour: float) -> bool:
-    """Whether an outage has the asset at some time in the hour that follows."""
-    return spans[_next_span(spans, asset.outages, hour)].from_h < hour + 1.0 - SLACK_H
+def is_out(spans: Records, asset: Record, from_h: float, to_h: float) -> bool:
+    """Whether an outage has the asset at some time between two hours."""
+    return spans[_next_span(spans, asset.outages, from_h)].from_h < to_h - SLACK_H

@@ -160,4 +160,4 @@ def survey(timetable: Timetable, hour: float, levels_m3: Floats, is_held: NDArra
     for tank in range(len(levels_m3)):
         asset, left = timetable.assets[tank], timetable.holds[timetable.holds[tank].before]
         levels_m3[tank] = level_m3(asset, left, hour)
-        is_held[tank] = timetable.operations[left.operation].end_h > hour or is_out(timetable.spans, asset, hour)
+        is_held[tank] = timetable.operations[left.operation].end_h > hour or is_out(timetable.spans, asset, hour, hour + 1)

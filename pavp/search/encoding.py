@@ -11,8 +11,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from pavp.scheduling.backlog import Backlog, PendingCall
-from pavp.scheduling.schedule import Choice
+from pavp.scheduling.backlog import Backlog, Choice, QueuedCall
 
 Genes = NDArray[np.int32]
 Item = TypeVar("Item")
@@ -60,9 +59,6 @@ class Encoding:
             tuple([self._arms[gene] for gene in row[: self.arm_slots] if gene]),
             tuple([self._tanks[gene] for gene in row[self.arm_slots :] if gene]),
         )
-
-    def choices(self, chromosome: Genes) -> list[Choice]:
-        return [self.read(row) for row in chromosome.reshape(self.shape).tolist()]
 
     def row(self, arms: Sequence[str], tanks: Sequence[str]) -> list[int]:
         genes = [0] * self.shape[1]
@@ -113,7 +109,7 @@ class Encoding:
             ]
         return np.array(rows, np.int32).ravel()
 
-    def repair_call(self, genes: Genes, call: PendingCall, rng: Generator, berth: str | None = None) -> None:
+    def repair_call(self, genes: Genes, call: QueuedCall, rng: Generator, berth: str | None = None) -> None:
         """Step 6: make a call's rows valid, changing as little as it can.
 
         The call stays at `berth`, or else at the first of its arms' berths that may serve it.

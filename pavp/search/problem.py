@@ -1,5 +1,6 @@
 """The PAVP as a pymoo problem."""
 
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -7,46 +8,44 @@ from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
 from pavp.errors import InputError
-from pavp.jit import warm_up
+from pavp.jit import Records
 from pavp.model import Case, Plan
-from pavp.routing.dijkstra_router import DijkstraRouter
-from pavp.routing.heap_arrays import new_route_book
-from pavp.routing.heap_router import HeapRouter
 from pavp.scheduling.backlog import Backlog
-from pavp.scheduling.compiled_decoder import decode_population
-from pavp.scheduling.decoder import Router, decode
 from pavp.scheduling.first_come import first_come_schedule
 from pavp.scheduling.schedule import Schedule, Violations
-from pavp.scheduling.tables import new_draft, new_state, tabulate
+from pavp.scheduling.scheduler import Scheduler
+from pavp.scheduling.serving import WHOLE_QUEUE
 from pavp.search.encoding import Encoding, Genes
+from pavp.search.run import check_objective
 
 ROUTINGS = ("dijkstra", "heap", "compiled")
+_ENTRY_BITS = 16
 
 
 class PavpProblem(Problem):
     """Minimise cost in USD and time in hours over the chromosome of `Encoding`.
 
-    `routing` is "dijkstra" (networkx at every evaluation), "heap" (paths found once, read in plain Python)
-    or "compiled" (the same heap, read by numba). The constraints are the five sums of `Violations`.
+    `routing` is "dijkstra" (networkx at every evaluation) or "heap" (paths found once), which is also called
+    "compiled". With the `objective` "total", the second objective is the demurrage in USD. The constraints
+    are the five sums of `Violations`. Threads may share a problem; they take turns to evaluate.
     """
 
     def __init__(self, case: Case, routing: str = "compiled", *, objective: str = "front") -> None:
         if routing not in ROUTINGS:
             raise InputError(f"There is no routing '{routing}'; choose from {', '.join(ROUTINGS)}.")
-        self.case, self.routing = case, routing
+        check_objective(case, objective)
+        self.case, self.routing, self.objective = case, routing, objective
         self._backlog = backlog = Backlog(case)
         self.encoding = Encoding(backlog)
-        self._router: Router = (
-            DijkstraRouter(backlog.network) if routing == "dijkstra" else HeapRouter(backlog.heap)
-        )
         upper = np.tile(self.encoding.upper, len(backlog.parcels))
         super().__init__(
             n_var=len(upper), n_obj=2, n_ieq_constr=len(Violations._fields), xl=0, xu=upper, vtype=int
         )
-        if routing == "compiled":
-            tables, heap = tabulate(backlog)
-            self._arrays = tables, heap, new_route_book(heap), new_state(tables), new_draft(backlog, tables)
-            warm_up("the decoder", lambda: self._scores(np.zeros((0, *self.encoding.shape), np.int32)))
+        # By gene: an arm's berth and bit, as the engine has them. Tanks keep their order.
+        arms = backlog.network.arms
+        self._berths = np.array([0, *(backlog.asset_number[backlog.network.berth_of[arm]] for arm in arms)])
+        self._arm_bits = np.array([0, *map(backlog.arm_bit.__getitem__, arms)])
+        self._start_engine()
 
     def plan(self, chromosome: ArrayLike) -> Plan:
         """The plan that a chromosome stands for. It is valid if the chromosome is feasible."""
@@ -54,31 +53,50 @@ class PavpProblem(Problem):
 
     def first_come_chromosome(self) -> Genes:
         """The arms and tanks of first come, first served."""
-        placements = first_come_schedule(self.case).placements
-        rows = [self.encoding.row(each.arms, tuple(each.shares_m3)) for each in placements]
-        return np.array(rows, np.int32).ravel()
+        choices = map(first_come_schedule(self.case).choice, self._backlog.operations)
+        return np.array([self.encoding.row(*choice) for choice in choices], np.int32).ravel()
 
     def misfits(self, chromosome: ArrayLike) -> list[str]:
         """Each parcel that breaks a rule under this chromosome, and how."""
         return list(self.schedule(chromosome).misfits())
 
     def schedule(self, chromosome: ArrayLike) -> Schedule:
-        return decode(self._backlog, self._router, self.encoding.choices(np.asarray(chromosome, np.int32)))
+        """What the engine makes of a chromosome, feasible or not."""
+        choices, picks = self._candidates(np.asarray(chromosome).reshape(1, -1))
+        with self._lock:
+            return self._scheduler.schedule_of(self._backlog.operations, choices[0], picks[0], WHOLE_QUEUE)
 
     def _evaluate(self, X: NDArray[Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        genes = np.ascontiguousarray(X, np.int32).reshape(len(X), *self.encoding.shape)
-        if not self.encoding.is_decodable(genes):
-            raise ValueError("A chromosome is not valid. Give the algorithm `repair=ChromosomeRepair()`.")
-        scores = self._scores(genes)
-        out["F"], out["G"] = scores[:, :2], scores[:, 2:]
+        choices, picks = self._candidates(X)
+        with self._lock:
+            scores = self._scheduler.score(self._backlog.operations, choices, picks, WHOLE_QUEUE)
+        scores += self._scheduler.kept_scores
+        out["F"], out["G"] = scores[:, :2], scores[:, 2 : 2 + self.n_ieq_constr]
 
-    def _scores(self, genes: Genes) -> NDArray[np.float64]:
-        if self.routing != "compiled":
-            schedules = map(self.schedule, genes)
-            return np.array([(*schedule.objectives(), *schedule.violations()) for schedule in schedules])
-        scores = np.zeros((len(genes), self.n_obj + self.n_ieq_constr))
-        decode_population(*self._arrays, genes, scores)
-        return scores
+    def _candidates(self, chromosomes: NDArray[Any]) -> tuple[Records, Records]:
+        encoding = self.encoding
+        genes = np.ascontiguousarray(chromosomes, np.int32).reshape(len(chromosomes), *encoding.shape)
+        if not encoding.is_decodable(genes):
+            raise ValueError("A chromosome is not valid. Give the algorithm `repair=ChromosomeRepair()`.")
+        arms, tanks = genes[:, :, : encoding.arm_slots], genes[:, :, encoding.arm_slots :]
+        is_tank = tanks > 0
+        if (is_tank[:, :, 1:] > is_tank[:, :, :-1]).any():  # padding may stand anywhere
+            tanks = np.take_along_axis(tanks, np.argsort(~is_tank, kind="stable"), axis=2)
+        choices, picks = self._scheduler.candidates(*genes.shape[:2])
+        choices["berth"], choices["arms"] = self._berths[arms[:, :, 0]], self._arm_bits[arms].sum(axis=2)
+        choices["tank_count"], picks["tank"][:, :, : encoding.tank_slots] = is_tank.sum(axis=2), tanks - 1
+        return choices, picks
+
+    def _start_engine(self) -> None:
+        self._lock, uses_dijkstra = Lock(), self.routing == "dijkstra"
+        self._scheduler = Scheduler(self._backlog, self.objective, uses_dijkstra=uses_dijkstra, entry_bits=_ENTRY_BITS)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_lock", "_scheduler")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._start_engine()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "PavpProblem":
         return self  # pymoo copies the problem into each generation of a saved history

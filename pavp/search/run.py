@@ -7,8 +7,10 @@ from threading import Event
 import numpy as np
 from numpy.typing import NDArray
 
-from pavp.model import Plan
+from pavp.errors import InputError
+from pavp.model import Case, Plan
 
+OBJECTIVES = ("front", "total")
 POPULATION = 20  # the paper's; a generation of any algorithm stands for this many evaluations
 
 
@@ -25,6 +27,17 @@ class Request:
     stop: Event = field(default_factory=Event)  # once set, the run ends with its best front so far
     evaluations: int | None = None
     objective: str = "front"  # or "total": the least cost plus demurrage
+
+
+def check_objective(case: Case, objective: str) -> None:
+    """Raise InputError unless the case can be searched for this objective."""
+    if objective not in OBJECTIVES:
+        raise InputError(f"There is no objective '{objective}'; choose from {', '.join(OBJECTIVES)}.")
+    if objective == "total" and all(parcel.demurrage_usd_per_day is None for parcel in case.parcels):
+        raise InputError(
+            "The objective 'total' needs the price of time. Give the line-up a column demurrage_usd_per_day, "
+            "or give one rate for all with --demurrage (demurrage_usd_per_day= in Python)."
+        )
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes, warn
 from pavp.model import Case
 from pavp.reading import load_case
-from pavp.routing.service import service_faults
+from pavp.scheduling.faults import service_faults
 from pavp.search.run import Request
 from pavp.study.fingerprint import code_digest
 from pavp.study.folder import STUDY_FILES, write_study

@@ -7,7 +7,7 @@ from pavp.cli.app import app
 from pavp.errors import InputError
 from pavp.io.cases.packaged import case_paths
 from pavp.reading import load_case
-from pavp.routing.service import service_faults
+from pavp.scheduling.faults import service_faults
 from pavp.study import generate
 from tests.study_cases import tiny
 

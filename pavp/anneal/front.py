@@ -4,31 +4,39 @@ from math import inf
 
 import numpy as np
 
-from pavp.jit import Floats, Ints
+from pavp.anneal.archive import Genome
+from pavp.jit import Floats
 from pavp.model.front import covering, non_dominated
 
 
 class Front:
     """Points, cheapest first, with their genomes. While there are none, `nearest` is the best start."""
 
-    def __init__(self, start: Ints, capacity: int) -> None:
+    def __init__(self, start: Genome, capacity: int) -> None:
         self.points: Floats = np.zeros((0, 2))
-        self.genomes: list[Ints] = []
+        self.genomes: list[Genome] = []
         self.nearest, self.nearest_excess_h = start, inf
         self.capacity = capacity
 
-    def merge(self, points: Floats, genomes: list[Ints]) -> None:
+    def merge(self, points: Floats, genomes: list[Genome]) -> None:
+        """Take in new points, and thin the front to its capacity."""
         merged, all_genomes = np.vstack([self.points, points]), self.genomes + genomes
         rows = np.array(non_dominated(merged), int)
         rows = rows[covering(merged[rows], self.capacity)]
         self.points, self.genomes = merged[rows], [all_genomes[row] for row in rows]
 
-    def best_at(self, usd_per_h: float) -> Ints:
+    def best_at(self, usd_per_h: float) -> Genome:
+        """The best plan at this price, or the nearest to a feasible one."""
         return self.genomes[self._best_row(usd_per_h)] if self.genomes else self.nearest
 
-    def time_h_at(self, usd_per_h: float) -> float:
-        """The time of the best plan at this price; 0 while there is none."""
+    def delay_at(self, usd_per_h: float) -> float:
+        """The second objective of the best plan at this price; 0 while there is none."""
         return float(self.points[self._best_row(usd_per_h), 1]) if self.genomes else 0.0
+
+    def keep_best_at(self, usd_per_h: float) -> None:
+        """Forget all but the best plan at this price."""
+        row = self._best_row(usd_per_h)
+        self.points, self.genomes = self.points[row : row + 1], [self.genomes[row]]
 
     def _best_row(self, usd_per_h: float) -> int:
         return int(np.argmin(self.points @ [1.0, usd_per_h]))

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pavp.anneal.cooling import WalkSettings
 from pavp.scheduling.schedule import Schedule
-from pavp.search.anneal.cooling import Course
 
 _RULE_WEIGHT = 100.0  # so that cost and time hardly count
 _NEIGHBOUR_COUNTS = (3, 6, 12)  # on either side
@@ -13,25 +13,21 @@ _FIRST_HEATS = (0.2, 0.6, 2.0)  # as shares of a typical operation's hours
 _LAST_HEAT = 0.02
 
 
-def as_repair(course: Course, nearest: Schedule, typical_h: float, rng: np.random.Generator) -> Course:
+def as_repair(settings: WalkSettings, nearest: Schedule, typical_h: float, rng: np.random.Generator) -> WalkSettings:
     """Anneal on the broken rules alone, among the calls that arrive around one that breaks them.
 
     An ordinary walk prices rules ever higher, so it cannot break one to mend another. This one can, and
     because it leaves most of the plan alone, it can run hot.
     """
-    calls = nearest.backlog.calls
-    broken = [
-        number
-        for number, call in enumerate(calls)
-        if any(any(nearest.placements[parcel].violations) for parcel in call.parcels)
-    ]
+    calls, excess_h = nearest.backlog.calls, nearest.operations["excess_h"]
+    broken = [number for number, call in enumerate(calls) if excess_h[call.operations].any()]
     if not broken:
-        return course
+        return settings
     middle, reach = int(rng.choice(broken)), int(rng.choice(_NEIGHBOUR_COUNTS))
-    usd_per_excess_h = _RULE_WEIGHT * course.least_usd_per_excess_h
+    usd_per_excess_h = _RULE_WEIGHT * settings.least_usd_per_excess_h
     return replace(
-        course,
-        calls=range(max(0, middle - reach), min(len(calls), middle + reach + 1)),
+        settings,
+        movers=[each for call in calls[max(0, middle - reach) : middle + reach + 1] for each in call.operations],
         least_usd_per_excess_h=usd_per_excess_h,
         most_usd_per_excess_h=usd_per_excess_h,
         first_temperature_usd=float(rng.choice(_FIRST_HEATS)) * typical_h * usd_per_excess_h,

@@ -9,28 +9,27 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from math import ceil, inf, sqrt
 from queue import SimpleQueue
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
+from pavp.anneal.archive import Archive, Genome, inherit, new_archive
+from pavp.anneal.cooling import Outcome, WalkSettings, cool
+from pavp.anneal.draft import new_draft
+from pavp.anneal.front import Front
+from pavp.anneal.menu import build_menu, move_table
+from pavp.anneal.repair import as_repair
+from pavp.anneal.retiming import SCORE
+from pavp.anneal.walk import STRETCH, Walker, walk
 from pavp.jit import warm_up
 from pavp.model import Case
 from pavp.model.parameters import TOLERANCE_USD
-from pavp.routing.heap_router import HeapRouter
-from pavp.scheduling.backlog import Backlog
-from pavp.scheduling.first_come import first_come_schedule
-from pavp.scheduling.tables import tabulate
-from pavp.search.anneal.archive import Archive, inherit, new_archive
-from pavp.search.anneal.cooling import Course, Outcome, cool
-from pavp.search.anneal.front import Front
-from pavp.search.anneal.menu import build_menu, move_table
-from pavp.search.anneal.repair import as_repair
-from pavp.search.anneal.thrift import thrifty_start
-from pavp.search.anneal.walk import STRETCH, walk
-from pavp.search.anneal.walker import Walker, genome_of, new_walker, schedule_of
+from pavp.scheduling.first_come import cheapest_first_schedule, first_come_schedule
+from pavp.scheduling.schedule import Schedule
+from pavp.scheduling.scheduler import Scheduler
+from pavp.scheduling.serving import AS_LISTED
 from pavp.search.progress import Progress
-from pavp.search.run import POPULATION, Request, SearchResult
+from pavp.search.run import POPULATION, Request, SearchResult, check_objective
 
 
 class Pace(NamedTuple):
@@ -44,52 +43,61 @@ class Pace(NamedTuple):
 
 
 SWEEPING = Pace(walks=8, round_share=0.1, least_heat=0.03, most_heat=0.4, last_heat=0.004)
-# When no move changes the cost there is one price to try, and a few long walks beat many short ones.
-DIGGING = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.015)
+# With one price to try, a few long walks beat many short ones.
+ONE_PRICE = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.015)
+LEAST_TOTAL = Pace(walks=2, round_share=0.25, least_heat=0.03, most_heat=0.2, last_heat=0.004)
 
 _FIRST_ROUND_SHARE = 0.002  # rounds double from here, so there is a rough front early
 _QUEUE_WEIGHT = 4.0  # on the mean wait, in the heat at which a walk starts
+_GAIN = 2.0
 _GOLDEN_SHARE = (sqrt(5) - 1) / 2
+_ENTRY_BITS = 17
 
 
 def default_evaluations(parcel_count: int) -> int:
+    """The budget of a run that is given none."""
     return int(min(20_000 * parcel_count**2, 1_750_000 * sqrt(parcel_count)))
 
 
 def anneal(case: Case, request: Request) -> SearchResult:
-    return _Sweep(Backlog(case), request).run()
+    """Search for the front, or for the plan of least total."""
+    check_objective(case, request.objective)
+    return _Sweep(case, request).run()
 
 
 class _Sweep:
-    def __init__(self, backlog: Backlog, request: Request) -> None:
-        self.backlog, self.request = backlog, request
-        self.router = HeapRouter(backlog.heap)
-        self.rng = np.random.default_rng(request.seed)
+    def __init__(self, case: Case, request: Request) -> None:
+        first_come = first_come_schedule(case)
+        self.backlog = backlog = first_come.backlog
+        self.request, self.rng, self.is_total = request, np.random.default_rng(request.seed), request.objective == "total"
+        self.scheduler = Scheduler(backlog, request.objective)
         parcel_count = len(backlog.parcels)
         self.budget = inf if request.time_limit_s else default_evaluations(parcel_count)
-        if request.generations:
-            self.budget = request.generations * POPULATION
+        if request.generations or request.evaluations:
+            self.budget = request.evaluations or (request.generations or 0) * POPULATION
         # A case of a few parcels is soon exhausted; for any other this is out of reach.
         self.patience = 100_000 + 2000 * parcel_count**5
         self.threads = min(SWEEPING.walks, request.threads or _core_count())
-
-        first_come = first_come_schedule(backlog.case)
-        start = genome_of(first_come, self.router)
-        self.front = Front(start, capacity=min(1000, max(200, 100_000 // parcel_count)))
-        # What a move typically changes. The first round measures the cost; this is a guess for that round.
-        self.typical_h = fmean(each.end_h - each.start_h for each in first_come.placements)
-        self.typical_usd = 0.1 * fmean(each.cost_usd for each in first_come.placements)
         self.evaluations = self.improved_at = 0
 
-        tables, heap = tabulate(backlog)
+        start = Genome.of(first_come)
+        self.front = Front(start, capacity=min(1000, max(200, 100_000 // parcel_count)))
+        self.cheapest_start = None if self.is_total else cheapest_first_schedule(backlog)
+        # What a move typically changes. The first round measures the cost; this is a guess for that round.
+        placed, calls = first_come.operations[backlog.operations], self.scheduler.timetable.calls
+        self.typical_h, self.typical_usd = float(placed["duration_h"].mean()), 0.1 * float(placed["cost_usd"].mean())
+        self.delay_per_h = float((calls["per_hour"] + calls["per_any_hour"]).mean())
+
         menu = build_menu(backlog)
-        self.move_table = move_table(backlog, menu)
-        self.thrift = thrifty_start(backlog, self.router, menu, start)
         self.idle: SimpleQueue[tuple[Walker, Archive]] = SimpleQueue()
         for _ in range(self.threads):
-            walker, archive = new_walker(backlog, tables, heap, menu), new_archive(self.front.capacity, start)
+            scheduler = Scheduler(backlog, request.objective, entry_bits=_ENTRY_BITS)
+            timetable, draft = new_draft(scheduler.timetable, backlog)
+            walker = Walker(timetable, scheduler.book, draft, menu, move_table(backlog, menu), np.zeros(2, SCORE))
+            archive = new_archive(self.front.capacity, start)
             self.idle.put((walker, archive))
-        warm_up("the solver", lambda: walk(walker, archive, np.zeros(1, STRETCH), self.move_table, start))
+        nobody = np.zeros(0, np.int64)
+        warm_up("the solver", lambda: walk(walker, archive, np.zeros(1, STRETCH), nobody, start, nobody))
         self.progress = Progress(request)
 
     def run(self) -> SearchResult:
@@ -107,18 +115,20 @@ class _Sweep:
                 progress.record(self.evaluations, front.points)
                 done = progress.share_done(self.evaluations / self.budget)
                 number += 1
-        misfits = (
-            [] if front.genomes else list(schedule_of(self.backlog, self.router, front.nearest).misfits())
-        )
         return SearchResult(
             checkpoints=progress.checkpoints,
-            plan=lambda row: schedule_of(self.backlog, self.router, front.genomes[row]).plan(),
+            plan=lambda row: self._schedule(front.genomes[row]).plan(),
             settings={"routing": "compiled"},
-            misfits=misfits,
+            misfits=[] if front.genomes else list(self._schedule(front.nearest).misfits()),
         )
 
-    def _plan_round(self, number: int, share_left: float) -> list[Course]:
-        pace = DIGGING if self.typical_usd == 0 else SWEEPING
+    def _schedule(self, genome: Genome) -> Schedule:
+        order = genome.order(self.scheduler.timetable.operations)
+        picks = genome.picks.reshape(len(genome.choices), -1)
+        return self.scheduler.schedule_of(order.tolist(), genome.choices[order], picks[order], AS_LISTED)
+
+    def _plan_round(self, number: int, share_left: float) -> list[WalkSettings]:
+        pace = ONE_PRICE if self.typical_usd == 0 else LEAST_TOTAL if self.is_total else SWEEPING
         share = min(_FIRST_ROUND_SHARE * 2.0 ** min(number, 10), pace.round_share)
         share = share_left if share_left < 1.5 * share else share
         count, seconds = pace.walks, inf
@@ -130,33 +140,36 @@ class _Sweep:
             worthwhile = 20 * len(self.backlog.parcels) * count
             total = min(max(round(share * self.budget), worthwhile), self.budget - self.evaluations)
             lengths = [(total + walk) // count for walk in range(count)]
-        courses = [
-            self._course(usd_per_h, pace, evaluations, seconds)
-            for usd_per_h, evaluations in zip(self._prices(number, count), lengths, strict=True)
-        ]
+        prices = [1.0] * count if self.is_total else self._prices(number, count)
+        walks = [self._settings(price, pace, length, seconds) for price, length in zip(prices, lengths, strict=True)]
         if not self.front.genomes:
             if self.evaluations > self.improved_at:
-                nearest = schedule_of(self.backlog, self.router, self.front.nearest)
-                courses[1:] = (as_repair(course, nearest, self.typical_h, self.rng) for course in courses[1:])
-        elif self.thrift.cost_usd < self.front.points[0, 0] - TOLERANCE_USD:
-            courses[0] = replace(courses[0], start=self.thrift.genome)
-            self.thrift = self.thrift._replace(cost_usd=inf)  # one try
-        return courses
+                nearest = self._schedule(self.front.nearest)
+                walks[1:] = (as_repair(each, nearest, self.typical_h, self.rng) for each in walks[1:])
+        elif self.cheapest_start:
+            if self.cheapest_start.objectives()[0] < self.front.points[0, 0] - TOLERANCE_USD:
+                walks[0] = replace(walks[0], start=Genome.of(self.cheapest_start))
+            self.cheapest_start = None  # one try
+        return walks
 
-    def _course(self, usd_per_h: float, pace: Pace, evaluations: float, seconds: float) -> Course:
+    def _settings(self, usd_per_delay: float, pace: Pace, evaluations: float, seconds: float) -> WalkSettings:
+        usd_per_h = usd_per_delay * self.delay_per_h
         time_usd = usd_per_h * self.typical_h
         move_usd = self.typical_usd + time_usd
         # Cool until the smaller of the two objectives counts too.
         finest_usd = max(min(self.typical_usd or inf, time_usd), 0.1 * move_usd)
         # A move shifts the whole queue behind it, so long queues need more heat to loosen.
-        wait_h = max(0.0, self.front.time_h_at(usd_per_h) / len(self.backlog.case.calls) - self.typical_h)
+        stay_h = self.front.delay_at(usd_per_delay) / self.delay_per_h / len(self.backlog.all_calls)
+        wait_h = max(0.0, stay_h - self.typical_h)
         heat = pace.least_heat * (pace.most_heat / pace.least_heat) ** self.rng.random()
         usd_per_excess_h = move_usd / self.typical_h
-        return Course(
+        settings = WalkSettings(
             seed=int(self.rng.integers(2**63)),
-            start=self.front.best_at(usd_per_h),
-            calls=range(len(self.backlog.calls)),
+            start=self.front.best_at(usd_per_delay),
+            movers=self.backlog.operations,
+            usd_per_delay=usd_per_delay,
             usd_per_h=usd_per_h,
+            delay_per_gain_h=self.delay_per_h * _GAIN * (1 + wait_h / self.typical_h),
             least_usd_per_excess_h=usd_per_excess_h,
             most_usd_per_excess_h=1e4 * usd_per_excess_h,
             first_temperature_usd=heat * (move_usd + _QUEUE_WEIGHT * usd_per_h * wait_h),
@@ -164,6 +177,9 @@ class _Sweep:
             evaluations=evaluations,
             seconds=seconds,
         )
+        if self.is_total:
+            return replace(settings, best_total_usd=float(self.front.points.sum(axis=1).min(initial=inf)))
+        return settings
 
     def _prices(self, number: int, count: int) -> list[float]:
         """Prices of an hour, evenly spread on a log scale to a little beyond the front's ends.
@@ -179,21 +195,21 @@ class _Sweep:
         """Take in a round's finds, and say whether it made any."""
         front, genomes = self.front, [genome for outcome in outcomes for genome in outcome.genomes]
         front.merge(np.vstack([outcome.points for outcome in outcomes]), genomes)
+        if self.is_total and front.genomes:
+            front.keep_best_at(1.0)
         if is_first:
-            self.typical_usd = round(
-                sum(outcome.cost_change_usd for outcome in outcomes) / self.evaluations, 6
-            )
+            self.typical_usd = round(sum(outcome.cost_change_usd for outcome in outcomes) / self.evaluations, 6)
         nearest = min(outcomes, key=lambda outcome: outcome.nearest_excess_h)
         is_nearer = nearest.nearest_excess_h < front.nearest_excess_h - 1e-6
         if is_nearer:
             front.nearest, front.nearest_excess_h = nearest.nearest, nearest.nearest_excess_h
         return is_nearer or bool(genomes)
 
-    def _walk(self, course: Course) -> Outcome:
+    def _walk(self, settings: WalkSettings) -> Outcome:
         walker, archive = self.idle.get()
         try:
             inherit(archive, self.front.points)
-            return cool(walker, archive, self.move_table, course, self.request.stop)
+            return cool(walker, archive, settings, self.request.stop)
         finally:
             self.idle.put((walker, archive))
 

@@ -1,0 +1,62 @@
+"""The route that an edited operation gets."""
+
+from math import inf
+
+from pavp.anneal.draft import DETOUR, FREE_ROUTE, OTHER_ROUTE, SAME_ROUTE, Draft, seek
+from pavp.anneal.rng import below, chance
+from pavp.jit import NONE, ZERO, inlined
+from pavp.routing.route_book import LINE_BITS, NO_ROUTE, RouteBook
+from pavp.routing.router import find_routes
+from pavp.routing.tracing import count_bits
+from pavp.scheduling.engine import equip, is_out
+from pavp.scheduling.timetable import Timetable
+
+
+@inlined
+def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) -> bool:
+    """Equip the operation with the route that its mark wishes for. Returns whether there is any route."""
+    rng, choice, operation, mark = draft.state[0], draft.choices[number], draft.operations[number], draft.marks[number]
+    wish, busy = mark.route_wish, ZERO
+    if wish == FREE_ROUTE:
+        busy, choice.avoid = _busy_lines(timetable, draft, number, len(book.ends)), 0
+    elif wish == DETOUR:
+        lines = operation.line_bits
+        for _ in range(below(rng, count_bits(lines))):
+            lines &= lines - 1
+        choice.avoid = lines & -lines | (choice.avoid if chance(rng, 0.6) else 0)
+    elif wish != SAME_ROUTE and choice.avoid and (wish == OTHER_ROUTE or chance(rng, 0.3)):
+        choice.avoid = 0
+    while True:
+        entry = find_routes(book, operation.direction, choice, draft.picks, number * rng.pick_width)
+        if wish != SAME_ROUTE:
+            least, choice.route = (1 << 30, inf), 0
+            for route in range(entry.route_count if entry.route_count > 1 or busy else 0):
+                found = book.routes[entry.first_route + route]
+                strange = count_bits(found.line_bits & busy if wish == FREE_ROUTE else found.line_bits ^ mark.line_bits)
+                if (strange, found.length_m) < least:
+                    least, choice.route = (strange, found.length_m), route
+            if wish == OTHER_ROUTE and entry.route_count > 1:
+                choice.route = (choice.route + 1 + below(rng, entry.route_count - 1)) % entry.route_count
+            if busy and least[0] and not choice.avoid and rng.may_detour:  # the heap has no free route
+                choice.avoid = busy
+                continue
+            if choice.avoid and not entry.route_count and wish != DETOUR:
+                choice.avoid = busy = ZERO
+                continue
+        break
+    route = entry.first_route + choice.route if entry.route_count else NO_ROUTE
+    equip(timetable, number, book.routes[route], book.lists)
+    return entry.route_count > 0
+
+
+@inlined
+def _busy_lines(timetable: Timetable, draft: Draft, number: int, first_line: int) -> int:
+    """The lines that others hold, or that are out, in the hours when the operation would like to run."""
+    operation, holds, busy = draft.operations[number], draft.holds, ZERO
+    from_h = min(draft.choices[number].rank_h, operation.ready_h) if draft.choices[number].rank_h == operation.start_h else draft.choices[number].rank_h
+    to_h = from_h + operation.duration_h
+    for line in range(first_line, len(draft.assets)):
+        hold = seek(holds, draft.choices, draft.cursors, line, to_h, NONE)
+        if draft.operations[holds[hold].operation].end_h > from_h or is_out(timetable.spans, draft.assets[line], from_h, to_h):
+            busy |= 1 << line % LINE_BITS
+    return busy
