@@ -74,7 +74,7 @@ def read_case(
     # The port's own table, and so the packaged `santos`, gives one ship two like parcels.
     parcels = read_parcels(table, hour_zero, draft.terminal, doubts_repeats=not is_packaged) if table else []
     case = _in_one_spelling(Case(draft.terminal, tuple(parcels), hour_zero, name))
-    if table and case.terminal.berths and not case.features:
+    if table and case.terminal.berths:
         mistakes.add(*_service_faults(case, table.rows, draft.has_sound_routes))
     if table and not mistakes:
         warn_of_lineup_beyond_tides(case)

@@ -1,6 +1,7 @@
 """From a case to a front of checked plans."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from numbers import Integral
 from threading import Event
 
@@ -12,10 +13,10 @@ from pavp.errors import InputError, NoFeasiblePlanError
 from pavp.io.cases.tide_coverage import warn_of_plans_beyond_tides
 from pavp.model import Case, Plan
 from pavp.model.front import knee, non_dominated, shortlist
-from pavp.model.pricing import priced_plan
+from pavp.planning.choose import demurrage_rates
 from pavp.scheduling.first_come import FIRST_COME_RULE, first_come_schedule
 from pavp.search.algorithms import AlgorithmLike, check_request, find_algorithm
-from pavp.search.run import Request
+from pavp.search.run import Request, check_objective
 from pavp.solution import RunRecord, Solution
 
 __all__ = ["FIRST_COME_RULE", "first_come_first_served", "solve"]
@@ -25,6 +26,8 @@ def solve(
     case: Case,
     algorithm: AlgorithmLike = "anneal",
     *,
+    objective: str = "front",
+    demurrage_usd_per_day: float | None = None,
     settings: Mapping[str, object] | None = None,
     seed: int = 1,
     generations: int | None = None,
@@ -37,6 +40,9 @@ def solve(
 ) -> Solution:
     """Search for the plans that trade cost against time best.
 
+    With the `objective` "total", search instead for the one plan of least cost plus demurrage. Each call
+    then counts at its own rate, and `demurrage_usd_per_day` is the rate of those that have none.
+
     `algorithm` is a name, a function of the problem or a pymoo algorithm. Its settings come in `settings`
     or after the name: "iniida,population=50". The budget is `generations`, `evaluations` or `time_limit_s`.
     Without `time_limit_s`, the same case and arguments give the same plans, whatever `threads` is.
@@ -47,22 +53,30 @@ def solve(
     NoFeasiblePlanError if the search finds no plan that keeps every rule.
     """
     on_progress, stop = on_progress or (lambda _: None), stop or Event()
-    request = Request(seed, generations, time_limit_s, threads, None, on_progress, stop, evaluations)
+    request = Request(
+        seed, generations, time_limit_s, threads, None, on_progress, stop, evaluations, objective
+    )
     check_request(request)
     if not isinstance(case, Case):
         raise InputError(f"solve needs a Case, such as load_case gives, not a {type(case).__name__}.")
     if plans is not None and not (isinstance(plans, Integral) and plans >= 1):
         raise InputError(f"plans must be at least 1 and whole, or None for all, not {plans!r}.")
+    searched = _with_rates(case, objective, demurrage_usd_per_day)
     chosen = find_algorithm(algorithm).with_settings(settings or {})
     if case.kept and len(case.kept) == len(case.parcels):
         run = RunRecord(chosen.label, seed, generations, time_limit_s, evaluations=0, seconds=0.0)
-        return Solution(case, (_checked(case, priced_plan(case, case.kept)),), run)
+        return Solution(case, (_checked(case, first_come_schedule(case).plan()),), run)
 
-    result = chosen.run(case, request)
+    result = chosen.run(searched, request)
     final, interrupted = result.final, request.stop.is_set()
     if not len(final.front):
         raise NoFeasiblePlanError(*result.misfits)
-    found = [_checked(case, result.plan(row)) for row in _rows_to_keep(case, final.front, plans)]
+    rows = (
+        [int(final.front.sum(axis=1).argmin())]
+        if objective == "total"
+        else _rows_to_keep(case, final.front, plans)
+    )
+    found = [_checked(case, result.plan(row)) for row in rows]
     front = non_dominated([(plan.cost_usd, plan.time_h) for plan in found])
     run = RunRecord(
         chosen.label,
@@ -83,6 +97,21 @@ def first_come_first_served(case: Case) -> Plan | None:
     """The plan that `FIRST_COME_RULE` gives, or None if that breaks a rule, such as a deadline."""
     schedule = first_come_schedule(case)
     return None if any(schedule.violations()) else _checked(case, schedule.plan())
+
+
+def _with_rates(case: Case, objective: str, usd_per_day: float | None) -> Case:
+    """The case as it is searched: for the total, with a rate in every row."""
+    if objective == "front" and usd_per_day is not None:
+        raise InputError(
+            'demurrage_usd_per_day counts only with objective="total". '
+            "To have a plan of the front recommended at that rate, give it to save()."
+        )
+    if objective == "total" and (rates := demurrage_rates(case, usd_per_day)) is not None:
+        rate_of = {row: rate for call, rate in zip(case.calls, rates, strict=True) for row in call.parcels}
+        parcels = (replace(each, demurrage_usd_per_day=rate_of[row]) for row, each in enumerate(case.parcels))
+        case = replace(case, parcels=tuple(parcels))
+    check_objective(case, objective)
+    return case
 
 
 def _rows_to_keep(case: Case, front: NDArray[np.float64], count: int | None) -> list[int]:

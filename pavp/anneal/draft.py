@@ -66,9 +66,18 @@ def new_draft(timetable: Timetable, backlog: Backlog) -> tuple[Timetable, Draft]
     doubled = {name: np.tile(getattr(timetable, name), 2) for name in Draft._fields[:4]}
     timetable, rules = timetable._replace(**doubled), timetable.rules[0]
     state = np.zeros(1, STATE)
-    state["pick_width"], state["hold_width"], state["max_arms"] = rules.pick_width, rules.hold_width, backlog.max_arms
-    inflows_m3h, is_load = timetable.assets["inflow_m3h"], timetable.operations["is_load"][: len(timetable.choices) // 2]
-    can_dwindle = (is_load.any() and (inflows_m3h < 0).any()) or (not is_load.all() and (inflows_m3h > 0).any())
+    state["pick_width"], state["hold_width"], state["max_arms"] = (
+        rules.pick_width,
+        rules.hold_width,
+        backlog.max_arms,
+    )
+    inflows_m3h, is_load = (
+        timetable.assets["inflow_m3h"],
+        timetable.operations["is_load"][: len(timetable.choices) // 2],
+    )
+    can_dwindle = (is_load.any() and (inflows_m3h < 0).any()) or (
+        not is_load.all() and (inflows_m3h > 0).any()
+    )
     state["is_smooth"] = len(timetable.spans) == 1 and not can_dwindle
     state["has_lines"] = any(heap.has_choice for heap in backlog.heaps)
     state["may_detour"] = not all(heap.is_complete for heap in backlog.heaps)
@@ -91,7 +100,11 @@ def before_move(records: Records, number: int) -> Record:
 @inlined
 def is_ahead(choices: Records, number: int, rank_h: float, other: int) -> bool:
     """Whether an operation, or NONE, takes its turn before another that has this rank."""
-    return number == NONE or choices[number].rank_h < rank_h or (choices[number].rank_h == rank_h and number < other)
+    return (
+        number == NONE
+        or choices[number].rank_h < rank_h
+        or (choices[number].rank_h == rank_h and number < other)
+    )
 
 
 @kernel
@@ -100,7 +113,9 @@ def seek(holds: Records, choices: Records, cursors: Ints, asset: int, rank_h: fl
     hold = cursors[asset]
     while not is_ahead(choices, holds[hold].operation, rank_h, number):
         hold = holds[hold].before
-    while holds[hold].after != asset and is_ahead(choices, holds[holds[hold].after].operation, rank_h, number):
+    while holds[hold].after != asset and is_ahead(
+        choices, holds[holds[hold].after].operation, rank_h, number
+    ):
         hold = holds[hold].after
     cursors[asset] = hold
     return hold
@@ -125,7 +140,9 @@ def edit(draft: Draft, number: int) -> None:
     state, mark = draft.state[0], draft.marks[number]
     if not mark.is_edited:
         save(draft, number, draft.operations[number].hold_count)
-        for pick in range(number * state.pick_width, number * state.pick_width + draft.choices[number].tank_count):
+        for pick in range(
+            number * state.pick_width, number * state.pick_width + draft.choices[number].tank_count
+        ):
             draft.picks[len(draft.picks) // 2 + pick] = draft.picks[pick]
         mark.is_edited, mark.route_wish, mark.line_bits = True, SAME_ROUTE, draft.operations[number].line_bits
         state.edited_count += 1
@@ -136,7 +153,10 @@ def edit(draft: Draft, number: int) -> None:
 def _lift(draft: Draft, number: int) -> None:
     holds, first = draft.holds, berth_hold(draft, number)
     for hold in range(first, first + draft.operations[number].hold_count):
-        holds[holds[hold].before].after, holds[holds[hold].after].before = holds[hold].after, holds[hold].before
+        holds[holds[hold].before].after, holds[holds[hold].after].before = (
+            holds[hold].after,
+            holds[hold].before,
+        )
         draft.cursors[holds[hold].asset] = holds[hold].before
 
 
@@ -164,7 +184,11 @@ def conclude(draft: Draft, keep: bool) -> None:
             else:
                 for hold in range(first + 1, first + 1 + tank_count):
                     now, was = holds[hold], before_move(holds, hold)
-                    now.share_m3, now.level_m3, now.rests_until_h = was.share_m3, was.level_m3, was.rests_until_h
+                    now.share_m3, now.level_m3, now.rests_until_h = (
+                        was.share_m3,
+                        was.level_m3,
+                        was.rests_until_h,
+                    )
         mark.is_saved = mark.is_edited = False
     for place in range(state.pending_count):
         mark = marks[marks[place].pending]

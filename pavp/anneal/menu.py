@@ -20,7 +20,9 @@ OFFER = record_type(
     first_in_row=np.int64,  # the same, with those that share most of their way side by side
     tank_count=np.int64,
 )
-WAY = record_type(arms=np.int64, usd=np.float64, hours=np.float64)  # those that reach a tank; its cheapest path
+WAY = record_type(
+    arms=np.int64, usd=np.float64, hours=np.float64
+)  # those that reach a tank; its cheapest path
 
 
 class Menu(NamedTuple):
@@ -46,7 +48,10 @@ def build_menu(backlog: Backlog) -> Menu:
                 arms, nearest, in_rows, its_ways = _offer(backlog, backlog.service.heap(parcel), access)
                 first_tank = len(lists) + len(arms)
                 offers.append((len(lists), len(arms), first_tank, first_tank + len(nearest), len(nearest)))
-                lists += [*map(backlog.arm_bit.__getitem__, arms), *map(number.__getitem__, nearest + in_rows)]
+                lists += [
+                    *map(backlog.arm_bit.__getitem__, arms),
+                    *map(number.__getitem__, nearest + in_rows),
+                ]
                 ways.append(its_ways)
             offer_of[operation, number[berth]] = known[key]
     return Menu(offer_of, np.array(offers, OFFER), np.array(ways, WAY), np.array(lists, np.int64))

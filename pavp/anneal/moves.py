@@ -3,7 +3,16 @@
 from math import inf
 
 from pavp.anneal import menu as moves
-from pavp.anneal.draft import DETOUR, FREE_ROUTE, LIKE_ROUTE, OTHER_ROUTE, Draft, before_move, berth_hold, edit
+from pavp.anneal.draft import (
+    DETOUR,
+    FREE_ROUTE,
+    LIKE_ROUTE,
+    OTHER_ROUTE,
+    Draft,
+    before_move,
+    berth_hold,
+    edit,
+)
 from pavp.anneal.equipment import change_arms, change_shares, change_tanks, drop_idle_tanks, mend
 from pavp.anneal.menu import Menu
 from pavp.anneal.ordering import GAP_H, draw_berth, draw_partner, lift_call, seat, shift_past
@@ -47,7 +56,9 @@ def propose(draft: Draft, menu: Menu, move: int, number: int, prices: Record) ->
         choice.not_before_h = -inf if is_delayed else operation.start_h + fraction(rng) * operation.duration_h
     elif move == moves.LINE:
         kind = uniform(rng)
-        marks[number].route_wish = FREE_ROUTE if kind < 0.3 else DETOUR if kind < 0.5 and rng.may_detour else OTHER_ROUTE
+        marks[number].route_wish = (
+            FREE_ROUTE if kind < 0.3 else DETOUR if kind < 0.5 and rng.may_detour else OTHER_ROUTE
+        )
     elif move == moves.CHAIN:
         is_possible = pass_tanks_on(draft, menu, number, prices)
     elif move == moves.TRADE_TANKS:
@@ -98,7 +109,11 @@ def _change_places(draft: Draft, menu: Menu, move: int, number: int, other: int,
     mine, theirs = draft.calls[operations[number].call], draft.calls[operations[other].call]
     my_berth, my_hour, hour = choices[number].berth, choices[mine.first].rank_h, choices[mine.first].rank_h
     berth = asset if move == moves.BERTH else choices[other].berth if move == moves.TRADE_PLACES else my_berth
-    if mine.is_moored or menu.offer_of[number, berth] == NONE or (other != NONE and mine.first == theirs.first):
+    if (
+        mine.is_moored
+        or menu.offer_of[number, berth] == NONE
+        or (other != NONE and mine.first == theirs.first)
+    ):
         return False
     if move == moves.TRADE_PLACES:
         if theirs.is_moored or menu.offer_of[other, my_berth] == NONE:
@@ -107,7 +122,11 @@ def _change_places(draft: Draft, menu: Menu, move: int, number: int, other: int,
         if berth != my_berth and chance(rng, 0.15):
             hour, my_hour = my_hour, hour
     elif other != NONE:
-        hour = choices[theirs.first].rank_h - GAP_H if choices[other].rank_h < hour else choices[theirs.last].rank_h + GAP_H
+        hour = (
+            choices[theirs.first].rank_h - GAP_H
+            if choices[other].rank_h < hour
+            else choices[theirs.last].rank_h + GAP_H
+        )
     elif berth == my_berth:
         return False
     elif chance(rng, 0.3):

@@ -46,7 +46,11 @@ def shift_past(draft: Draft, number: int, other: int) -> None:
     call, choices = draft.calls[draft.operations[number].call], draft.choices
     step = 1 if choices[other].rank_h > choices[number].rank_h else -1
     rank_h = choices[other].rank_h + step * GAP_H
-    while call.first <= number <= call.last and not draft.operations[number].is_kept and step * (rank_h - choices[number].rank_h) > 0:
+    while (
+        call.first <= number <= call.last
+        and not draft.operations[number].is_kept
+        and step * (rank_h - choices[number].rank_h) > 0
+    ):
         edit(draft, number)
         choices[number].rank_h, choices[number].not_before_h = rank_h, -inf
         number, rank_h = number + step, rank_h + step * GAP_H
@@ -65,7 +69,12 @@ def lift_call(draft: Draft, menu: Menu, number: int, berth: int) -> None:
             count = count_bits(choice.arms) if chance(rng, 0.75) else 1 + below(rng, rng.max_arms)
             arms = cheapest_arms(menu, offer, ~taken, count)
             if not arms or chance(rng, 0.05):  # the cheapest arm may be out
-                arms = cheapest_arms(menu, offer, ~cheapest_arms(menu, offer, NONE, below(rng, menu.offers[offer].arm_count)), count)
+                arms = cheapest_arms(
+                    menu,
+                    offer,
+                    ~cheapest_arms(menu, offer, NONE, below(rng, menu.offers[offer].arm_count)),
+                    count,
+                )
             choice.berth, choice.arms, draft.marks[each].route_wish = berth, arms, LIKE_ROUTE
             taken = arms if call.parallel > 1 and chance(rng, 0.8) else ZERO
 
@@ -77,7 +86,13 @@ def seat(draft: Draft, number: int, hour: float, is_exact: bool) -> None:
     Unless the hour `is_exact`, it ranks at about the hour when it will start, so that it takes its turn for
     lines and tanks fairly. Some of the calls that it then delays may be ranked anew too.
     """
-    rng, holds, choices, operations, marks = draft.state[0], draft.holds, draft.choices, draft.operations, draft.marks
+    rng, holds, choices, operations, marks = (
+        draft.state[0],
+        draft.holds,
+        draft.choices,
+        draft.operations,
+        draft.marks,
+    )
     asset, call = choices[number].berth, draft.calls[operations[number].call]
     mooring_h = draft.assets[asset].mooring_h
     hold = seek(holds, choices, draft.cursors, asset, hour, number)
@@ -95,11 +110,18 @@ def seat(draft: Draft, number: int, hour: float, is_exact: bool) -> None:
             marks[count].chained, count = each, count + 1
         hour += operations[call.last].frees_berth_h - operations[call.first].start_h + mooring_h
         behind = holds[hold].operation
-        if ripples == 0 or behind == NONE or choices[behind].rank_h >= hour or draft.calls[operations[behind].call].is_moored:
+        if (
+            ripples == 0
+            or behind == NONE
+            or choices[behind].rank_h >= hour
+            or draft.calls[operations[behind].call].is_moored
+        ):
             break
         call, ripples = draft.calls[operations[behind].call], ripples - 1
         hold = holds[berth_hold(draft, call.last)].after
     high_h = choices[behind].rank_h if behind != NONE else inf
     for place in range(count):
         choice = choices[marks[place].chained]
-        choice.rank_h = low_h = max(low_h + GAP_H / 4, min(choice.rank_h, high_h - GAP_H / 4 * (count - place)))
+        choice.rank_h = low_h = max(
+            low_h + GAP_H / 4, min(choice.rank_h, high_h - GAP_H / 4 * (count - place))
+        )

@@ -13,7 +13,9 @@ _FIRST_HEATS = (0.2, 0.6, 2.0)  # as shares of a typical operation's hours
 _LAST_HEAT = 0.02
 
 
-def as_repair(settings: WalkSettings, nearest: Schedule, typical_h: float, rng: np.random.Generator) -> WalkSettings:
+def as_repair(
+    settings: WalkSettings, nearest: Schedule, typical_h: float, rng: np.random.Generator
+) -> WalkSettings:
     """Anneal on the broken rules alone, among the calls that arrive around one that breaks them.
 
     An ordinary walk prices rules ever higher, so it cannot break one to mend another. This one can, and
@@ -27,7 +29,9 @@ def as_repair(settings: WalkSettings, nearest: Schedule, typical_h: float, rng: 
     usd_per_excess_h = _RULE_WEIGHT * settings.least_usd_per_excess_h
     return replace(
         settings,
-        movers=[each for call in calls[max(0, middle - reach) : middle + reach + 1] for each in call.operations],
+        movers=[
+            each for call in calls[max(0, middle - reach) : middle + reach + 1] for each in call.operations
+        ],
         least_usd_per_excess_h=usd_per_excess_h,
         most_usd_per_excess_h=usd_per_excess_h,
         first_temperature_usd=float(rng.choice(_FIRST_HEATS)) * typical_h * usd_per_excess_h,

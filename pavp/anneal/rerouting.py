@@ -15,7 +15,12 @@ from pavp.scheduling.timetable import Timetable
 @inlined
 def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) -> bool:
     """Equip the operation with the route that its mark wishes for. Returns whether there is any route."""
-    rng, choice, operation, mark = draft.state[0], draft.choices[number], draft.operations[number], draft.marks[number]
+    rng, choice, operation, mark = (
+        draft.state[0],
+        draft.choices[number],
+        draft.operations[number],
+        draft.marks[number],
+    )
     wish, busy = mark.route_wish, ZERO
     if wish == FREE_ROUTE:
         busy, choice.avoid = _busy_lines(timetable, draft, number, len(book.ends)), 0
@@ -32,7 +37,9 @@ def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) ->
             least, choice.route = (1 << 30, inf), 0
             for route in range(entry.route_count if entry.route_count > 1 or busy else 0):
                 found = book.routes[entry.first_route + route]
-                strange = count_bits(found.line_bits & busy if wish == FREE_ROUTE else found.line_bits ^ mark.line_bits)
+                strange = count_bits(
+                    found.line_bits & busy if wish == FREE_ROUTE else found.line_bits ^ mark.line_bits
+                )
                 if (strange, found.length_m) < least:
                     least, choice.route = (strange, found.length_m), route
             if wish == OTHER_ROUTE and entry.route_count > 1:
@@ -53,10 +60,16 @@ def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) ->
 def _busy_lines(timetable: Timetable, draft: Draft, number: int, first_line: int) -> int:
     """The lines that others hold, or that are out, in the hours when the operation would like to run."""
     operation, holds, busy = draft.operations[number], draft.holds, ZERO
-    from_h = min(draft.choices[number].rank_h, operation.ready_h) if draft.choices[number].rank_h == operation.start_h else draft.choices[number].rank_h
+    from_h = (
+        min(draft.choices[number].rank_h, operation.ready_h)
+        if draft.choices[number].rank_h == operation.start_h
+        else draft.choices[number].rank_h
+    )
     to_h = from_h + operation.duration_h
     for line in range(first_line, len(draft.assets)):
         hold = seek(holds, draft.choices, draft.cursors, line, to_h, NONE)
-        if draft.operations[holds[hold].operation].end_h > from_h or is_out(timetable.spans, draft.assets[line], from_h, to_h):
+        if draft.operations[holds[hold].operation].end_h > from_h or is_out(
+            timetable.spans, draft.assets[line], from_h, to_h
+        ):
             busy |= 1 << line % LINE_BITS
     return busy

@@ -48,7 +48,11 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
     state, marks, holds, operations = draft.state[0], draft.marks, draft.holds, draft.operations
     if not _relink(draft, max_energy < inf):
         return False
-    edited_left, old_excess_h, has_changeovers = state.edited_count, score.excess_h, timetable.rules[0].has_changeovers
+    edited_left, old_excess_h, has_changeovers = (
+        state.edited_count,
+        score.excess_h,
+        timetable.rules[0].has_changeovers,
+    )
     while state.pending_count:
         state.pending_count -= 1
         number = marks[state.pending_count].pending
@@ -72,15 +76,26 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
         edited_left -= mark.is_edited
         sooner_h = was.end_h - operation.end_h
         if number != call.last:
-            _wake(marks, draft.choices, state, number + 1, max(sooner_h, was.start_h - operation.start_h), 0.0)
+            _wake(
+                marks, draft.choices, state, number + 1, max(sooner_h, was.start_h - operation.start_h), 0.0
+            )
         elif is_new or was.frees_berth_h != operation.frees_berth_h:
             if call.vessels_next != NONE:
-                _wake(marks, draft.choices, state, call.vessels_next, was.frees_berth_h - operation.frees_berth_h, 0.0)
+                _wake(
+                    marks,
+                    draft.choices,
+                    state,
+                    call.vessels_next,
+                    was.frees_berth_h - operation.frees_berth_h,
+                    0.0,
+                )
             _tell(draft, holds[first].after, was.frees_berth_h, operation.frees_berth_h, is_new)
         for hold in range(first + 1, first + 1 + choice.tank_count):
             old, change_h = before_move(holds, hold), 0.0
             if old.asset == holds[hold].asset and old.level_m3 != holds[hold].level_m3:
-                change_h = abs(old.level_m3 - holds[hold].level_m3) / max(1e-9, abs(draft.assets[old.asset].inflow_m3h))
+                change_h = abs(old.level_m3 - holds[hold].level_m3) / max(
+                    1e-9, abs(draft.assets[old.asset].inflow_m3h)
+                )
             if is_new or sooner_h or change_h:
                 _tell(draft, holds[hold].after, was.end_h + change_h, operation.end_h, True)
         if is_new or sooner_h:
@@ -88,7 +103,10 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
                 _tell(draft, holds[hold].after, was.end_h, operation.end_h, is_new or has_changeovers)
 
         if edited_left <= 0:
-            cost_usd, delay = score.cost_usd - state.gain_usd, score.delay - prices.delay_per_gain_h * state.gain_h
+            cost_usd, delay = (
+                score.cost_usd - state.gain_usd,
+                score.delay - prices.delay_per_gain_h * state.gain_h,
+            )
             if energy(prices, cost_usd, delay, max(0.0, score.excess_h - old_excess_h)) > max_energy:
                 return False
     return True
@@ -103,7 +121,11 @@ def _relink(draft: Draft, is_checked: bool) -> bool:
         number = marks[position].saved
         first = berth_hold(draft, number)
         for hold in range(first, first + draft.operations[number].hold_count):
-            link(holds, hold, seek(holds, choices, draft.cursors, holds[hold].asset, choices[number].rank_h, number))
+            link(
+                holds,
+                hold,
+                seek(holds, choices, draft.cursors, holds[hold].asset, choices[number].rank_h, number),
+            )
         _wake(marks, choices, state, number, 0.0, 0.0)
     for position in range(state.edited_count if is_checked else 0):
         number = marks[position].saved
@@ -125,7 +147,10 @@ def _relink(draft: Draft, is_checked: bool) -> bool:
             _wake(marks, choices, state, call.first, inf, 0.0)
         for hold in range(first, first + was.hold_count):
             follower = before_move(holds, hold).after
-            if not marks[holds[follower].operation].is_edited and holds[holds[follower].before].operation != number:
+            if (
+                not marks[holds[follower].operation].is_edited
+                and holds[holds[follower].before].operation != number
+            ):
                 _tell(draft, follower, was.frees_berth_h if hold == first else was.end_h, -inf, True)
     return True
 
@@ -139,7 +164,12 @@ def _tell(draft: Draft, hold: int, was_free_h: float, free_h: float, is_certain:
         earliest_h = draft.calls[operation.call].earliest_moor_h
         needed_h = operation.moor_h if hold == berth_hold(draft, number) else operation.start_h
         was_in_the_way = was_free_h > (needed_h - SLACK_H if state.is_smooth else earliest_h)
-        if is_certain or was_in_the_way or free_h > (needed_h if state.is_smooth else earliest_h) or operation.excess_h:
+        if (
+            is_certain
+            or was_in_the_way
+            or free_h > (needed_h if state.is_smooth else earliest_h)
+            or operation.excess_h
+        ):
             is_tank = draft.assets[draft.holds[hold].asset].inflow_m3h != 0
             gain_h = min(needed_h - earliest_h, was_free_h - free_h) if was_in_the_way or is_tank else 0.0
             _wake(draft.marks, draft.choices, state, number, gain_h, operation.cost_usd - operation.base_usd)

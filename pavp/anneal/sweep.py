@@ -69,7 +69,11 @@ class _Sweep:
     def __init__(self, case: Case, request: Request) -> None:
         first_come = first_come_schedule(case)
         self.backlog = backlog = first_come.backlog
-        self.request, self.rng, self.is_total = request, np.random.default_rng(request.seed), request.objective == "total"
+        self.request, self.rng, self.is_total = (
+            request,
+            np.random.default_rng(request.seed),
+            request.objective == "total",
+        )
         self.scheduler = Scheduler(backlog, request.objective)
         parcel_count = len(backlog.parcels)
         self.budget = inf if request.time_limit_s else default_evaluations(parcel_count)
@@ -85,7 +89,10 @@ class _Sweep:
         self.cheapest_start = None if self.is_total else cheapest_first_schedule(backlog)
         # What a move typically changes. The first round measures the cost; this is a guess for that round.
         placed, calls = first_come.operations[backlog.operations], self.scheduler.timetable.calls
-        self.typical_h, self.typical_usd = float(placed["duration_h"].mean()), 0.1 * float(placed["cost_usd"].mean())
+        self.typical_h, self.typical_usd = (
+            float(placed["duration_h"].mean()),
+            0.1 * float(placed["cost_usd"].mean()),
+        )
         self.delay_per_h = float((calls["per_hour"] + calls["per_any_hour"]).mean())
 
         menu = build_menu(backlog)
@@ -93,7 +100,9 @@ class _Sweep:
         for _ in range(self.threads):
             scheduler = Scheduler(backlog, request.objective, entry_bits=_ENTRY_BITS)
             timetable, draft = new_draft(scheduler.timetable, backlog)
-            walker = Walker(timetable, scheduler.book, draft, menu, move_table(backlog, menu), np.zeros(2, SCORE))
+            walker = Walker(
+                timetable, scheduler.book, draft, menu, move_table(backlog, menu), np.zeros(2, SCORE)
+            )
             archive = new_archive(self.front.capacity, start)
             self.idle.put((walker, archive))
         nobody = np.zeros(0, np.int64)
@@ -141,7 +150,10 @@ class _Sweep:
             total = min(max(round(share * self.budget), worthwhile), self.budget - self.evaluations)
             lengths = [(total + walk) // count for walk in range(count)]
         prices = [1.0] * count if self.is_total else self._prices(number, count)
-        walks = [self._settings(price, pace, length, seconds) for price, length in zip(prices, lengths, strict=True)]
+        walks = [
+            self._settings(price, pace, length, seconds)
+            for price, length in zip(prices, lengths, strict=True)
+        ]
         if not self.front.genomes:
             if self.evaluations > self.improved_at:
                 nearest = self._schedule(self.front.nearest)
@@ -198,7 +210,9 @@ class _Sweep:
         if self.is_total and front.genomes:
             front.keep_best_at(1.0)
         if is_first:
-            self.typical_usd = round(sum(outcome.cost_change_usd for outcome in outcomes) / self.evaluations, 6)
+            self.typical_usd = round(
+                sum(outcome.cost_change_usd for outcome in outcomes) / self.evaluations, 6
+            )
         nearest = min(outcomes, key=lambda outcome: outcome.nearest_excess_h)
         is_nearer = nearest.nearest_excess_h < front.nearest_excess_h - 1e-6
         if is_nearer:

@@ -18,7 +18,10 @@ def trade_tanks(draft: Draft, menu: Menu, number: int, other: int) -> bool:
     my_first, their_first, count = number * rng.pick_width, other * rng.pick_width, 1
     trades_all = chance(rng, 0.3)
     if not trades_all:
-        my_first, their_first = my_first + below(rng, mine.tank_count), their_first + below(rng, theirs.tank_count)
+        my_first, their_first = (
+            my_first + below(rng, mine.tank_count),
+            their_first + below(rng, theirs.tank_count),
+        )
     my_tank, their_tank = picks[my_first].tank, picks[their_first].tank
     if (
         my_tank == their_tank
@@ -29,7 +32,11 @@ def trade_tanks(draft: Draft, menu: Menu, number: int, other: int) -> bool:
     for each in (number, other):
         edit(draft, each)
     if trades_all:
-        count, mine.tank_count, theirs.tank_count = max(mine.tank_count, theirs.tank_count), theirs.tank_count, mine.tank_count
+        count, mine.tank_count, theirs.tank_count = (
+            max(mine.tank_count, theirs.tank_count),
+            theirs.tank_count,
+            mine.tank_count,
+        )
     for slot in range(count):
         my_pick, their_pick = picks[my_first + slot], picks[their_first + slot]
         my_pick.tank, their_pick.tank = their_pick.tank, my_pick.tank
@@ -46,7 +53,12 @@ def pass_tanks_on(draft: Draft, menu: Menu, number: int, prices: Record) -> bool
     rng, marks, picks, choices = draft.state[0], draft.marks, draft.picks, draft.choices
     given_up = picks[number * rng.pick_width + below(rng, choices[number].tank_count)].tank
     marks[0].chained, marks[0].chained_tank = number, given_up
-    change_usd, least_usd, length, last_tank = -_way_usd(draft, menu, number, given_up, prices), inf, ZERO, given_up
+    change_usd, least_usd, length, last_tank = (
+        -_way_usd(draft, menu, number, given_up, prices),
+        inf,
+        ZERO,
+        given_up,
+    )
     for link in range(min(_LONGEST_CHAIN, len(marks) - 1)):
         taker = marks[link].chained
         offer = menu.offers[menu.offer_of[taker, choices[taker].berth]]
@@ -76,7 +88,9 @@ def pass_tanks_on(draft: Draft, menu: Menu, number: int, prices: Record) -> bool
     for link in range(length):
         taker = marks[link].chained
         edit(draft, taker)
-        pick = picks[slot_of(picks, taker * rng.pick_width, choices[taker].tank_count, marks[link].chained_tank)]
+        pick = picks[
+            slot_of(picks, taker * rng.pick_width, choices[taker].tank_count, marks[link].chained_tank)
+        ]
         pick.tank, pick.wanted_m3 = marks[link + 1].chained_tank if link + 1 < length else last_tank, inf
     return length > 0
 

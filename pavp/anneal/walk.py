@@ -52,7 +52,9 @@ class Walker(NamedTuple):
 
 
 @entry_point
-def walk(walker: Walker, archive: Archive, stretches: Records, movers: Ints, genome: Genome, order: Ints) -> None:
+def walk(
+    walker: Walker, archive: Archive, stretches: Records, movers: Ints, genome: Genome, order: Ints
+) -> None:
     """Anneal, offering every feasible plan to the archive. Moves start from the `movers`, in turn.
 
     `genome` is the start, if the stretch says so, and `order` its operations by rank, the last first.
@@ -72,16 +74,23 @@ def walk(walker: Walker, archive: Archive, stretches: Records, movers: Ints, gen
                 is_possible = True
             else:
                 stretch.position = stretch.position + 1 if stretch.position + 1 < len(movers) else 0
-                move, number = walker.move_table[below(state, len(walker.move_table))], movers[stretch.position]
+                move, number = (
+                    walker.move_table[below(state, len(walker.move_table))],
+                    movers[stretch.position],
+                )
                 if current.idle and chance(state, 0.3):
                     move = TIDY
                     while not draft.operations[number].idle_tanks:
                         number = number + 1 if number + 1 < len(draft.marks) else 0
-                is_possible = not draft.operations[number].is_kept and propose(draft, walker.menu, move, number, stretch)
+                is_possible = not draft.operations[number].is_kept and propose(
+                    draft, walker.menu, move, number, stretch
+                )
             for place in range(state.edited_count if is_possible else 0):
                 number = draft.marks[place].saved
                 if is_start or draft.marks[number].route_wish != SAME_ROUTE:
-                    is_possible = (reroute(walker.timetable, walker.book, draft, number) or is_start) and is_possible
+                    is_possible = (
+                        reroute(walker.timetable, walker.book, draft, number) or is_start
+                    ) and is_possible
             if is_possible:
                 break
             conclude(draft, False)
@@ -96,21 +105,28 @@ def walk(walker: Walker, archive: Archive, stretches: Records, movers: Ints, gen
             if is_whole and on_trial.broken == 0 and on_trial.idle == 0:
                 stretch.least_excess_h = 0.0
                 if not on_trial.cost_usd + on_trial.delay >= stretch.best_total_usd:
-                    stretch.best_total_usd = np.minimum(stretch.best_total_usd, on_trial.cost_usd + on_trial.delay)
+                    stretch.best_total_usd = np.minimum(
+                        stretch.best_total_usd, on_trial.cost_usd + on_trial.delay
+                    )
                     slot = offer(archive, on_trial, stretch.usd_per_delay)
                     if slot != NOT_KEPT:
                         _store(draft, archive.choices[slot], archive.picks[slot])
             elif is_whole and on_trial.broken and on_trial.excess_h < stretch.least_excess_h:
                 stretch.least_excess_h = on_trial.excess_h
                 _store(draft, genome.choices, genome.picks)
-            keep = is_whole and energy(stretch, on_trial.cost_usd, on_trial.delay, on_trial.excess_h) <= max_energy
+            keep = (
+                is_whole
+                and energy(stretch, on_trial.cost_usd, on_trial.delay, on_trial.excess_h) <= max_energy
+            )
             conclude(draft, keep)
             if keep:
                 scores[CURRENT] = on_trial
         if evaluation % _ADAPT_EVERY == 0:
             # Dearer while the walk breaks rules and cheaper while it does not, so that it follows the border.
             price = stretch.usd_per_excess_h * (1.1 if current.broken else 0.95)
-            stretch.usd_per_excess_h = min(max(price, stretch.least_usd_per_excess_h), stretch.most_usd_per_excess_h)
+            stretch.usd_per_excess_h = min(
+                max(price, stretch.least_usd_per_excess_h), stretch.most_usd_per_excess_h
+            )
         stretch.temperature_usd *= cooling
 
 

@@ -28,8 +28,16 @@ def command(
     plans: Annotated[str, typer.Option(metavar="N|all", help="How many plans of the front to keep.")] = "50",
     demurrage: Annotated[
         float | None,
-        typer.Option(metavar="USD_PER_DAY", help="Recommend the least cost plus ship time at this rate."),
+        typer.Option(
+            metavar="USD_PER_DAY", help="The price of time for calls that have no rate of their own."
+        ),
     ] = None,
+    objective: Annotated[
+        str,
+        typer.Option(
+            metavar="front|total", help="The whole trade-off, or the one plan of least cost plus demurrage."
+        ),
+    ] = "front",
     algorithm: Annotated[
         str,
         typer.Option(
@@ -90,6 +98,7 @@ def command(
 
       pavp solve mixed-42
       pavp solve terminal vessels.csv --demurrage 30000 --out monday
+      pavp solve hub --objective total
       pavp solve mixed-42 --algorithm iniida --generations 1000 --seed 7
       pavp solve terminal late.csv --keep monday/plans.json --plan 12 --now 36
     """
@@ -120,6 +129,8 @@ def command(
             solution = solve(
                 case,
                 algorithm,
+                objective=objective,
+                demurrage_usd_per_day=demurrage if objective == "total" else None,
                 seed=seed,
                 generations=generations,
                 evaluations=evaluations,

@@ -6,8 +6,8 @@ from math import fsum
 from typing import NamedTuple
 
 from pavp.model import Case, Plan
-from pavp.model.pricing import plan_visits
 from pavp.model.plan import flow_order
+from pavp.model.pricing import plan_visits
 from pavp.scheduling.explanation import Wait
 
 

@@ -88,7 +88,9 @@ def _needs(network: Network, tanks: Sequence[str], bit: dict[str, int], has_para
     return needs
 
 
-def _unavoidable(graph: "nx.DiGraph[State]", sources: dict[State, int], on_segment: list[int]) -> dict[State, int]:
+def _unavoidable(
+    graph: "nx.DiGraph[State]", sources: dict[State, int], on_segment: list[int]
+) -> dict[State, int]:
     """For each state, what every way to it from the sources passes: its dominators."""
     passed, changed = dict(sources), list(sources)
     while changed:

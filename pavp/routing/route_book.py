@@ -163,11 +163,23 @@ def _graph(
         tanks = heap.network.terminal.tank_named
         for each in heap.network.segments:
             tail, head = (direction * len(node_number) + node_number[end] for end in (each.tail, each.head))
-            lines = [assets[node] for node in (each.tail, *each.nodes) if node in assets and node not in tanks]
+            lines = [
+                assets[node] for node in (each.tail, *each.nodes) if node in assets and node not in tanks
+            ]
             measures = (getattr(each, field) for field in list(SEGMENT.fields or ())[2:10])
             line_bits = sum({1 << line % LINE_BITS for line in lines})
             rows.append(
-                (tail, head, *measures, first_item + len(items), first_item + len(items) + len(lines), line_bits, first_leaving[tail], 0, 0)
+                (
+                    tail,
+                    head,
+                    *measures,
+                    first_item + len(items),
+                    first_item + len(items) + len(lines),
+                    line_bits,
+                    first_leaving[tail],
+                    0,
+                    0,
+                )
             )
             first_leaving[tail] = len(rows) - 1
             items += lines

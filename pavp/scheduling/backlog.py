@@ -11,10 +11,10 @@ from pavp.jit import Record, Records
 from pavp.model import Call, Case, Operation, Parcel, Stay
 from pavp.model.case import call_key
 from pavp.model.equations import interference
-from pavp.scheduling.faults import afloat_at, service_faults
 from pavp.routing.heap import heap_of
 from pavp.routing.lines import shared_lines
 from pavp.routing.service import Access, Service, opening_m3
+from pavp.scheduling.faults import afloat_at, service_faults
 
 _MOST_ARMS = 60  # of one berth: a set of them is the bits of one integer
 
@@ -83,7 +83,9 @@ class Backlog:
         """The engine's records of a choice, by name."""
         berth, arms, tank_count, *_ = choice.item()
         return Choice(
-            tuple(sorted(arm for arm in self.terminal.arms_of[self.assets[berth]] if self.arm_bit[arm] & arms)),
+            tuple(
+                sorted(arm for arm in self.terminal.arms_of[self.assets[berth]] if self.arm_bit[arm] & arms)
+            ),
             tuple(map(self.assets.__getitem__, picks["tank"][:tank_count].tolist())),
         )
 
@@ -142,4 +144,6 @@ class Backlog:
                 berths = afloat_at(self.terminal, call, common)
             places = range(len(self.parcels), len(self.parcels) + len(parcels))
             self.parcels += parcels
-            self.all_calls.append(QueuedCall(call, range(first, len(self.all_parcels)), places, tuple(berths), stay))
+            self.all_calls.append(
+                QueuedCall(call, range(first, len(self.all_parcels)), places, tuple(berths), stay)
+            )

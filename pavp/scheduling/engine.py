@@ -44,8 +44,18 @@ def equip(timetable: Timetable, number: int, route: Record, lists: Records) -> N
 @inlined
 def place(timetable: Timetable, number: int) -> None:
     """Time an operation behind the holds before its own, and say what it costs and which rules it breaks."""
-    rules, operations, holds, assets = timetable.rules[0], timetable.operations, timetable.holds, timetable.assets
-    operation, choice, spans, pushes = operations[number], timetable.choices[number], timetable.spans, timetable.pushes
+    rules, operations, holds, assets = (
+        timetable.rules[0],
+        timetable.operations,
+        timetable.holds,
+        timetable.assets,
+    )
+    operation, choice, spans, pushes = (
+        operations[number],
+        timetable.choices[number],
+        timetable.spans,
+        timetable.pushes,
+    )
     call, berth = timetable.calls[operation.call], assets[choice.berth]
     on_berth, low_water = first_hold(timetable, number), timetable.low_water[operation.call, choice.berth]
     first_tank, first_line = on_berth + 1, on_berth + 1 + choice.tank_count
@@ -93,7 +103,9 @@ def place(timetable: Timetable, number: int) -> None:
         if len(spans) > 1:
             for hold in range(on_berth, end_hold):  # 11
                 if assets[holds[hold].asset].outages != NO_SPANS:
-                    open_h = _first_gap_h(spans, assets[holds[hold].asset].outages, start_h, operation.duration_h)
+                    open_h = _first_gap_h(
+                        spans, assets[holds[hold].asset].outages, start_h, operation.duration_h
+                    )
                     if open_h > start_h:
                         start_h = _push(rules, pushes, number, why.OUTAGE, hold, start_h, open_h)
                         has_outages = True
@@ -135,12 +147,18 @@ def place(timetable: Timetable, number: int) -> None:
         operation.late_h = operation.overwait_h = operation.closed_h = 0.0
         operation.rewind_h = inf
     operation.excess_h = (
-        operation.late_h + operation.overwait_h + operation.unplaced_h + operation.closed_h + operation.unrouted
+        operation.late_h
+        + operation.overwait_h
+        + operation.unplaced_h
+        + operation.closed_h
+        + operation.unrouted
     )
 
 
 @inlined
-def _push(rules: Record, pushes: Records, number: int, reason: int, hold: int, hour: float, to_h: float) -> float:
+def _push(
+    rules: Record, pushes: Records, number: int, reason: int, hold: int, hour: float, to_h: float
+) -> float:
     """The later of two hours. If the second is that, or as late, its reason is logged."""
     if len(pushes) and to_h >= hour:
         if rules.push_count < len(pushes):
@@ -200,20 +218,35 @@ def _beyond_h(spans: Records, first: int, hour: float) -> float:
 
 
 @inlined
-def _first_move_h(timetable: Timetable, number: int, hold: int, low_water: int, hour: float, duration_h: float) -> float:
+def _first_move_h(
+    timetable: Timetable, number: int, hold: int, low_water: int, hour: float, duration_h: float
+) -> float:
     """16: the first hour from this one at which a call has the water, and leave, to come or go."""
     rules, spans, pushes = timetable.rules[0], timetable.spans, timetable.pushes
     closures, asked_h = timetable.assets[timetable.choices[number].berth].closures, -inf
     while hour > asked_h and (low_water != NO_SPANS or closures != NO_SPANS):
-        asked_h = _push(rules, pushes, number, why.TIDE, hold, hour, _first_gap_h(spans, low_water, hour, duration_h))
-        hour = _push(rules, pushes, number, why.CLOSURE, hold, asked_h, _first_gap_h(spans, closures, asked_h, duration_h))
+        asked_h = _push(
+            rules, pushes, number, why.TIDE, hold, hour, _first_gap_h(spans, low_water, hour, duration_h)
+        )
+        hour = _push(
+            rules,
+            pushes,
+            number,
+            why.CLOSURE,
+            hold,
+            asked_h,
+            _first_gap_h(spans, closures, asked_h, duration_h),
+        )
     return hour
 
 
 @inlined
 def _may_move(spans: Records, berth: Record, low_water: int, hour: float) -> bool:
     for first in (low_water, berth.closures):
-        if first != NO_SPANS and spans[_next_span(spans, first, hour)].from_h < hour + berth.mooring_h - SLACK_H:
+        if (
+            first != NO_SPANS
+            and spans[_next_span(spans, first, hour)].from_h < hour + berth.mooring_h - SLACK_H
+        ):
             return False
     return True
 
@@ -225,7 +258,15 @@ def _sail_h(timetable: Timetable, last: int, low_water: int) -> float:
     unmooring_h, hour = timetable.assets[timetable.choices[last].berth].unmooring_h, -inf
     for number in range(call.first, last + 1):
         hour = max(hour, timetable.operations[number].end_h)
-    hour = _push(timetable.rules[0], timetable.pushes, last, why.REPLAN, SAILING, hour, call.earliest_unmoor_h if not call.is_gone else -inf)
+    hour = _push(
+        timetable.rules[0],
+        timetable.pushes,
+        last,
+        why.REPLAN,
+        SAILING,
+        hour,
+        call.earliest_unmoor_h if not call.is_gone else -inf,
+    )
     hour = _first_move_h(timetable, last, SAILING, low_water, hour, unmooring_h)
     return (call.earliest_unmoor_h if call.is_gone else hour) + unmooring_h
 
@@ -254,7 +295,9 @@ def _closed_for_good_h(timetable: Timetable, number: int) -> float:
     if number == call.first and not call.is_moored:
         berth = timetable.choices[number].berth
         moored_h = operation.moor_h + timetable.assets[berth].mooring_h
-        closed_h = max(closed_h, _beyond_h(spans, timetable.low_water[operation.call, berth].arriving, moored_h))
+        closed_h = max(
+            closed_h, _beyond_h(spans, timetable.low_water[operation.call, berth].arriving, moored_h)
+        )
     return max(closed_h, _stranded_h(timetable, number)) if number == call.last else closed_h
 
 

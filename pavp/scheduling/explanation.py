@@ -71,7 +71,9 @@ def explain(case: Case, plan: Plan) -> Explanation:
     stays = tuple(visit.stay for visit in plan_visits(case, plan))
     backlog = Backlog(replace(case, kept=plan.operations, kept_stays=stays, now_h=-inf))
     account = _Account(backlog, _replay(backlog), case.now_h)
-    levels = {tank.name: list(account.levels(backlog.asset_number[tank.name])) for tank in case.terminal.tanks}
+    levels = {
+        tank.name: list(account.levels(backlog.asset_number[tank.name])) for tank in case.terminal.tanks
+    }
     return Explanation([wait for call in backlog.all_calls for wait in account.waits(call)], levels)
 
 
@@ -97,14 +99,20 @@ class _Account:
     def __init__(self, backlog: Backlog, timetable: Timetable, now_h: float) -> None:
         self.backlog, self.timetable, self.now_h = backlog, timetable, now_h
         self.pushes = defaultdict(list)
-        for number, reason, hold, from_h, to_h in timetable.pushes[: timetable.rules[0]["push_count"]].tolist():
+        for number, reason, hold, from_h, to_h in timetable.pushes[
+            : timetable.rules[0]["push_count"]
+        ].tolist():
             if to_h > from_h and reason != why.MOORING:
                 self.pushes[number].append(_Push(reason, hold, to_h))
 
     def waits(self, call: QueuedCall) -> Iterator[Wait]:
         """At anchor, then alongside before each parcel, and before it sails."""
         assert call.stay is not None
-        berth, first, last = self.backlog.terminal.berth_named[call.berths[0]], call.operations[0], call.operations[-1]
+        berth, first, last = (
+            self.backlog.terminal.berth_named[call.berths[0]],
+            call.operations[0],
+            call.operations[-1],
+        )
         to_start = {n: [push for push in self.pushes[n] if push.hold != SAILING] for n in call.operations}
         to_moor = [
             push if push.reason < why.MOORING else push._replace(to_h=push.to_h - berth.mooring_h)
@@ -130,7 +138,18 @@ class _Account:
                 cause, kind, assets = self._cause(operation, push)
                 if waits and waits[-1].cause == cause:
                     hour = waits.pop().start_h
-                waits.append(Wait(operation.vessel, operation.arrival_h, operation.cargo, hour, end_h, cause, kind, assets))
+                waits.append(
+                    Wait(
+                        operation.vessel,
+                        operation.arrival_h,
+                        operation.cargo,
+                        hour,
+                        end_h,
+                        cause,
+                        kind,
+                        assets,
+                    )
+                )
                 hour = end_h
         return iter(waits)
 
@@ -179,8 +198,15 @@ class _Account:
             next_h = operation.start_h if operation else inf
             if hour < left.rests_until_h < next_h:
                 yield Level(float(left.rests_until_h), float(left.level_m3), "settled")
-            if tank.inflow_m3h and left.rests_until_h < (stop_h := float(plain(stops_h)(tank, left))) < next_h:
-                yield Level(stop_h, float(tank.capacity_m3), "full") if tank.inflow_m3h > 0 else Level(stop_h, 0.0, "empty")
+            if (
+                tank.inflow_m3h
+                and left.rests_until_h < (stop_h := float(plain(stops_h)(tank, left))) < next_h
+            ):
+                yield (
+                    Level(stop_h, float(tank.capacity_m3), "full")
+                    if tank.inflow_m3h > 0
+                    else Level(stop_h, 0.0, "empty")
+                )
             if operation is None:
                 return
             what, change_m3 = ("load", -hold.share_m3) if operation.is_load else ("receipt", hold.share_m3)

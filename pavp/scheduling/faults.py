@@ -7,11 +7,11 @@ from math import inf
 import networkx as nx
 
 from pavp.model import Berth, Call, Case, Parcel, Terminal
-from pavp.scheduling.closures import low_water_spans
 from pavp.model.parameters import TOLERANCE_H
 from pavp.model.plan import DISCHARGE, LOAD
 from pavp.routing.heap import heap_of
 from pavp.routing.service import SLACK_M3, Service, opening_m3, recovers
+from pavp.scheduling.closures import low_water_spans
 
 
 def service_faults(case: Case) -> list[str]:
@@ -30,7 +30,9 @@ def service_faults(case: Case) -> list[str]:
         if berths and all(berths):
             common = set.intersection(*berths, *({kept[row].berth} for row in call.parcels if row in kept))
             if not common:
-                faults.append(f"{parcels[0].label}: a call stays at one berth, but none serves all its parcels.")
+                faults.append(
+                    f"{parcels[0].label}: a call stays at one berth, but none serves all its parcels."
+                )
             elif len(parcels) == len(call.parcels) and not afloat_at(case.terminal, call, common):
                 faults.append(f"{parcels[0].label}: {_why_aground(case.terminal, call, common)}.")
     return faults + list(_shortfalls(service, servable, case.parcels))
@@ -108,7 +110,9 @@ def _why_aground(terminal: Terminal, call: Call, berths: Iterable[str]) -> str:
     draught_m = max(call.draught_m, call.sailing_draught_m)
     needed_m = draught_m + terminal.parameters.under_keel_m - deepest.approach_depth_m
     heights_m = [point.height_m for point in terminal.tides if point.time_h >= call.arrival_h]
-    tide = f"the highest after its arrival is {max(heights_m):g} m" if heights_m else "no tide table covers it"
+    tide = (
+        f"the highest after its arrival is {max(heights_m):g} m" if heights_m else "no tide table covers it"
+    )
     return (
         f"no tide floats it for long enough to come and go: {draught_m:g} m of draught needs "
         f"{needed_m:.2f} m of tide at berth {deepest.name}, and {tide}"
@@ -143,7 +147,9 @@ def _why_no_route(service: Service, parcel: Parcel, berths: list[str]) -> str:
     if any((arm, tank) in heap.paths for arm in arms for tank in tanks):
         closed = ", ".join(sorted(service.closed_to(parcel)))
         useless = "starts at an empty tank" if parcel.is_load else "ends at a full tank"
-        return f"every route found {between} {useless}" + f" or needs what is out for good: {closed}" * bool(closed)
+        return f"every route found {between} {useless}" + f" or needs what is out for good: {closed}" * bool(
+            closed
+        )
     sources = [(arm, heap.network.passed_at_arm) for arm in arms]
     layers = nx.bfs_layers(heap.network.graph_to(min(tanks)), sources)
     if any(node in tanks for layer in layers for node, _ in layer):

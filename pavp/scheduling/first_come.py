@@ -102,10 +102,14 @@ class _Dispatcher:
         terminal, groups = self.backlog.terminal, defaultdict(list)
         for arm, tanks in access.items():
             spans = outage_spans(terminal, arm, to_h) if arm in terminal.outages_of else ()
-            groups[tanks, *(span for span in spans if span[1] == inf or (span[0] < to_h and from_h < span[1]))].append(arm)
+            groups[
+                tanks, *(span for span in spans if span[1] == inf or (span[0] < to_h and from_h < span[1]))
+            ].append(arm)
         return sorted(groups.values(), key=lambda group: -len(access[group[0]]))
 
-    def _widest(self, parcel: Parcel, access: Access, group: list[str], ranking: int, promised: set[str]) -> Choice:
+    def _widest(
+        self, parcel: Parcel, access: Access, group: list[str], ranking: int, promised: set[str]
+    ) -> Choice:
         """Tanks for the group's first arm, and every arm that reaches them, those of the group first.
 
         Tanks `promised` to the call's other parcels go last.
@@ -114,9 +118,22 @@ class _Dispatcher:
         for name in access[lead]:
             tank, number = backlog.terminal.tank_named[name], backlog.asset_number[name]
             m3 = self._levels_m3[number] if parcel.is_load else tank.capacity_m3 - self._levels_m3[number]
-            offered_m3[name] = m3 = tank.capacity_m3 if not self.is_hurried and recovers(tank, parcel.is_load) else m3
-            is_last = m3 <= 0 or (self._is_held[number] if self.is_hurried else ranking == _NEAREST_WHOLE and m3 < parcel.volume_m3)
-            keys.append((is_last, name in promised, -m3 if ranking == _ROOMIEST else self._effort(parcel, lead, name), name))
+            offered_m3[name] = m3 = (
+                tank.capacity_m3 if not self.is_hurried and recovers(tank, parcel.is_load) else m3
+            )
+            is_last = m3 <= 0 or (
+                self._is_held[number]
+                if self.is_hurried
+                else ranking == _NEAREST_WHOLE and m3 < parcel.volume_m3
+            )
+            keys.append(
+                (
+                    is_last,
+                    name in promised,
+                    -m3 if ranking == _ROOMIEST else self._effort(parcel, lead, name),
+                    name,
+                )
+            )
         tanks, short_m3 = list[str](), parcel.volume_m3
         for *_, name in sorted(keys)[: backlog.max_tanks]:
             if short_m3 > 0:

@@ -31,6 +31,9 @@ def settle_turn(calls: Records, first: int, number: int, short_cargoes: int) -> 
         return False
     call.turn = SERVED
     for other in range(first, len(calls) if call.may_wait_for else first):
-        if calls[other].turn == PASSED_OVER and calls[other].takes & call.brings | calls[other].brings & call.takes:
+        if (
+            calls[other].turn == PASSED_OVER
+            and calls[other].takes & call.brings | calls[other].brings & call.takes
+        ):
             calls[other].turn = WAITING
     return True

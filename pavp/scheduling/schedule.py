@@ -100,7 +100,9 @@ class Schedule:
 
     def _closed(self, number: int) -> str:
         terminal, operation = self.backlog.terminal, self.operations[number]
-        held = [self.backlog.assets[asset] for asset in self.holds["asset"][number, : operation["hold_count"]]]
+        held = [
+            self.backlog.assets[asset] for asset in self.holds["asset"][number, : operation["hold_count"]]
+        ]
         out = [
             asset
             for asset in held

@@ -81,7 +81,9 @@ class Scheduler:
         picks = self.timetable.picks.reshape(-1, self.pick_width)
         return self.add(kept, self.timetable.choices[kept], picks[kept], AS_LISTED)
 
-    def schedule_of(self, operations: Sequence[int], choices: Records, picks: Records, manner: int) -> Schedule:
+    def schedule_of(
+        self, operations: Sequence[int], choices: Records, picks: Records, manner: int
+    ) -> Schedule:
         """The schedule that one candidate for all that is left would give. Changes nothing."""
         holds, count = self.timetable.holds.copy(), len(self._added)
         self.add(operations, choices, picks, manner)
@@ -102,7 +104,10 @@ class Scheduler:
             choices,
             timetable.picks.reshape(count, -1).copy(),
             timetable.holds[len(timetable.assets) :].reshape(count, -1)[["asset", "share_m3"]].copy(),
-            [self._segments[:, first:end].copy() for first, end in zip(self._offsets, self._offsets[1:], strict=False)],
+            [
+                self._segments[:, first:end].copy()
+                for first, end in zip(self._offsets, self._offsets[1:], strict=False)
+            ],
         )
 
     def frees_berth_h(self, berth: str) -> float:
@@ -119,7 +124,12 @@ class Scheduler:
         return levels_m3, is_held
 
     def _serve(
-        self, operations: Sequence[int], choices: Records, picks: Records, manner: int, segments: NDArray[np.bool_]
+        self,
+        operations: Sequence[int],
+        choices: Records,
+        picks: Records,
+        manner: int,
+        segments: NDArray[np.bool_],
     ) -> Floats:
         numbers, scores = np.array(operations, np.int64), np.zeros((len(choices), len(SCORES)))
         everyone = np.arange(len(self.backlog.all_parcels) if manner == serving.WHOLE_QUEUE else 0)
@@ -139,7 +149,9 @@ class Scheduler:
                 arms, tanks = self.backlog.named(
                     self.timetable.choices[number], self.timetable.picks[number * self.pick_width :]
                 )
-                self._unions = self._routers[direction].unions(arms, tanks, lambda: self._holding_back(number))
+                self._unions = self._routers[direction].unions(
+                    arms, tanks, lambda: self._holding_back(number)
+                )
             self._was_sound = said == serving.WAS_SOUND
             union = () if self._failure else next(self._unions, ())
             self.book.union[: len(union)] = [self._offsets[direction] + segment for segment in union]
@@ -155,7 +167,9 @@ class Scheduler:
         timetable = self.timetable
         ready_h, start_h, closed_h = timetable.operations[["ready_h", "start_h", "closed_h"]][number].tolist()
         pushes = timetable.pushes[: timetable.rules[0]["push_count"]].tolist()
-        for reasons in [(why.CLOSED,)] if closed_h else [(why.LINE, why.FLUSH), (why.OUTAGE,)] * (start_h > ready_h):
+        for reasons in (
+            [(why.CLOSED,)] if closed_h else [(why.LINE, why.FLUSH), (why.OUTAGE,)] * (start_h > ready_h)
+        ):
             holds = [hold for _, reason, hold, _, to_h in pushes if to_h >= start_h and reason in reasons]
             if holds:
                 return {self.backlog.assets[asset] for asset in timetable.holds["asset"][holds]}

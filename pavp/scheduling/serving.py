@@ -61,7 +61,9 @@ def serve(timetable: Timetable, book: RouteBook, batch: Batch, manner: int, uses
                 timetable.choices[number] = batch.choices[candidate, column]
                 choice.moor_from_h = max(choice.moor_from_h, moor_from_h)
                 for slot in range(choice.tank_count):
-                    timetable.picks[number * batch.picks.shape[2] + slot] = batch.picks[candidate, column, slot]
+                    timetable.picks[number * batch.picks.shape[2] + slot] = batch.picks[
+                        candidate, column, slot
+                    ]
                 route = book.routes[_serve_operation(timetable, book, number, uses_ask, ask)]
                 for segment in range(batch.segments.shape[1] if len(batch.segments) else 0):
                     batch.segments[column, segment] = False
@@ -109,7 +111,9 @@ def _serve_operation(timetable: Timetable, book: RouteBook, number: int, uses_as
         elif not operation.is_kept:
             entry = find_routes(book, operation.direction, choice, timetable.picks, first_pick)
             first_route = route = entry.first_route + max(0, min(choice.route, entry.route_count - 1))
-            end_route = min(route + 1 if choice.route != NONE else len(book.routes), entry.first_route + entry.route_count)
+            end_route = min(
+                route + 1 if choice.route != NONE else len(book.routes), entry.first_route + entry.route_count
+            )
         least, placed, said = (inf, inf, inf, ZERO), NONE, NEW_SEARCH
         while True:
             size = ask(number, said) if uses_ask and not operation.is_kept else 0
@@ -160,4 +164,6 @@ def survey(timetable: Timetable, hour: float, levels_m3: Floats, is_held: NDArra
     for tank in range(len(levels_m3)):
         asset, left = timetable.assets[tank], timetable.holds[timetable.holds[tank].before]
         levels_m3[tank] = level_m3(asset, left, hour)
-        is_held[tank] = timetable.operations[left.operation].end_h > hour or is_out(timetable.spans, asset, hour, hour + 1)
+        is_held[tank] = timetable.operations[left.operation].end_h > hour or is_out(
+            timetable.spans, asset, hour, hour + 1
+        )

@@ -25,7 +25,9 @@ def stops_h(tank: Record, left: Record) -> float:
 
 
 @inlined
-def first_stock_h(operation: Record, assets: Records, holds: Records, first: int, end: int, hour: float) -> float:
+def first_stock_h(
+    operation: Record, assets: Records, holds: Records, first: int, end: int, hour: float
+) -> float:
     """The first hour from this one at which the tanks suffice, or else the last at which any of them gains.
 
     What they offer is piecewise linear in time: it bends where a tank's own flow starts or stops.

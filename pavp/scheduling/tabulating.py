@@ -31,7 +31,9 @@ def tabulate(backlog: Backlog, objective: str = "front", log_size: int = 0) -> T
     for name in rules.dtype.names or ():
         rules[name] = getattr(backlog.parameters, name, 0)
     rules["has_changeovers"] = bool(terminal.changeovers)
-    rules["pick_width"] = pick_width = max([backlog.max_tanks, *(len(op.tanks) for op in backlog.kept.values())])
+    rules["pick_width"] = pick_width = max(
+        [backlog.max_tanks, *(len(op.tanks) for op in backlog.kept.values())]
+    )
     line_count = len(backlog.assets) - len(terminal.tanks) - len(terminal.berths)
     rules["hold_width"] = hold_width = 1 + pick_width + line_count
 
@@ -98,7 +100,9 @@ def _horizon_h(backlog: Backlog) -> float:
 
     hours = [0.0, backlog.case.now_h, *(parcel.arrival_h for parcel in backlog.all_parcels)]
     hours += [outage.end_h for outage in outages if outage.end_h < inf]
-    hours += [operation.end_h for operation in backlog.kept.values()] + [each.time_h for each in terminal.tides[-1:]]
+    hours += [operation.end_h for operation in backlog.kept.values()] + [
+        each.time_h for each in terminal.tides[-1:]
+    ]
     return max(hours) + sum(map(longest_h, backlog.all_parcels))
 
 
@@ -133,7 +137,9 @@ def _low_water(backlog: Backlog, spans: _SpanLists) -> Records:
         for berth in map(terminal.berth_named.__getitem__, queued.berths):
             if berth.approach_depth_m < inf:
                 draughts_m = queued.call.draught_m, queued.call.sailing_draught_m
-                row[backlog.asset_number[berth.name]] = tuple(spans_at(berth.approach_depth_m, m) for m in draughts_m)
+                row[backlog.asset_number[berth.name]] = tuple(
+                    spans_at(berth.approach_depth_m, m) for m in draughts_m
+                )
     return table
 
 
@@ -171,13 +177,18 @@ def _calls(backlog: Backlog, cargoes: list[str], objective: str) -> Records:
     for number, (row, queued) in enumerate(zip(calls, backlog.all_calls, strict=True)):
         call, stay, operations = queued.call, queued.stay, queued.operations
         row["first"], row["last"], row["parallel"] = operations[0], operations[-1], call.parallel
-        row["arrival_h"], row["latest_moor_h"] = call.arrival_h, call.arrival_h + backlog.parameters.max_wait_h
+        row["arrival_h"], row["latest_moor_h"] = (
+            call.arrival_h,
+            call.arrival_h + backlog.parameters.max_wait_h,
+        )
         row["earliest_moor_h"], row["earliest_start_h"] = max(call.arrival_h, 0.0, now_h), now_h
         row["earliest_unmoor_h"] = now_h if stay else -inf
         if stay or operations[0] in backlog.kept:
             berth = backlog.terminal.berth_named[queued.berths[0]]
             row["is_moored"], row["is_gone"] = True, bool(stay and stay.sail_h < inf)
-            row["earliest_moor_h"] = stay.moor_h if stay else backlog.kept[operations[0]].start_h - berth.mooring_h
+            row["earliest_moor_h"] = (
+                stay.moor_h if stay else backlog.kept[operations[0]].start_h - berth.mooring_h
+            )
             if stay and stay.sail_h < inf:
                 row["earliest_unmoor_h"] = stay.sail_h - berth.unmooring_h
         row["per_any_hour"] = _TIE_USD_PER_H if objective == "total" else 1.0
@@ -195,14 +206,26 @@ def _calls(backlog: Backlog, cargoes: list[str], objective: str) -> Records:
 
 
 def _write_kept(backlog: Backlog, timetable: Timetable) -> None:
-    asset_number, (pick_width, hold_width) = backlog.asset_number, timetable.rules[["pick_width", "hold_width"]][0]
+    asset_number, (pick_width, hold_width) = (
+        backlog.asset_number,
+        timetable.rules[["pick_width", "hold_width"]][0],
+    )
     for number, kept in backlog.kept.items():
         lines = sorted(node for node in kept.nodes if node in asset_number and node not in kept.tanks)
         held = [asset_number[asset] for asset in (kept.berth, *kept.tanks, *lines)]
         timetable.holds["asset"][len(asset_number) + number * hold_width :][: len(held)] = held
         shares = [(asset_number[tank], share_m3) for tank, share_m3 in kept.tanks.items()]
         timetable.picks[number * pick_width :][: len(shares)] = shares
-        timetable.choices[number] = held[0], 0, len(shares), 0, 0, kept.start_h + _LONG_AGO_H, kept.start_h, -inf
+        timetable.choices[number] = (
+            held[0],
+            0,
+            len(shares),
+            0,
+            0,
+            kept.start_h + _LONG_AGO_H,
+            kept.start_h,
+            -inf,
+        )
         operation = timetable.operations[number]
         operation["is_kept"], operation["hold_count"] = True, len(held)
         operation["duration_h"] = kept.end_h - kept.start_h

@@ -15,10 +15,10 @@ from typing import Any, TypeAlias
 
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
+from pavp.anneal import anneal
 from pavp.errors import InputError
 from pavp.model import Case
 from pavp.search import genetic
-from pavp.anneal import anneal
 from pavp.search.evolution import Builder, evolve
 from pavp.search.run import Request, SearchResult
 from pavp.search.settings import (

@@ -89,7 +89,9 @@ class PavpProblem(Problem):
 
     def _start_engine(self) -> None:
         self._lock, uses_dijkstra = Lock(), self.routing == "dijkstra"
-        self._scheduler = Scheduler(self._backlog, self.objective, uses_dijkstra=uses_dijkstra, entry_bits=_ENTRY_BITS)
+        self._scheduler = Scheduler(
+            self._backlog, self.objective, uses_dijkstra=uses_dijkstra, entry_bits=_ENTRY_BITS
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name not in ("_lock", "_scheduler")}
