@@ -61,7 +61,7 @@ def entry_point(function: Function) -> Function:
 
 
 def record_type(**fields: type) -> np.dtype[np.void]:
-    """The type of an array whose rows have these fields, as attributes in kernels and in plain Python alike."""
+    """The type of an array whose rows have these fields, as attributes in kernels and in Python."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import chain
+from math import inf
 from pathlib import Path
 
 from pavp.errors import InputError
@@ -149,7 +150,8 @@ def _fully_connected(berths: tuple[Berth, ...], tanks: tuple[Tank, ...]) -> Term
     # No name from a file has a line break, so these clash with none.
     hub = Node("\nhub", "junction")
     arms = [Node(f"\narm {berth.name}", "arm", berth.name) for berth in berths]
-    pipes = [Pipe(arm.name, hub.name, 1) for arm in arms] + [Pipe(hub.name, tank.name, 1) for tank in tanks]
+    pipes = [Pipe(end, hub.name, 1, two_way=True) for end in [a.name for a in arms] + [t.name for t in tanks]]
+    berths = tuple(replace(berth, approach_depth_m=inf) for berth in berths)
     return Terminal(
         berths, (hub, *arms), tuple(pipes), tanks, parameters=Parameters(require_instruments=False)
     )

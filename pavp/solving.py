@@ -119,7 +119,9 @@ def _rows_to_keep(case: Case, front: NDArray[np.float64], count: int | None) -> 
     if count is None or len(front) <= count:
         return list(range(len(front)))
     baseline = first_come_first_served(case)
-    return shortlist(front, count, keep=knee(front, baseline and (baseline.cost_usd, baseline.time_h)))
+    return shortlist(
+        front, count, keep=knee(front, (baseline.cost_usd, baseline.time_h) if baseline else None)
+    )
 
 
 def _checked(case: Case, plan: Plan) -> Plan:

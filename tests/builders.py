@@ -12,7 +12,7 @@ from pavp.model import Berth, Case, Node, Outage, Parameters, Parcel, Pipe, Tank
 from pavp.scheduling.faults import service_faults
 
 TINY = Path(__file__).parent / "cases"
-TINY_NAMES = ["detour", "limits", "one-vessel", "outage", "two-cargoes"]  # those that the solver can plan
+TINY_NAMES = sorted(folder.name for folder in TINY.iterdir())
 
 
 def tiny(name):

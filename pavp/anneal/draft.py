@@ -48,7 +48,7 @@ STATE = record_type(
 
 
 class Draft(NamedTuple):
-    """A timetable's arrays. The first four have a second half, which keeps what the move in hand has changed."""
+    """A timetable's arrays. The first four have a second half, to keep what the move in hand changes."""
 
     operations: Records
     choices: Records
@@ -82,7 +82,8 @@ def new_draft(timetable: Timetable, backlog: Backlog) -> tuple[Timetable, Draft]
     state["has_lines"] = any(heap.has_choice for heap in backlog.heaps)
     state["may_detour"] = not all(heap.is_complete for heap in backlog.heaps)
     marks, cursors = np.zeros(len(is_load), MARK), np.arange(len(timetable.assets))
-    return timetable, Draft(*doubled.values(), timetable.calls, timetable.assets, marks, cursors, state)
+    shared = {name: getattr(timetable, name) for name in Draft._fields[:6]}
+    return timetable, Draft(**shared, marks=marks, cursors=cursors, state=state)
 
 
 @inlined

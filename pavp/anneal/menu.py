@@ -39,7 +39,7 @@ def build_menu(backlog: Backlog) -> Menu:
     tank_count, number = len(backlog.network.tanks), backlog.asset_number
     offer_of = np.full((len(backlog.all_parcels), tank_count + len(backlog.terminal.berths)), NONE)
     known: dict[tuple[object, ...], int] = {}
-    offers, ways, lists = [], [], list[int]()
+    offers, ways, lists = list[tuple[int, ...]](), [], list[int]()
     for operation, parcel, berths in zip(backlog.operations, backlog.parcels, backlog.access, strict=True):
         for berth, access in berths.items():
             key = parcel.direction, *access.items()

@@ -114,7 +114,7 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
 
 @kernel
 def _relink(draft: Draft, is_checked: bool) -> bool:
-    """Put the edited operations back at their ranks, and make them pending, with those that they have left."""
+    """Put the edited operations back at their ranks. They become pending, and so do those they have left."""
     state, marks, holds, choices = draft.state[0], draft.marks, draft.holds, draft.choices
     state.is_linked = True
     for position in range(state.edited_count):

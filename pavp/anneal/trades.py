@@ -46,7 +46,7 @@ def trade_tanks(draft: Draft, menu: Menu, number: int, other: int) -> bool:
 
 @inlined
 def pass_tanks_on(draft: Draft, menu: Menu, number: int, prices: Record) -> bool:
-    """An ejection chain: A takes B's tank, B takes C's, and the last takes a free one or the one that A gave up.
+    """An ejection chain: A takes B's tank, B takes C's, and the last takes a free one or A's.
 
     Each takes the tank that looks best by its path alone, with noise; the chain ends where that sum is least.
     """

@@ -24,7 +24,7 @@ def shared_lines(networks: tuple[Network, ...], has_parallel: bool) -> list[str]
     tracked_anyway = [*terminal.berth_named, *network.tanks]
     assets = list(dict.fromkeys([*tracked_anyway, *network.arms, *_watched_nodes(networks)]))
     bit = {asset: 1 << position for position, asset in enumerate(assets)}
-    needs, cargoes = dict.fromkeys(assets, _EVERYTHING), defaultdict(set)
+    needs, cargoes = dict.fromkeys(assets, _EVERYTHING), defaultdict[str, set[str]](set)
     for each in networks:
         for tanks in _tanks_by_graph(each):
             for node, its_needs in _needs(each, tanks, bit, has_parallel).items():
@@ -80,8 +80,9 @@ def _needs(network: Network, tanks: Sequence[str], bit: dict[str, int], has_para
     before = _unavoidable(graph, at_arms, on_segment)
     after = _unavoidable(graph.reverse(copy=False), {(t, ALL_INSTRUMENTS): 0 for t in tanks}, on_segment)
     needs: dict[str, int] = defaultdict(lambda: _EVERYTHING)
-    for tail, head, number in graph.edges(data="segment"):
+    for tail, head, edge in graph.edges(data=True):
         if head in after:
+            number = edge["segment"]
             passed = before[tail] | on_segment[number] | after[head]
             for node in filter(bit.__contains__, (tail[0], *network.segments[number].nodes)):
                 needs[node] &= passed

@@ -1,4 +1,4 @@
-"""The routes between a set of arms and a set of tanks: made from the heap's paths, or found round some lines."""
+"""The routes between some arms and some tanks: made from the heap's paths, or found round some lines."""
 
 from math import inf
 

@@ -1,4 +1,4 @@
-"""Where one operation falls. Each rule pushes its start later, until none does; the numbers are the rules'."""
+"""Where one operation falls. Each rule pushes it later, until none does. Comments number the rules."""
 
 from math import inf
 

@@ -24,7 +24,7 @@ def next_call(calls: Records, first: int) -> int:
 
 
 def settle_turn(calls: Records, first: int, number: int, short_cargoes: int) -> bool:
-    """Serve the call just tried, or pass it over if it is short of what another can provide. True if served."""
+    """Whether the call just tried is served. It is passed over if it lacks what another can provide."""
     call = calls[number]
     if short_cargoes & call.may_wait_for and call.turn == WAITING:
         call.turn = PASSED_OVER

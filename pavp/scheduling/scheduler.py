@@ -21,7 +21,7 @@ _DIJKSTRA_LOG_SIZE = 4096
 
 
 class Scheduler:
-    """A timetable that holds the kept operations, and to which others can be tried or added. Not for threads."""
+    """One thread's timetable. It holds the kept operations, and others can be tried in it or added."""
 
     def __init__(
         self,

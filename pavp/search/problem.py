@@ -97,7 +97,7 @@ class PavpProblem(Problem):
         return {name: value for name, value in vars(self).items() if name not in ("_lock", "_scheduler")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        self.__dict__.update(state)
         self._start_engine()
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "PavpProblem":

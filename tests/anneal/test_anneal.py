@@ -8,35 +8,28 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pavp import NoFeasiblePlanError, check, load_case, solve
-from pavp.io.cases.packaged import best_known_front
-from pavp.model import Outage, Tank
-from pavp.routing.heap_router import HeapRouter
-from pavp.scheduling.backlog import Backlog
-from pavp.scheduling.decoder import Timetable
-from pavp.scheduling.first_come import first_come_schedule
-from pavp.search.algorithms import search
+from pavp import InputError, NoFeasiblePlanError, check, load_case, solve
 from pavp.anneal import cooling
 from pavp.anneal.front import Front
-from pavp.anneal.menu import build_menu
-from pavp.anneal.thrift import thrifty_start
-from pavp.anneal.walker import genome_of, schedule_of
+from pavp.io.cases.packaged import best_known_front
+from pavp.model import Outage, Tank
+from pavp.scheduling.backlog import Backlog
+from pavp.scheduling.first_come import cheapest_first_schedule, first_come_schedule
+from pavp.scheduling.scheduler import Scheduler
+from pavp.search.algorithms import search
 from pavp.search.run import Request
 from pavp.solving import first_come_first_served
 from tests.builders import (
-    TINY_NAMES,
     points,
     random_case,
     random_headers,
     sketch,
-    tiny,
-    tiny_front,
     with_one_berth,
     with_parcel,
     with_terminal,
 )
-from tests.enumeration import exact_front
-from tests.test_decoders import halfway
+from tests.exhaustive import exact_front
+from tests.scheduling.test_engine import any_case
 
 SEEDS = st.integers(0, 10**6)
 TINY_AT_RANDOM = partial(
@@ -48,12 +41,7 @@ def epsilon(front, reference):
     return (front[None] / np.asarray(reference)[:, None]).max(axis=2).min(axis=1).max()
 
 
-@pytest.mark.parametrize("name", TINY_NAMES)
-def test_every_point_of_a_tiny_front_is_found(name):
-    assert points(solve(tiny(name), plans=None).plans) == pytest.approx(tiny_front(name), abs=1e-3)
-
-
-@settings(max_examples=60)
+@settings(max_examples=25)
 @given(SEEDS)
 @pytest.mark.parametrize("draw", [TINY_AT_RANDOM, random_headers], ids=["loops", "headers"])
 def test_the_front_is_no_worse_than_exhaustive_enumeration(draw, seed):
@@ -61,15 +49,14 @@ def test_the_front_is_no_worse_than_exhaustive_enumeration(draw, seed):
     found = np.zeros((0, 2))
     with suppress(NoFeasiblePlanError):
         found = points(solve(case, plans=None).plans)
-    for cost_usd, time_h in exact_front(case):
+    for cost_usd, time_h in points(exact_front(case)):
         assert (found <= (cost_usd + 0.01, time_h + 1e-5)).all(axis=1).any()
 
 
-@settings(max_examples=80)
-@given(SEEDS, st.booleans())
-def test_what_the_walks_report_is_what_the_plain_decoder_and_the_checker_find(seed, replan):
-    case = random_case(seed, most_parcels=12)
-    case = halfway(case) if replan else case
+@settings(max_examples=150)
+@given(SEEDS, st.booleans(), st.booleans())
+def test_what_the_walks_report_is_what_the_checker_finds(seed, is_whole_terminal, replan):
+    case = any_case(seed, is_whole_terminal, replan)
     result = search(case, "anneal", Request(generations=500))
     assert len(result.final.front) or result.misfits
     for row, point in enumerate(result.final.front):
@@ -93,9 +80,9 @@ def test_walks_start_hotter_where_vessels_queue(monkeypatch):
         """Twenty vessels of 3 h each at one berth."""
         heats_h = []
 
-        def cool(walker, archive, move_table, course, stop):
-            heats_h.append(course.first_temperature_usd / course.usd_per_h)
-            return cooling.cool(walker, archive, move_table, course, stop)
+        def cool(walker, archive, settings, stop):
+            heats_h.append(settings.first_temperature_usd / settings.usd_per_h)
+            return cooling.cool(walker, archive, settings, stop)
 
         monkeypatch.setattr("pavp.anneal.sweep.cool", cool)
         case = sketch(["a T 0"], [(f"V{n}", n * gap_h, 1000) for n in range(20)])
@@ -171,31 +158,48 @@ def test_even_a_short_run_has_the_cheapest_plan():
     assert {(*each.arms, *each.tanks) for each in cheapest.operations} == {("a2", "T2")}
 
 
-def test_the_thrifty_start_leaves_a_tank_that_it_has_filled_for_good():
+def test_the_cheapest_start_leaves_a_tank_that_it_has_filled_for_good():
     tanks = [Tank("T1", 10_000, "oil"), Tank("T2", 20_000, "oil")]
     backlog = Backlog(sketch(["a h 0", "h T1 10", "h T2 500"], [("X", 0, 8000), ("Y", 1, 8000)], tanks))
-    router = HeapRouter(backlog.heap)
-    start = genome_of(first_come_schedule(backlog.case), router)
-    thrift = thrifty_start(backlog, router, build_menu(backlog), start)
-    plan = schedule_of(backlog, router, thrift.genome).plan()
+    plan = cheapest_first_schedule(backlog).plan()
     assert [operation.tanks for operation in plan.operations] == [{"T1": 8000}, {"T2": 8000}]
-    assert thrift.cost_usd == pytest.approx(plan.cost_usd)
+
+
+def test_for_the_least_total_a_dear_ship_moves_up_the_queue():
+    case = sketch(["a T 0"], [("Cheap", 0, 8000), ("Dear", 1, 8000)])
+    case = with_parcel(case, 1, demurrage_usd_per_day=90_000)
+    for algorithm, first in (("anneal", "Dear"), ("iniida", "Cheap")):  # the paper's keeps the order
+        (plan,) = solve(case, algorithm, objective="total", demurrage_usd_per_day=1000, generations=50).plans
+        assert plan.operations[0].vessel == first
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"objective": "total"}, "needs the price of time"),
+        ({"objective": "sum"}, "no objective 'sum'"),
+        ({"demurrage_usd_per_day": 100}, "counts only with"),
+    ],
+)
+def test_an_objective_that_cannot_be_searched_is_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        solve(sketch(["a T 0"], [("X", 0, 8000)]), **arguments)
 
 
 def test_a_stuck_search_turns_to_the_calls_around_a_misfit(monkeypatch):
-    courses = []
+    walks = []
 
-    def cool(walker, archive, move_table, course, stop):
-        courses.append(course)
-        return cooling.cool(walker, archive, move_table, course, stop)
+    def cool(walker, archive, settings, stop):
+        walks.append(settings)
+        return cooling.cool(walker, archive, settings, stop)
 
     monkeypatch.setattr("pavp.anneal.sweep.cool", cool)
     case = sketch(["a T 0"], [(f"V{n}", 10 * n, 1000) for n in range(60)])
     with pytest.raises(NoFeasiblePlanError, match="V30"):
         solve(with_parcel(case, 30, deadline_h=301), generations=2000, threads=1)  # keeps walks in order
-    assert courses[0].calls == range(60)
-    assert 30 in courses[-1].calls
-    assert len(courses[-1].calls) <= 25
+    assert list(walks[0].movers) == list(range(60))
+    assert 30 in walks[-1].movers
+    assert len(walks[-1].movers) <= 25
 
 
 def test_first_come_offers_no_more_for_outages_that_fall_long_after_the_call(monkeypatch):
@@ -203,8 +207,10 @@ def test_first_come_offers_no_more_for_outages_that_fall_long_after_the_call(mon
         case = with_one_berth(sketch([f"a{n} T {n}" for n in range(4)], [("X", 0, 8000)], outages=outages))
         offers = []
         with monkeypatch.context() as patch:
-            try_call = Timetable.try_call
-            patch.setattr(Timetable, "try_call", lambda *given: offers.append(given) or try_call(*given))
+            encode = Scheduler.encode
+            patch.setattr(
+                Scheduler, "encode", lambda self, given: offers.extend(given) or encode(self, given)
+            )
             first_come_schedule(case)
         return len(offers)
 

@@ -1,19 +1,32 @@
+from collections import namedtuple
+from dataclasses import replace
+
 import pytest
 
 from pavp import load_case
-from pavp.model import Outage, Tank
-from pavp.routing.heap import heap_of
-from pavp.routing.heap_router import HeapRouter
-from pavp.routing.lines import shared_lines
+from pavp.model import Berth, Outage, Tank, TidePoint
+from pavp.routing.route_book import MAX_ROUTES
+from pavp.scheduling.backlog import Backlog, Choice
 from pavp.scheduling.faults import service_faults, unreached
-from tests.builders import sketch, with_parcel
+from pavp.scheduling.scheduler import Scheduler
+from pavp.scheduling.serving import AS_LISTED
+from tests.builders import sketch, with_parcel, with_terminal
 
+Route = namedtuple("Route", "length_m nodes")
 ONE = [("Alpha", 0, 1000)]
 
 
 def routes(pipes, arms, tanks, **parameters):
-    heap = heap_of(sketch(pipes, ONE, **parameters).terminal)
-    return HeapRouter(heap).routes(arms, tanks)
+    """Each route that the book has, as its length and its nodes."""
+    scheduler = Scheduler(Backlog(sketch(pipes, ONE, **parameters)))
+    choices, picks = scheduler.encode([[Choice(tuple(arms), tuple(tanks))]])
+    length_of = {tuple(pipe.split()[:2]): float(pipe.split()[2]) for pipe in pipes}
+    found = {}
+    for number in range(MAX_ROUTES):
+        choices["route"] = number
+        (operation,) = scheduler.schedule_of([0], choices[0], picks[0], AS_LISTED).plan().operations
+        found[operation.pipes] = Route(sum(map(length_of.get, operation.pipes)), operation.nodes)
+    return list(found.values())
 
 
 def test_the_shortest_way_is_passed_over_when_it_misses_a_gauge():
@@ -23,7 +36,7 @@ def test_the_shortest_way_is_passed_over_when_it_misses_a_gauge():
 
 def test_a_walk_out_to_the_gauges_and_back_through_one_node_is_no_route():
     loop = ["a j 1", "j p 1", "p t 1", "t j 1", "j T 1"]
-    assert routes(loop, ["a"], ["T"], require_instruments=True) == []
+    assert "no route found" in service_faults(sketch(loop, ONE, require_instruments=True))[0]
     (route,) = routes([*loop, "t T 500"], ["a"], ["T"], require_instruments=True)
     assert route.length_m == 503
 
@@ -52,12 +65,27 @@ def test_a_large_grid_with_pipes_both_ways_is_routed_past_its_gauges():
 
 
 def test_hundreds_of_nodes_come_down_to_the_two_main_lines():
-    heap = heap_of(load_case("mixed-10").terminal)
-    assert sorted(line[:2] for line in shared_lines(heap, {})) == ["M1", "M2"]
-    assert "M1-B-valve" in shared_lines(heap, {"M1-B-valve": {(0, 5)}})
+    def lines(case):
+        return Backlog(case).assets[len(case.terminal.tanks) + len(case.terminal.berths) :]
+
+    case = load_case("mixed-10")
+    assert sorted(line[:2] for line in lines(case)) == ["M1", "M2"]
+    assert "M1-B-valve" in lines(with_terminal(case, outages=(Outage("M1-B-valve", 0, 5),)))
 
 
 LINE = sketch(["a j 1", "j T 1"], ONE)
+SHALLOW = with_terminal(
+    LINE,
+    berths=(Berth("B-a", approach_depth_m=10),),
+    tides=(TidePoint(0, 0), TidePoint(6, 2), TidePoint(12, 0)),
+)
+
+
+def loading(pipes, *volumes_m3):
+    """Loads from a tank that holds 1,500 m³. The last is Alpha's."""
+    calls = [*(("Able", 0, m3) for m3 in volumes_m3[:-1]), ("Alpha", 0, volumes_m3[-1])]
+    case = sketch(pipes, calls, [Tank("T", 5000, "oil", level_m3=1500)])
+    return replace(case, parcels=tuple(replace(parcel, direction="load") for parcel in case.parcels))
 
 
 @pytest.mark.parametrize(
@@ -71,6 +99,15 @@ LINE = sketch(["a j 1", "j T 1"], ONE)
         (sketch(["a j 1", "T j 1"], ONE), "no pipes that can carry it lead from berth B-a"),
         (sketch(["a j 1", "j T 1"], ONE, outages=[Outage("j", 0)]), "out for good: j"),
         (sketch(["a T 1"], [("Able", 0, 900), *ONE], [Tank("T", 1500, "oil")]), "brings 1,900 m³"),
+        (with_parcel(LINE, 0, mode="rail"), "its mode 'rail' fits no berth; they take ship"),
+        (with_parcel(LINE, 0, direction="load"), "more than its tanks can ever give (0 m³)"),
+        (
+            loading(["a j 1", "j T 1"], 1000),
+            "no pipes that can carry it lead from a tank of oil to berth B-a",
+        ),
+        (loading(["T a 1"], 900, 1000), "loads 1,900 m³ of oil from T, which are not fed"),
+        (with_parcel(SHALLOW, 0, draught_m=11.5), "11.5 m of draught needs 2.50 m of tide at berth B-a"),
+        (with_parcel(SHALLOW, 0, draught_m=5, sailing_draught_m=12), "the highest after its arrival is 2 m"),
     ],
 )
 def test_a_parcel_that_cannot_be_served_is_named_with_the_reason(case, reason):
