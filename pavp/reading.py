@@ -22,7 +22,7 @@ from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Termin
 from pavp.model.values import drafting
 from pavp.scheduling.faults import service_faults
 
-_ANY_TANK = Tank("\ntank", 1e15, "any")
+_ANY_TANK = Tank("\ntank", 1e15, "any", level_m3=5e14)
 
 
 def load_case(
