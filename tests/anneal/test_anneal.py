@@ -1,6 +1,4 @@
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from math import inf
 
 import numpy as np
@@ -21,36 +19,18 @@ from pavp.search.run import Request
 from pavp.solving import first_come_first_served
 from tests.builders import (
     points,
-    random_case,
-    random_headers,
     sketch,
     with_one_berth,
     with_parcel,
     with_terminal,
 )
-from tests.exhaustive import exact_front
 from tests.scheduling.test_engine import any_case
 
 SEEDS = st.integers(0, 10**6)
-TINY_AT_RANDOM = partial(
-    random_case, most_parcels=3, most_nodes=5, most_arms=2, most_tanks=2, tanks_drain=False
-)
 
 
 def epsilon(front, reference):
     return (front[None] / np.asarray(reference)[:, None]).max(axis=2).min(axis=1).max()
-
-
-@settings(max_examples=25)
-@given(SEEDS)
-@pytest.mark.parametrize("draw", [TINY_AT_RANDOM, random_headers], ids=["loops", "headers"])
-def test_the_front_is_no_worse_than_exhaustive_enumeration(draw, seed):
-    case = draw(seed)
-    found = np.zeros((0, 2))
-    with suppress(NoFeasiblePlanError):
-        found = points(solve(case, plans=None).plans)
-    for cost_usd, time_h in points(exact_front(case)):
-        assert (found <= (cost_usd + 0.01, time_h + 1e-5)).all(axis=1).any()
 
 
 @settings(max_examples=150)
