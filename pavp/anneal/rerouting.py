@@ -44,7 +44,8 @@ def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) ->
                     least, choice.route = (strange, found.length_m), route
             if wish == OTHER_ROUTE and entry.route_count > 1:
                 choice.route = (choice.route + 1 + below(rng, entry.route_count - 1)) % entry.route_count
-            if busy and least[0] and not choice.avoid and rng.may_detour:  # the heap has no free route
+            # The heap may have no free route, or not the cheapest.
+            if busy and not choice.avoid and rng.may_detour and (least[0] or chance(rng, 0.3)):
                 choice.avoid = busy
                 continue
             if choice.avoid and not entry.route_count and wish != DETOUR:

@@ -62,7 +62,7 @@ def place(timetable: Timetable, number: int) -> None:
     end_hold, ahead = on_berth + operation.hold_count, holds[holds[on_berth].before].operation
     is_first, is_last = number == call.first, number == call.last
     may_move = is_first and not call.is_moored
-    operation.closed_h, operation.rewind_h, flush_usd = 0.0, inf, 0.0
+    operation.closed_h, operation.rewind_h, operation.ready_h, flush_usd = 0.0, inf, inf, 0.0
 
     if is_first:  # 9, 10 and 15
         moor_h = _push(rules, pushes, number, why.BEGINNING, on_berth, call.arrival_h, call.earliest_moor_h)
@@ -91,8 +91,8 @@ def place(timetable: Timetable, number: int) -> None:
                 start_h = _push(rules, pushes, number, why.SETTLING, hold, start_h, left.rests_until_h)
             can_dwindle = can_dwindle or (inflow_m3h < 0 if operation.is_load else inflow_m3h > 0)
         stock_h = first_stock_h(operation, assets, holds, first_tank, first_line, start_h)
-        operation.ready_h = start_h = _push(rules, pushes, number, why.STOCK, first_tank, start_h, stock_h)
-        has_outages = False
+        start_h = _push(rules, pushes, number, why.STOCK, first_tank, start_h, stock_h)
+        operation.ready_h, has_outages = min(operation.ready_h, start_h), False
         for hold in range(first_line, end_hold):  # 8 and 18
             last = operations[holds[holds[hold].before].operation]
             start_h = _push(rules, pushes, number, why.LINE, hold, start_h, last.end_h)
