@@ -1,4 +1,4 @@
-"""The two ways in which a request can fail."""
+"""The ways in which a request can fail."""
 
 
 class InputError(ValueError):
@@ -21,3 +21,11 @@ class NoFeasiblePlanError(RuntimeError):
 
     def __str__(self) -> str:
         return "\n  ".join(["No feasible plan was found. The nearest one could not fit:", *self.misfits])
+
+
+class NoPlanExistsError(NoFeasiblePlanError):
+    """It is proved that no plan keeps every rule. Holds calls that cannot all be served."""
+
+    def __str__(self) -> str:
+        which = "This call cannot be" if len(self.misfits) == 1 else "These calls cannot all be"
+        return "\n  ".join([f"No plan exists. {which} served within the rules:", *self.misfits])

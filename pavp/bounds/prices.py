@@ -1,0 +1,189 @@
+"""The Lagrangian bound: calls may clash, but pay for the hours and the stock that they use.
+
+Any prices give a bound. Good ones are sought with the volume algorithm of Barahona and Anbil (2000), on ever
+finer cells.
+"""
+
+from collections.abc import Sequence
+from math import ceil, floor, inf, log2, sqrt
+
+import numpy as np
+
+from pavp.bounds.kernel import serve_calls
+from pavp.bounds.problem import SLACK_M3, OpenCall, Problem, Tariff
+from pavp.bounds.tables import Layout
+from pavp.jit import Floats, warm_up
+from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
+
+import os
+P = dict(coarse=8, halv=4, wk=1.0, wpow=0.5, alpha=0.1, rounds=150, stride=4, ratio=1.5, f0=0.1, fmin=0.002, red=15, amin=0.02)
+P.update(eval("dict(%s)" % os.environ.get("P", "")))
+_MOST_PRICES = 1_000_000  # cells times assets
+
+
+def compile_kernel() -> None:
+    """Compile the kernel, or load it from the cache."""
+    terminal = Terminal(
+        (Berth("berth"),),
+        (Node("arm", "arm", "berth"),),
+        (Pipe("arm", "tank", 1.0),),
+        (Tank("tank", 1.0, "oil"),),
+        parameters=Parameters(require_instruments=False),
+    )
+    problem = Problem(Case(terminal, (Parcel("vessel", 0.0, 1.0, "oil", 1.0, 1.0),)))
+    warm_up("the bound", lambda: PriceSearch(problem, problem.calls, Tariff((0.0,), (0.0,)), 0.0, 0.0))
+
+
+class StockLimits:
+    """Within a window of time, operations take no more room or cargo than a tank had and gained meanwhile.
+
+    A tank gains from operations in the other direction, and from its own flow while nothing holds it.
+    """
+
+    def __init__(self, layout: Layout, cell_h: float, last: int, typical_h: float) -> None:
+        self._coarsest_h, self._tanks = cell_h, len(layout.stocks)
+        spans = [(0, end) for end in range(1, last + 1)]
+        length = max(1.0, typical_h / cell_h / 2)
+        while length < last:
+            starts = range(1, last - round(length) + 1, max(1, int(length / P["stride"])))
+            spans += [(start, start + round(length)) for start in starts]
+            length = max(length + 1, length * P["ratio"])
+        starts, ends = np.array([*spans, (0, last + 1)]).T
+        hours, rows = cell_h * (ends - starts), []
+        volume_m3 = layout.tables.steps["volume_m3"].mean()
+        for tank, stock in enumerate(layout.stocks):
+            for is_load in (False, True):
+                if not layout.is_limited(stock, is_load):
+                    continue
+                gain_m3h = stock.gain_m3h(is_load)
+                had_m3 = np.where(starts == 0, stock.spare_m3(is_load), stock.tank.capacity_m3)
+                kept_h = np.where(starts == 0, max(0.0, stock.flows_from_h - stock.tank.settle_h), 0.0)
+                slack_m3 = SLACK_M3 * (2 * len(layout.problem.case.parcels) if stock.providers(is_load) else 1)
+                limit_m3 = had_m3 + slack_m3 + gain_m3h * np.maximum(0.0, hours - kept_h)
+                # Where nothing is ever gained, the window of all time says everything; otherwise nothing.
+                keep = ends <= last if gain_m3h else (ends > last) | bool(stock.providers(is_load))
+                unit_m3 = min(volume_m3, stock.tank.capacity_m3) * (1 + hours / typical_h) ** P["wpow"] / P["wk"]
+                if not gain_m3h and not stock.providers(is_load):
+                    unit_m3[:] = min(volume_m3, stock.tank.capacity_m3)
+                row = np.broadcast_arrays(tank, 1 - 2 * is_load, gain_m3h, starts, ends, limit_m3, unit_m3)
+                rows.append(np.array(row)[:, keep])
+        columns = np.concatenate([np.empty((7, 0)), *rows], axis=1)
+        self._tank, self._start, self._end = columns[[0, 3, 4]].astype(np.int64)
+        self._sign, self._gain_m3h, self._limit_m3 = columns[[1, 2, 5]] / columns[6]
+        self.count = columns.shape[1]
+
+    def fit(self, cell_h: float, last: int) -> None:
+        """Place the windows on a grid."""
+        factor, self._shape = round(self._coarsest_h / cell_h), (last + 2, self._tanks)
+        self._from = self._start * factor * self._tanks + self._tank
+        self._to = np.minimum(self._end * factor, last + 1) * self._tanks + self._tank
+        self._gain_m3 = self._gain_m3h * cell_h
+
+    def prices(self, multipliers: Floats) -> tuple[Floats, Floats, float]:
+        """By cell and tank, the price of a m³ received and of a cell's pause; and the worth of the limits."""
+        active = np.flatnonzero(multipliers)
+        weights, size = multipliers[active], self._shape[0] * self._shape[1]
+        places = np.concatenate([self._from[active], self._to[active]])
+        usd_per_m3, pause_usd = (
+            np.bincount(places, np.concatenate([each, -each]), size).reshape(self._shape).cumsum(axis=0)[:-1]
+            for each in (weights * self._sign[active], weights * self._gain_m3[active])
+        )
+        return usd_per_m3, np.maximum(pause_usd, 0.0), float(np.sum(weights * self._limit_m3[active]))
+
+    def excess(self, received_m3: Floats, paused: Floats) -> Floats:
+        """By how much each limit is passed."""
+        received_m3, paused = (np.vstack([0 * each[0], each.cumsum(axis=0)]).ravel() for each in (received_m3, paused))
+        taken_m3 = self._sign * (received_m3[self._to] - received_m3[self._from])
+        return taken_m3 + self._gain_m3 * (paused[self._to] - paused[self._from]) - self._limit_m3
+
+
+class PriceSearch:
+    """Raises `bound_usd`, a bound on what some calls add to any plan. It is infinite if one has no stay.
+
+    `target_usd` and `until_h` are the value and the end of a good plan. They only steer the search.
+    """
+
+    def __init__(
+        self, problem: Problem, calls: Sequence[OpenCall], tariff: Tariff, target_usd: float, until_h: float
+    ) -> None:
+        self.layout, self.target_usd = Layout(problem, calls, tariff), target_usd
+        least_h = [min(hours) for call in calls for hours in zip(*(b.least_h for b in call.berthings), strict=True)]
+        self._typical_h, assets = max(float(np.mean(least_h)), 1e-3), len(self.layout.assets)
+        horizon_h = max(until_h, *(call.ready_h for call in calls)) + 4 * self._typical_h
+        self._finest_h = 2.0 ** ceil(log2(horizon_h * assets / _MOST_PRICES))
+        cell_h = max(2.0 ** floor(log2(self._typical_h / P["coarse"])), self._finest_h)
+        self._finest_h = max(self._finest_h, cell_h / 2 ** P["halv"])
+        last = ceil(horizon_h / cell_h)
+        self._limits = StockLimits(self.layout, cell_h, last, self._typical_h)
+        self._centre = np.zeros(last * assets + self._limits.count)
+        self._direction = np.zeros(0)
+        self.bound_usd, self.is_done, self.rounds = -inf, False, 0
+        self._begin(cell_h, last)
+        self.alone_usd = self.values_usd
+
+    def _begin(self, cell_h: float, last: int) -> None:
+        self._grid, self._holds = self.layout.grid(cell_h, last), last * len(self.layout.assets)
+        self._limits.fit(cell_h, last)
+        self._unit = sqrt(cell_h / self._typical_h)  # so that a step is of one size on any grid
+        self._centre_usd, excess = self._evaluate(self._centre)
+        self.values_usd = self.layout.tables.calls["usd"].copy()
+        self.bound_usd = max(self.bound_usd, self._centre_usd)
+        if not len(self._direction):
+            self._direction = excess
+        self.is_done = self.bound_usd == inf
+        self._pace, self._failures, self._age = P["f0"], 0, 0
+
+    def _evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
+        """The bound at these multipliers, and by how much the calls then pass each limit."""
+        grid, tables = self._grid, self.layout.tables
+        hold_usd = self._unit * multipliers[: self._holds].reshape(grid.last, -1)
+        np.cumsum(hold_usd, axis=0, out=grid.hold_usd[1:-1])
+        grid.hold_usd[-1] = grid.hold_usd[-2]
+        grid.usd_per_m3[:], pause_usd, stock_usd = self._limits.prices(multipliers[self._holds :])
+        np.cumsum(pause_usd, axis=0, out=grid.pause_usd[1:])
+        for (network, is_load), row in self.layout.networks.items():
+            prices = grid.usd_per_m3[:, [self.layout.assets[tank] for tank in network.tanks]]
+            grid.least_usd_per_m3[row, :-1] = -prices.max(axis=1) if is_load else prices.min(axis=1)
+        grid.least_usd_per_m3[:, -1] = grid.least_usd_per_m3[:, :-1].min(axis=1)
+        for used in (grid.held, grid.paused, grid.received_m3):
+            used[:] = 0.0
+        serve_calls(tables, grid, 0, len(tables.calls))
+        crowding = self._unit * (grid.held[:-2].cumsum(axis=0) - 1.0)
+        overdraft = self._limits.excess(grid.received_m3, grid.paused[:-1].cumsum(axis=0))
+        usd = float(tables.calls["usd"].sum() - grid.hold_usd[-1].sum() - stock_usd)
+        return usd, np.concatenate([crowding.ravel(), overdraft])
+
+    def step(self) -> None:
+        """Try one more set of prices."""
+        self.rounds += 1; self._age += 1
+        direction = np.where((self._centre > 0) | (self._direction > 0), self._direction, 0.0)
+        norm, gap_usd = float(np.einsum("i,i", direction, direction)), self.target_usd - self._centre_usd
+        is_finest = self._grid.cell_h <= self._finest_h
+        if norm < 1e-12 or gap_usd <= 0 or self._pace < P["fmin"] / (30 if is_finest else 1) or (self._age > P["rounds"] and not is_finest):
+            self.is_done = is_finest or gap_usd <= 0
+            if not self.is_done:
+                self._refine()
+            return
+        multipliers = np.maximum(0.0, self._centre + self._pace * gap_usd / norm * direction)
+        usd, excess = self._evaluate(multipliers)
+        if usd > self._centre_usd:
+            self._centre, self._centre_usd, self._failures = multipliers, usd, 0
+            self.bound_usd, self.values_usd = max(self.bound_usd, usd), self.layout.tables.calls["usd"].copy()
+            if np.einsum("i,i", direction, excess) > 0:
+                self._pace = min(2.0, 1.1 * self._pace)
+        else:
+            self._failures += 1
+            if self._failures % P["red"] == 0:
+                self._pace *= 0.66
+        self._direction += max(P["amin"], P["alpha"] * min(1, 100 / self.rounds)) * (excess - self._direction)
+
+    def _refine(self) -> None:
+        """Halve the cells, and keep the prices."""
+
+        def halved(values: Floats) -> Floats:
+            holds = np.repeat(values[: self._holds].reshape(self._grid.last, -1), 2, axis=0) / sqrt(2)
+            return np.concatenate([holds.ravel(), values[self._holds :]])
+
+        self._centre, self._direction, pace = halved(self._centre), halved(self._direction), self._pace
+        self._begin(self._grid.cell_h / 2, self._grid.last * 2)
+        self._pace = max(pace, 0.02)
