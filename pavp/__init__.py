@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.errors import InputError, NoFeasiblePlanError, NoPlanExistsError
 from pavp.version import __version__
 
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "NoFeasiblePlanError",
+    "NoPlanExistsError",
     "Plan",
     "Solution",
     "__version__",

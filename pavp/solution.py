@@ -9,6 +9,7 @@ import numpy as np
 
 from pavp.errors import InputError
 from pavp.model import Case, Plan
+from pavp.model.bound import Bound
 from pavp.model.display import counted, html
 from pavp.model.pricing import total
 from pavp.version import __version__
@@ -44,6 +45,7 @@ class Solution:
     case: Case
     plans: tuple[Plan, ...]
     run: RunRecord
+    bound: Bound | None = None  # if one was asked for
 
     def __repr__(self) -> str:
         cost = _span([plan.cost_usd for plan in self.plans], ",.0f")

@@ -82,7 +82,7 @@ def test_demurrage_chooses_among_all_the_plans_found():
     rate = next(rate for rate, plan in best_at.items() if plan not in thinned)
     run("solve", "small-10", *QUICK, "--plans", 3, "--demurrage", rate)
     assert read_solution("out").plans == (found[0], best_at[rate], found[-1])
-    assert run("check", "small-10", "out").stdout == "3 valid plans.\n"
+    assert run("check", "small-10", "out").stdout.startswith("3 valid plans.\n")
 
 
 @pytest.mark.parametrize(

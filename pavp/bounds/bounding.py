@@ -7,9 +7,10 @@ from math import fsum
 from threading import Event, Lock
 from time import monotonic
 
+from pavp.bounds.clock import Clock
 from pavp.bounds.prices import compile_kernel
 from pavp.bounds.problem import Problem, Tariff
-from pavp.bounds.proof import Clock, Piece, Proof
+from pavp.bounds.proof import Piece, Proof
 from pavp.checking.rules import check
 from pavp.model import Case, Plan
 from pavp.model.bound import Bound, Line
@@ -100,8 +101,12 @@ def _worth_working_on(proofs: dict[Tariff, list[Proof]], bases: dict[Tariff, Pla
 
 def _work(proofs: Sequence[Proof], clock: Clock, threads: int) -> None:
     small = [proof for proof in proofs if proof.parcel_count <= SMALL_PARCELS]
-    _price(proofs, Clock(min(clock.share(0.15).end_s, monotonic() + _TURN_S * len(proofs)), clock.stop), threads)
-    _solve(small, clock.share(0.6 * len(small) / max(1, len(proofs)) if len(small) < len(proofs) else 0.8), threads)
+    _price(proofs, clock.share(0.15, 4 * _TURN_S * len(proofs)), threads)
+    _solve(
+        small,
+        clock.share(0.6 * len(small) / max(1, len(proofs)) if len(small) < len(proofs) else 0.8),
+        threads,
+    )
     _price(proofs, clock, threads)
     _solve([p for p in proofs if p.parcel_count <= _MOST_PARCELS and p not in small], clock, threads)
 
@@ -111,13 +116,13 @@ def _price(proofs: Sequence[Proof], clock: Clock, threads: int) -> None:
     waiting, lock = list(proofs), Lock()
 
     def take_turns(_: int) -> None:
-        while left_s := clock.left_s:
+        while clock.left_s:
             with lock:
                 waiting.sort(key=lambda each: each.spent_s / each.parcel_count)
                 if not waiting:
                     return
                 proof = waiting.pop(0)
-            proof.price(clock.share(_TURN_S / left_s))
+            proof.price(clock.share(1.0, _TURN_S))
             with lock:
                 waiting.extend([] if proof.is_closed or proof.prices.is_done else [proof])
 
@@ -127,7 +132,9 @@ def _price(proofs: Sequence[Proof], clock: Clock, threads: int) -> None:
 def _solve(proofs: Sequence[Proof], clock: Clock, threads: int) -> None:
     """The smallest first; what one leaves of its time goes to the others."""
     todo = sorted((proof for proof in proofs if not proof.is_closed), key=lambda proof: proof.parcel_count)
-    _in_threads(lambda n: todo[n].solve(clock.share(threads / (len(todo) - n))), range(len(todo)), threads, clock)
+    _in_threads(
+        lambda n: todo[n].solve(clock.share(threads / (len(todo) - n))), range(len(todo)), threads, clock
+    )
 
 
 def _in_threads(work: Callable[[int], None], numbers: Iterable[int], threads: int, clock: Clock) -> None:

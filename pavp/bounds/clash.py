@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from math import inf
 
 from pavp.bounds.bounding import SMALL_PARCELS
+from pavp.bounds.clock import Clock
 from pavp.bounds.prices import PriceSearch
 from pavp.bounds.problem import OpenCall, Problem, Tariff
-from pavp.bounds.proof import Clock, Piece, solve_program
+from pavp.bounds.proof import Piece, solve_program
 from pavp.checking.rules import check
 from pavp.errors import NoPlanExistsError
 from pavp.model import Case, Plan
@@ -40,7 +41,9 @@ def any_plan(case: Case, clock: Clock) -> Plan | None:
     return None if check(case, plan) else plan
 
 
-def _decide(problem: Problem, calls: Sequence[OpenCall], free: Tariff, clock: Clock) -> tuple[bool, Piece | None]:
+def _decide(
+    problem: Problem, calls: Sequence[OpenCall], free: Tariff, clock: Clock
+) -> tuple[bool, Piece | None]:
     """Whether the calls are proved to clash, and else any plan for them.
 
     With nothing to pay every plan is worth 0, so a bound above 0 leaves none.

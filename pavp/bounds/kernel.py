@@ -125,7 +125,7 @@ def _offer_label(label: Record, usd: float, start: int, mode: int, end: int, onw
 
 @kernel
 def _improve(tables: Tables, grid: Grid, call: Record, berthing: Record) -> bool:
-    """Whether a stay at this berth is below `call.usd`. If so, that is lowered and `grid.best` is the stay."""
+    """Whether a stay at this berth is below `call.usd`. If so, that falls, and `grid.best` is the stay."""
     count, labels, refund_usd = berthing.end - berthing.first, grid.labels, 0.0
     for place in range(berthing.first, berthing.end):
         step = tables.steps[place]

@@ -3,6 +3,7 @@
 A mode fixes the arms and the flow. It leaves open the way from the arms' manifold to the tanks.
 """
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ import networkx as nx
 
 from pavp.bounds.network import Network, State
 from pavp.model import Berth, Parcel, equations
+from pavp.model.parameters import TOLERANCE_M3
 from pavp.model.pricing import quote
 
 _MOST_ARM_SETS = 300  # of one berth; beyond that, a set of arms also stands for the larger ones that hold it
@@ -57,6 +59,24 @@ class Onward:
         """The shortest way to any tank."""
         return min(self._least("length_m").values())
 
+    def least_usd(self, volume_m3: float, tank: str | None = None) -> float:
+        """The least for ways to tanks that can hold this volume, and with `tank` among them if given.
+
+        A route holds the whole way to each of its tanks, and the spurs of the others besides.
+        """
+        holds_m3, reaches_usd, spurs_usd = self._by_count
+        others = min(bisect_left(holds_m3, volume_m3), len(holds_m3) - 1)
+        least_usd = reaches_usd[others] + spurs_usd[others + 1]
+        return least_usd if tank is None else max(least_usd, self.usd_to[tank] + spurs_usd[others])
+
+    @cached_property
+    def _by_count(self) -> tuple[list[float], list[float], list[float]]:
+        tanks, spur_usd = self.network.terminal.tank_named, self.network.spur_usd
+        sizes_m3 = sorted((tanks[name].capacity_m3 + TOLERANCE_M3 for name in self.usd_to), reverse=True)
+        reaches_usd = sorted(usd - spur_usd[name] for name, usd in self.usd_to.items())
+        spurs_usd = accumulate(sorted(spur_usd[name] for name in self.usd_to), initial=0.0)
+        return list(accumulate(sizes_m3)), reaches_usd, list(spurs_usd)
+
     def _least(self, weight: str) -> dict[str, float]:
         reached = nx.single_source_dijkstra_path_length(self.graph, self.head, weight=weight)
         return {node: least for (node, _), least in reached.items() if node in self.network.tanks}
@@ -87,12 +107,21 @@ class ModeLister:
             if not (widest := self._onward(inlet.heads[0], 0.0)):
                 continue
             exits_usd = fsum(self._exit_usd(head) for head, _ in inlet.heads[1:])
-            for least_m3h in sorted({inf, *(m3h for *_, m3h in widest.graph.edges(data="max_m3h"))}):
+            for least_m3h in sorted({inf, *nx.get_edge_attributes(widest.graph, "max_m3h").values()}):
                 if not (onward := self._onward(inlet.heads[0], least_m3h)):
                     break
                 path_m3h = least_m3h * inlet.arm_count / inlet.first_head_arms
                 price, unbounded = (
-                    quote(parameters, parcel, berth, inlet.arm_count, inlet.length_m + onward.length_m, 0, m3h, 1)
+                    quote(
+                        parameters,
+                        parcel,
+                        berth,
+                        inlet.arm_count,
+                        inlet.length_m + onward.length_m,
+                        0,
+                        m3h,
+                        1,
+                    )
                     for m3h in (min(inlet.max_m3h, path_m3h), inlet.max_m3h)
                 )
                 usd = price.arm_usd + inlet.usd + inlet.power_kw * price.pump_usd + exits_usd
@@ -108,11 +137,13 @@ class ModeLister:
     def _exit_usd(self, head: str) -> float:
         """Only the pipe counts, and not if it is part of a tank's spur: the rest may be counted elsewhere."""
         network = self.network
-        lengths_m = (0.0 if far in network.only_tank else e["length_m"] for far, e in network.graph[head].items())
+        lengths_m = (
+            0.0 if far in network.only_tank else e["length_m"] for far, e in network.graph[head].items()
+        )
         return network.terminal.parameters.pipe_usd_per_m * min(lengths_m, default=0.0)
 
     def _list_inlets(self, berth: str) -> list[Inlet]:
-        """Of sets of arms with one head that differ only in length and cost, those that no other beats in both."""
+        """Of sets of arms with one head that differ only in length and cost, those that none beats."""
         terminal = self.network.terminal
         stems = {arm: self._stem(arm) for arm in terminal.arms_of[berth] if arm in self.network.graph}
         counts = [
@@ -130,7 +161,14 @@ class ModeLister:
         ]
         best: dict[tuple, list[Inlet]] = {}
         for inlet in sorted(inlets, key=lambda each: (each.usd, each.length_m)):
-            alike = inlet.arm_count, inlet.held, inlet.heads, inlet.first_head_arms, inlet.power_kw, inlet.max_m3h
+            alike = (
+                inlet.arm_count,
+                inlet.held,
+                inlet.heads,
+                inlet.first_head_arms,
+                inlet.power_kw,
+                inlet.max_m3h,
+            )
             cheaper = best.setdefault((*alike, inlet.arms if inlet.heads[1:] else ()), [])
             if not cheaper or inlet.length_m < cheaper[-1].length_m:
                 cheaper.append(inlet)
@@ -162,7 +200,10 @@ class ModeLister:
                 arm_count=arm_count,
                 edges=tuple(arms_on),
                 held=frozenset(node.name for node in nodes if node.name in self._shared),
-                heads=((first, lacking[first]), *sorted(each for each in lacking.items() if each[0] != first)),
+                heads=(
+                    (first, lacking[first]),
+                    *sorted(each for each in lacking.items() if each[0] != first),
+                ),
                 first_head_arms=arms_at[first],
                 length_m=length_m,
                 usd=parameters.pipe_usd_per_m * length_m + fsum(parameters.node_usd(n.kind) for n in nodes),

@@ -33,7 +33,8 @@ class Network:
         for ends in terminal.pipe_between:
             near, far = ends[::-1] if is_load else ends
             feeders.setdefault(far, []).append((near, ends))
-        graph, todo = nx.DiGraph(), list(tanks)
+        graph: nx.DiGraph = nx.DiGraph()
+        todo = list(tanks)
         seen = set(todo)
         for far in todo:
             node = terminal.node_named.get(far)
@@ -47,7 +48,9 @@ class Network:
                     length_m=pipe.length_m,
                     usd=parameters.pipe_usd_per_m * pipe.length_m + parameters.node_usd(kind_of[far]),
                     power_kw=node.power_kw if node and node.kind == "pump" else 0.0,
-                    max_m3h=min(flow_limit_m3h(terminal, [near], (ends,), is_load), node.max_m3h if node else inf),
+                    max_m3h=min(
+                        flow_limit_m3h(terminal, [near], (ends,), is_load), node.max_m3h if node else inf
+                    ),
                 )
                 if near not in seen:
                     seen.add(near)
@@ -72,12 +75,12 @@ class Network:
     @cached_property
     def spur_usd(self) -> dict[str, float]:
         """The least that each tank adds to a route with other tanks: the pipes that lead to it alone."""
-        spurs = nx.DiGraph()
-        for near, far, usd in self.graph.edges(data="usd"):
+        spurs: nx.DiGraph = nx.DiGraph()
+        for near, far, edge in self.graph.edges(data=True):
             if far in self.only_tank:
                 source = near if near in self.only_tank else _ARMS
                 known_usd = spurs.edges[source, far]["usd"] if spurs.has_edge(source, far) else inf
-                spurs.add_edge(source, far, usd=min(usd, known_usd))
+                spurs.add_edge(source, far, usd=min(edge["usd"], known_usd))
         reached = nx.single_source_dijkstra_path_length(spurs, _ARMS, weight="usd") if _ARMS in spurs else {}
         return {tank: reached.get(tank, 0.0) for tank in self.tanks}
 
@@ -96,7 +99,8 @@ class Network:
 
     def ways(self, starts: Iterable[State], least_m3h: float = 0.0) -> nx.DiGraph:
         """The states on ways from these to a tank that miss no instrument and let `least_m3h` through."""
-        ways, todo = nx.DiGraph(), list(starts)
+        ways: nx.DiGraph = nx.DiGraph()
+        todo = list(starts)
         ways.add_nodes_from(todo)
         for state in todo:
             for far, edge in self.graph[state[0]].items():
@@ -125,12 +129,14 @@ def _drop_useless(graph: nx.DiGraph, arms: Collection[str], tanks: Collection[st
 
 
 def _reached(graph: nx.DiGraph, starts: Iterable) -> set:
-    return {node for layer in nx.bfs_layers(graph, [each for each in starts if each in graph]) for node in layer}
+    return {
+        node for layer in nx.bfs_layers(graph, [each for each in starts if each in graph]) for node in layer
+    }
 
 
 def _unavoidable(graph: nx.DiGraph, arms: Iterable[str], tanks: Iterable[str]) -> tuple[dict, dict]:
     """Each node's nearest neighbour on all ways from the arms, and on all ways on to the tanks."""
-    rooted = nx.DiGraph(graph.edges)
+    rooted: nx.DiGraph = nx.DiGraph(graph.edges)
     rooted.add_nodes_from((_ARMS, _TANKS))
     rooted.add_edges_from((_ARMS, arm) for arm in arms if arm in graph)
     rooted.add_edges_from((tank, _TANKS) for tank in tanks if tank in graph)

@@ -3,7 +3,7 @@
 Every plan for them gives a solution that is no dearer. For the paper's model the reverse holds too.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, permutations
@@ -12,10 +12,13 @@ from math import fsum, inf, lcm
 import numpy as np
 from numpy.typing import NDArray
 
+from pavp.bounds.clock import Clock
+from pavp.bounds.modes import Mode
 from pavp.bounds.problem import SLACK_H, SLACK_M3, OpenCall, Problem, Stock, Tariff
 from pavp.bounds.program import Program, Sum, TooLargeError, total
 from pavp.bounds.route_program import RouteChoice
-from pavp.model import Operation, Stay
+from pavp.model import Berth, Operation, Stay
+from pavp.model.parameters import TOLERANCE_USD
 from pavp.model.pricing import quote_operation
 from pavp.scheduling.closures import Span
 
@@ -50,9 +53,9 @@ class PlanProgram:
         calls: Sequence[OpenCall],
         tariff: Tariff,
         ceilings_usd: Mapping[int, float],
-        must_end: Callable[[], bool],
+        clock: Clock,
     ) -> None:
-        self.program = Program(_MOST_ROWS, must_end)
+        self.program = Program(_MOST_ROWS, clock)
         self._problem, self._terminal, self._tariff = problem, problem.terminal, tariff
         self._numbers = {call.number for call in calls}
         self._stays: list[_Stay] = []
@@ -72,22 +75,48 @@ class PlanProgram:
             self._add_stock(stock)
 
     def _routes(self, call: OpenCall, ceiling_usd: float) -> tuple[list[RouteChoice], float]:
-        """The routes of a call's parcels to the tanks that it can afford, and its latest sailing."""
-        tariff, routes, usd_to = self._tariff, [], []
-        choices = [[(b.berth, m) for b in call.berthings for m in b.modes[n]] for n in range(len(call.parcels))]
-        for modes in choices:
-            tanks = dict.fromkeys(tank for _, mode in modes for tank in mode.onward.usd_to)
-            usd_to.append({t: min(m.usd + m.onward.usd_to.get(t, inf) for _, m in modes) for t in tanks})
-        spare_usd = ceiling_usd - tariff.cost_weight * fsum(min(each.values()) for each in usd_to)
-        waits = self._terminal.parameters.count_waiting
-        least_h = min(map(call.earliest_sail_h, call.berthings)) - call.call.arrival_h - SLACK_H
-        extra_usd = max(0.0, spare_usd - waits * tariff.time_usd(call.number, least_h)) + 0.01
-        for parcel, modes, usd in zip(call.parcels, choices, usd_to, strict=True):
-            tanks = {t: None for t in usd if tariff.cost_weight * (usd[t] - min(usd.values())) <= extra_usd}
-            routes.append(RouteChoice(self.program, parcel, modes, tanks))
+        """The routes of a call's parcels, by the modes and tanks it can afford; and its latest sailing."""
+        tariff, waits = self._tariff, self._terminal.parameters.count_waiting
+        choices: list[list[tuple[Berth, Mode]]] = [[] for _ in call.parcels]
+        tanks: list[dict[str, None]] = [{} for _ in call.parcels]
+        least_usd = inf
+        for berthing in call.berthings:
+            costs_usd = [
+                [mode.usd + mode.onward.least_usd(parcel.volume_m3 - SLACK_M3) for mode in modes]
+                for parcel, modes in zip(call.parcels, berthing.modes, strict=True)
+            ]
+            cheapest_usd = fsum(map(min, costs_usd))
+            for place, (parcel, modes) in enumerate(zip(call.parcels, berthing.modes, strict=True)):
+                for mode in modes:
+                    only = berthing._replace(
+                        modes=(*berthing.modes[:place], (mode,), *berthing.modes[place + 1 :])
+                    )
+                    time_h = call.earliest_sail_h(only) - call.call.arrival_h - SLACK_H
+                    spare_usd = ceiling_usd + TOLERANCE_USD - waits * tariff.time_usd(call.number, time_h)
+                    usd = cheapest_usd - min(costs_usd[place]) + mode.usd
+                    affordable = {
+                        tank: None
+                        for tank in mode.onward.usd_to
+                        if tariff.cost_weight
+                        * (usd + mode.onward.least_usd(parcel.volume_m3 - SLACK_M3, tank))
+                        <= spare_usd
+                    }
+                    choices[place] += [(berthing.berth, mode)] if affordable else []
+                    tanks[place] |= affordable
+                    if affordable:
+                        least_usd = min(least_usd, usd + mode.onward.least_usd(parcel.volume_m3 - SLACK_M3))
         usd_per_h = tariff.usd_per_h[call.number] * waits
-        paid_h = max(0.0, spare_usd) / usd_per_h if usd_per_h else inf
-        return routes, call.call.arrival_h + tariff.free_h[call.number] + paid_h + SLACK_H
+        paid_h = max(0.0, ceiling_usd - tariff.cost_weight * least_usd) / usd_per_h if usd_per_h else inf
+        latest_h, routes = call.call.arrival_h + tariff.free_h[call.number] + paid_h + SLACK_H, []
+        for parcel, its_modes, names in zip(call.parcels, choices, tanks, strict=True):
+            by_h = np.array(
+                [min(latest_h, parcel.deadline_h) - min(mode.duration_h for _, mode in its_modes)]
+            )
+            most_m3 = {
+                name: self._problem.stocks[name].most_m3(parcel.is_load, by_h + SLACK_H)[0] for name in names
+            }
+            routes.append(RouteChoice(self.program, parcel, its_modes, most_m3))
+        return routes, latest_h
 
     def _horizon_h(self, calls: Sequence[OpenCall], routes: Sequence[RouteChoice]) -> float:
         """After the last change of the calendar, a longer pause than any rule can need may be cut out."""
@@ -116,7 +145,10 @@ class PlanProgram:
         leave_h = program.number(call.ready_h, latest_h)
         sail_h = program.number(min(map(call.earliest_sail_h, call.berthings)) - 1e-9, latest_h)
         program.equal(sail_h, leave_h + total(at[b.name] * b.unmooring_h for b in berths))
-        stay, mooring_h = _Stay(call, at, moor_h, leave_h, sail_h), total(at[b.name] * call.mooring_h(b) for b in berths)
+        stay, mooring_h = (
+            _Stay(call, at, moor_h, leave_h, sail_h),
+            total(at[b.name] * call.mooring_h(b) for b in berths),
+        )
         jobs: list[_Job] = []
         earliest_h = np.min([call.earliest_starts_h(berthing) for berthing in call.berthings], axis=0)
         for route, from_h in zip(routes, earliest_h.tolist(), strict=True):
@@ -143,7 +175,9 @@ class PlanProgram:
                 self._avoid(spans, hour, hour, at[berth.name])
         time_h = sail_h - call.call.arrival_h
         if not self._terminal.parameters.count_waiting:
-            time_h = total([*(r.duration_h for r in routes), *(at[b.name] * call.service_h(b) for b in berths)])
+            time_h = total(
+                [*(r.duration_h for r in routes), *(at[b.name] * call.service_h(b) for b in berths)]
+            )
         beyond_h = program.number()
         program.at_most(time_h - self._tariff.free_h[call.number], beyond_h, slack=SLACK_H)
         program.objective += beyond_h * self._tariff.usd_per_h[call.number]
@@ -152,25 +186,20 @@ class PlanProgram:
 
     def _add_job(self, stay: _Stay, route: RouteChoice, earliest_h: float, latest_h: float) -> _Job:
         program, parcel = self.program, route.parcel
-        least_h, latest_h = -program.largest(route.duration_h * -1), min(latest_h, parcel.deadline_h + SLACK_H)
+        least_h, latest_h = (
+            -program.largest(route.duration_h * -1),
+            min(latest_h, parcel.deadline_h + SLACK_H),
+        )
         start_h = program.number(earliest_h, latest_h - least_h)
         end_h = program.number(earliest_h + least_h - 1e-9, latest_h)
         program.equal(end_h, start_h + route.duration_h)
         if parcel.deadline_h < inf:
             program.at_most(end_h, parcel.deadline_h, slack=SLACK_H)
-        shares = {}
-        for tank, used in route.tanks.items():
-            stock = self._problem.stocks[tank]
-            spare_m3 = stock.most_m3(parcel.is_load, np.array([program.largest(start_h)]))[0]
-            shares[tank] = program.number(0, parcel.volume_m3)
-            program.at_most(shares[tank], used * min(parcel.volume_m3, spare_m3))
-        program.at_most(parcel.volume_m3, total(shares.values()), slack=SLACK_M3)
-        program.at_most(total(shares.values()), parcel.volume_m3)
         for node, held in route.holds.items():
             if node in self._problem.shared or node in route.tanks:
                 self._avoid(self._problem.closed_spans(node, latest_h), start_h, end_h, held)
         program.objective += route.cost_usd * self._tariff.cost_weight
-        return _Job(stay, route, start_h, end_h, shares)
+        return _Job(stay, route, start_h, end_h, route.shares)
 
     def _avoid(self, spans: Iterable[Span], from_h: Sum, to_h: Sum, when: Sum) -> None:
         program, earlier = self.program, None
@@ -211,7 +240,9 @@ class PlanProgram:
         """Rule 8, and rule 18 where nothing comes between two operations on a node."""
         program, flush_usd = self.program, {job: self.program.number() for job in self._jobs}
         program.objective += total(flush_usd.values()) * self._tariff.cost_weight
-        is_whole = tuple(stay.call for stay in self._stays) in self._problem.parts  # else others may come between
+        is_whole = (
+            tuple(stay.call for stay in self._stays) in self._problem.parts
+        )  # else others may come between
         for node in (*sorted(self._problem.shared), *self._problem.stocks):
             users = {job: job.route.holds[node] for job in self._jobs if node in job.route.holds}
             for one, other in combinations(users, 2):
@@ -253,12 +284,18 @@ class PlanProgram:
             for job in takers:
                 program.at_most(taken[job], spare[job], slack=slack)
             for (one, other), link in links.items():
-                left = spare[one] - taken[one] if one else Sum(constant=stock.spare_m3(is_load) / tank.capacity_m3)
+                left = (
+                    spare[one] - taken[one]
+                    if one
+                    else Sum(constant=stock.spare_m3(is_load) / tank.capacity_m3)
+                )
                 gained = self._idle(stock, one, other) * (gain_m3h / tank.capacity_m3) if gain_m3h else 0.0
-                program.at_most(spare[other], left + gained, when=link, slack=slack * (1 + (len(takers) < len(jobs))))
+                program.at_most(
+                    spare[other], left + gained, when=link, slack=slack * (1 + (len(takers) < len(jobs)))
+                )
 
     def _links(self, jobs: Sequence[_Job], tank: str) -> dict[tuple[_Job | None, _Job], Sum]:
-        """Whether one job follows another on a tank, or None, its beginning; directly, if they go both ways."""
+        """Whether a job follows another on a tank, or None, its beginning; directly, if it is two-way."""
         used = {job: job.route.tanks[tank] for job in jobs}
         pairs = [pair for pair in permutations(jobs, 2) if self.program.largest(self._before(*pair)) > 0]
         links: dict[tuple[_Job | None, _Job], Sum]
@@ -276,7 +313,9 @@ class PlanProgram:
 
     def _idle(self, stock: Stock, one: _Job | None, other: _Job) -> Sum:
         """At most the hours for which a tank flows between two jobs, if the one is first."""
-        pause_h = stock.flows_from_h if one is None else 0.0 if one.route.parcel.is_load else stock.tank.settle_h
+        pause_h = (
+            stock.flows_from_h if one is None else 0.0 if one.route.parcel.is_load else stock.tank.settle_h
+        )
         gap_h, program = other.start_h - pause_h - (one.end_h if one else 0.0), self.program
         if program.largest(gap_h * -1) <= 0:
             return gap_h
@@ -287,6 +326,12 @@ class PlanProgram:
             program.at_most(self._idle_h[key], gap_h, when=flows, slack=SLACK_H)
         return self._idle_h[key]
 
+    @property
+    def lateness_usd(self) -> Sum:
+        """A trifle for each hour, so that of equal plans the earliest is taken."""
+        hours = [job.start_h for job in self._jobs] + [stay.sail_h for stay in self._stays]
+        return 1e-4 * total(hours) - 1e-6 * total(stay.moor_h for stay in self._stays)
+
     def decode(self, values: NDArray[np.float64]) -> tuple[list[Operation], list[Stay]]:
         """The operations and stays of a solution. They may break a rule that the program relaxes."""
         operations, stays = [], []
@@ -295,7 +340,10 @@ class PlanProgram:
             shares = {tank: m3 for tank, m3 in taken.items() if m3 > min(1e-3, max(taken.values()) / 2)}
             scale = parcel.volume_m3 / fsum(shares.values())
             operation = job.route.operation(values, {tank: m3 * scale for tank, m3 in shares.items()})
-            start_h, hours = round(job.start_h.at(values), 9) + 0.0, quote_operation(self._terminal, parcel, operation).duration_h
+            start_h, hours = (
+                round(job.start_h.at(values), 9) + 0.0,
+                quote_operation(self._terminal, parcel, operation).duration_h,
+            )
             operations.append(replace(operation, start_h=start_h, end_h=start_h + hours))
         for stay in self._stays:
             call, berth = stay.call, max(stay.at, key=lambda name: stay.at[name].at(values))

@@ -1,7 +1,6 @@
 """The Lagrangian bound: calls may clash, but pay for the hours and the stock that they use.
 
-Any prices give a bound. Good ones are sought with the volume algorithm of Barahona and Anbil (2000), on ever
-finer cells.
+Any prices give a bound. Good ones are sought with the volume algorithm, on ever finer cells.
 """
 
 from collections.abc import Sequence
@@ -15,9 +14,13 @@ from pavp.bounds.tables import Layout
 from pavp.jit import Floats, warm_up
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 
-import os
-P = dict(coarse=8, halv=4, wk=1.0, wpow=0.5, alpha=0.1, rounds=150, stride=4, ratio=1.5, f0=0.1, fmin=0.002, red=15, amin=0.02)
-P.update(eval("dict(%s)" % os.environ.get("P", "")))
+_CELLS_PER_OPERATION = 8  # at first
+_HALVINGS = 4  # of the cells
+_COARSE_ROUNDS = 150  # on each grid but the last
+_FIRST_PACE, _LEAST_PACE, _COARSE_PACE = 0.1, 7e-5, 0.002  # a step, as a share of Polyak's
+_PATIENCE = 15  # rounds with no gain, before the pace slackens
+_FIRST_BLEND, _LEAST_BLEND = 0.1, 0.02  # the newest round's share in the direction
+_WINDOW_GROWTH, _WINDOW_OVERLAP, _WINDOW_WEIGHT, _WPOW = 1.5, 4, 1.0, 0.5
 _MOST_PRICES = 1_000_000  # cells times assets
 
 
@@ -45,9 +48,9 @@ class StockLimits:
         spans = [(0, end) for end in range(1, last + 1)]
         length = max(1.0, typical_h / cell_h / 2)
         while length < last:
-            starts = range(1, last - round(length) + 1, max(1, int(length / P["stride"])))
+            starts = range(1, last - round(length) + 1, max(1, int(length / _WINDOW_OVERLAP)))
             spans += [(start, start + round(length)) for start in starts]
-            length = max(length + 1, length * P["ratio"])
+            length = max(length + 1, length * _WINDOW_GROWTH)
         starts, ends = np.array([*spans, (0, last + 1)]).T
         hours, rows = cell_h * (ends - starts), []
         volume_m3 = layout.tables.steps["volume_m3"].mean()
@@ -58,11 +61,15 @@ class StockLimits:
                 gain_m3h = stock.gain_m3h(is_load)
                 had_m3 = np.where(starts == 0, stock.spare_m3(is_load), stock.tank.capacity_m3)
                 kept_h = np.where(starts == 0, max(0.0, stock.flows_from_h - stock.tank.settle_h), 0.0)
-                slack_m3 = SLACK_M3 * (2 * len(layout.problem.case.parcels) if stock.providers(is_load) else 1)
+                slack_m3 = SLACK_M3 * (
+                    2 * len(layout.problem.case.parcels) if stock.providers(is_load) else 1
+                )
                 limit_m3 = had_m3 + slack_m3 + gain_m3h * np.maximum(0.0, hours - kept_h)
                 # Where nothing is ever gained, the window of all time says everything; otherwise nothing.
                 keep = ends <= last if gain_m3h else (ends > last) | bool(stock.providers(is_load))
-                unit_m3 = min(volume_m3, stock.tank.capacity_m3) * (1 + hours / typical_h) ** P["wpow"] / P["wk"]
+                unit_m3 = (
+                    min(volume_m3, stock.tank.capacity_m3) * (1 + hours / typical_h) ** _WPOW / _WINDOW_WEIGHT
+                )
                 if not gain_m3h and not stock.providers(is_load):
                     unit_m3[:] = min(volume_m3, stock.tank.capacity_m3)
                 row = np.broadcast_arrays(tank, 1 - 2 * is_load, gain_m3h, starts, ends, limit_m3, unit_m3)
@@ -92,7 +99,9 @@ class StockLimits:
 
     def excess(self, received_m3: Floats, paused: Floats) -> Floats:
         """By how much each limit is passed."""
-        received_m3, paused = (np.vstack([0 * each[0], each.cumsum(axis=0)]).ravel() for each in (received_m3, paused))
+        received_m3, paused = (
+            np.vstack([0 * each[0], each.cumsum(axis=0)]).ravel() for each in (received_m3, paused)
+        )
         taken_m3 = self._sign * (received_m3[self._to] - received_m3[self._from])
         return taken_m3 + self._gain_m3 * (paused[self._to] - paused[self._from]) - self._limit_m3
 
@@ -107,12 +116,14 @@ class PriceSearch:
         self, problem: Problem, calls: Sequence[OpenCall], tariff: Tariff, target_usd: float, until_h: float
     ) -> None:
         self.layout, self.target_usd = Layout(problem, calls, tariff), target_usd
-        least_h = [min(hours) for call in calls for hours in zip(*(b.least_h for b in call.berthings), strict=True)]
+        least_h = [
+            min(hours) for call in calls for hours in zip(*(b.least_h for b in call.berthings), strict=True)
+        ]
         self._typical_h, assets = max(float(np.mean(least_h)), 1e-3), len(self.layout.assets)
         horizon_h = max(until_h, *(call.ready_h for call in calls)) + 4 * self._typical_h
         self._finest_h = 2.0 ** ceil(log2(horizon_h * assets / _MOST_PRICES))
-        cell_h = max(2.0 ** floor(log2(self._typical_h / P["coarse"])), self._finest_h)
-        self._finest_h = max(self._finest_h, cell_h / 2 ** P["halv"])
+        cell_h = max(2.0 ** floor(log2(self._typical_h / _CELLS_PER_OPERATION)), self._finest_h)
+        self._finest_h = max(self._finest_h, cell_h / 2**_HALVINGS)
         last = ceil(horizon_h / cell_h)
         self._limits = StockLimits(self.layout, cell_h, last, self._typical_h)
         self._centre = np.zeros(last * assets + self._limits.count)
@@ -131,7 +142,7 @@ class PriceSearch:
         if not len(self._direction):
             self._direction = excess
         self.is_done = self.bound_usd == inf
-        self._pace, self._failures, self._age = P["f0"], 0, 0
+        self._pace, self._failures, self._age = _FIRST_PACE, 0, 0
 
     def _evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
         """The bound at these multipliers, and by how much the calls then pass each limit."""
@@ -155,11 +166,14 @@ class PriceSearch:
 
     def step(self) -> None:
         """Try one more set of prices."""
-        self.rounds += 1; self._age += 1
+        self.rounds, self._age = self.rounds + 1, self._age + 1
         direction = np.where((self._centre > 0) | (self._direction > 0), self._direction, 0.0)
         norm, gap_usd = float(np.einsum("i,i", direction, direction)), self.target_usd - self._centre_usd
         is_finest = self._grid.cell_h <= self._finest_h
-        if norm < 1e-12 or gap_usd <= 0 or self._pace < P["fmin"] / (30 if is_finest else 1) or (self._age > P["rounds"] and not is_finest):
+        is_stale = (
+            self._pace < _LEAST_PACE if is_finest else self._pace < _COARSE_PACE or self._age > _COARSE_ROUNDS
+        )
+        if norm < 1e-12 or gap_usd <= 0 or is_stale:
             self.is_done = is_finest or gap_usd <= 0
             if not self.is_done:
                 self._refine()
@@ -173,9 +187,11 @@ class PriceSearch:
                 self._pace = min(2.0, 1.1 * self._pace)
         else:
             self._failures += 1
-            if self._failures % P["red"] == 0:
+            if self._failures % _PATIENCE == 0:
                 self._pace *= 0.66
-        self._direction += max(P["amin"], P["alpha"] * min(1, 100 / self.rounds)) * (excess - self._direction)
+        self._direction += max(_LEAST_BLEND, _FIRST_BLEND * min(1, 100 / self.rounds)) * (
+            excess - self._direction
+        )
 
     def _refine(self) -> None:
         """Halve the cells, and keep the prices."""

@@ -1,7 +1,7 @@
 """What is left to decide in a case, in the terms that both relaxations use."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import fsum, inf
@@ -18,7 +18,15 @@ from pavp.errors import InputError
 from pavp.model import Berth, Call, Case, Parcel, Plan, Stay, Tank
 from pavp.model.case import call_key
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_M3
-from pavp.model.pricing import Visit, call_times_h, changeovers_usd, plan_visits, quote_operation, total, visits
+from pavp.model.pricing import (
+    Visit,
+    call_times_h,
+    changeovers_usd,
+    plan_visits,
+    quote_operation,
+    total,
+    visits,
+)
 from pavp.scheduling.closures import Span, low_water_spans, merged, outage_spans
 
 # Granted wherever an hour or a volume is a limit, so that the checker's tolerances are covered.
@@ -27,7 +35,7 @@ _SLACK_M = 0.9e-4  # a hair less than the checker's, so that a plan made with it
 
 
 class Tariff(NamedTuple):
-    """What is to be least: `cost_weight` × cost, plus for each call `usd_per_h` × its time beyond `free_h`."""
+    """To be least: `cost_weight` × cost, plus for each call `usd_per_h` × its time beyond `free_h`."""
 
     usd_per_h: tuple[float, ...]
     free_h: tuple[float, ...]
@@ -239,7 +247,8 @@ class Problem:
     @cached_property
     def parts(self) -> list[tuple[OpenCall, ...]]:
         """The open calls, in groups that can meet no other group's at a berth or node, or share a vessel."""
-        graph, nodes_of = nx.Graph(), {}
+        graph: nx.Graph = nx.Graph()
+        nodes_of = {}
         for call in self.calls:
             graph.add_edge(call, ("vessel", call.call.vessel))
             for berthing in call.berthings:

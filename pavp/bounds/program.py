@@ -1,19 +1,16 @@
 """A mixed-integer program, written as sums of terms and solved by HiGHS."""
 
-import signal
-from collections.abc import Callable, Iterable
-from concurrent.futures import wait
+from collections.abc import Iterable
 from math import inf
 from typing import Any, NamedTuple
 
-import loky
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
-_RELATIVE_GAP = 2e-5
-_INFEASIBLE = 2  # scipy's status
+from pavp.bounds.clock import Clock
+from pavp.bounds.highs import INFEASIBLE, run_highs
 
 
 class Sum:
@@ -64,13 +61,13 @@ class Answer(NamedTuple):
 
 
 class Program:
-    """Minimise `objective`. Writing it raises TooLargeError past `most_rows`, or once `must_end()`."""
+    """Minimise `objective`. Writing it raises TooLargeError past `most_rows`, or once time is up."""
 
-    def __init__(self, most_rows: int, must_end: Callable[[], bool]) -> None:
+    def __init__(self, most_rows: int, clock: Clock) -> None:
         self.objective = Sum()
         self._columns: list[tuple[float, float, bool]] = []
         self._rows: list[tuple[Sum, float, float]] = []  # a sum that is at most 0, or 0; and its slack
-        self._most_rows, self._must_end = most_rows, must_end
+        self._most_rows, self._clock = most_rows, clock
 
     def number(self, least: float = 0.0, most: float = inf) -> Sum:
         """A new real variable."""
@@ -84,9 +81,13 @@ class Program:
 
     def largest(self, value: Sum) -> float:
         """The most that the variables' own limits allow a sum."""
-        return value.constant + sum(k * self._columns[n][1 if k > 0 else 0] for n, k in value.terms.items() if k)
+        return value.constant + sum(
+            k * self._columns[n][1 if k > 0 else 0] for n, k in value.terms.items() if k
+        )
 
-    def at_most(self, low: Sum | float, high: Sum | float, when: Sum | None = None, slack: float = 0.0) -> None:
+    def at_most(
+        self, low: Sum | float, high: Sum | float, when: Sum | None = None, slack: float = 0.0
+    ) -> None:
         """Require `low ≤ high + slack`; with `when`, only where that is 1. Elsewhere it must be 0 or less."""
         excess = total([low, high * -1])
         if (largest := self.largest(excess)) > 0:
@@ -98,37 +99,25 @@ class Program:
 
     def _add(self, excess: Sum, least: float, slack: float) -> None:
         self._rows.append((excess, least, slack))
-        if len(self._rows) > self._most_rows or (len(self._rows) % 500 == 0 and self._must_end()):
+        if len(self._rows) > self._most_rows or (len(self._rows) % 500 == 0 and not self._clock.left_s):
             raise TooLargeError
 
-    def solve(self, seconds: float, is_apart: bool = False) -> Answer:
-        """HiGHS cannot be interrupted, so a long solve is best made apart: in a process that can be ended."""
-        arguments = self._arguments(None) | {"options": {"time_limit": seconds, "mip_rel_gap": _RELATIVE_GAP}}
-        result = self._solve_apart(arguments) if is_apart else milp(**arguments)
-        if result is not None and result.status == _INFEASIBLE:  # a claim that is worth a second opinion
-            arguments["options"]["presolve"] = False
-            result = self._solve_apart(arguments) if is_apart else milp(**arguments)
+    def solve(self) -> Answer:
+        """The best that HiGHS finds and proves before the clock ends."""
+        result = run_highs(self._arguments(None), self._clock)
         if result is None:
             return Answer(-inf, None, False)
-        if result.status == _INFEASIBLE:
+        if result.status == INFEASIBLE:
             return Answer(inf, None, True)
-        bound = result.get("mip_dual_bound")
+        bound: Any = result.get("mip_dual_bound")
         is_sound = result.status in (0, 1) and bound is not None and np.isfinite(bound)
         return Answer(bound + self.objective.constant if is_sound else -inf, result.x, result.status == 0)
 
-    def polished(self, values: NDArray[np.float64]) -> NDArray[np.float64] | None:
-        """The best solution with the same switches that needs no slack, if there is one."""
-        return milp(**self._arguments(values)).x
-
-    def _solve_apart(self, arguments: dict[str, Any]) -> Any:
-        worker = loky.ProcessPoolExecutor(1, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
-        try:
-            future = worker.submit(milp, **arguments)
-            while not (future.done() or self._must_end()):
-                wait([future], timeout=0.05)
-            return future.result() if future.done() and not future.exception() else None
-        finally:
-            worker.shutdown(kill_workers=True)
+    def polished(self, values: NDArray[np.float64], also: Sum) -> NDArray[np.float64] | None:
+        """The best solution with the same switches that needs no slack. `also` joins the objective."""
+        arguments = self._arguments(values)
+        arguments["c"][list(also.terms)] += list(also.terms.values())
+        return milp(**arguments).x
 
     def _arguments(self, fixed: NDArray[np.float64] | None) -> dict[str, Any]:
         least, most, is_switch = np.array(self._columns).T

@@ -1,11 +1,10 @@
 """The work on one group of calls at one tariff: prices first, then the integer program."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from math import fsum, inf
-from threading import Event
 from time import monotonic
 
+from pavp.bounds.clock import Clock
 from pavp.bounds.plan_program import PlanProgram
 from pavp.bounds.prices import PriceSearch
 from pavp.bounds.problem import OpenCall, Problem, Tariff
@@ -15,28 +14,8 @@ from pavp.model import Operation, Stay
 from pavp.model.case import call_key
 
 _CLOSED = 3e-5  # a gap that is not worth more work
-_AT_HAND_S = 0.5  # the longest solve that is made in this process, where nothing can interrupt it
 
 Piece = tuple[list[Operation], list[Stay]]  # what a plan has for some calls
-
-
-@dataclass(frozen=True)
-class Clock:
-    """When work must end: at `end_s` on the monotonic clock, or once `stop` is set."""
-
-    end_s: float
-    stop: Event
-    on_tick: Callable[[], None] = field(default=lambda: None)
-
-    @property
-    def left_s(self) -> float:
-        """The seconds left."""
-        self.on_tick()
-        return 0.0 if self.stop.is_set() else max(0.0, self.end_s - monotonic())
-
-    def share(self, share: float) -> "Clock":
-        """A clock with this share of the time left."""
-        return Clock(monotonic() + min(1.0, share) * self.left_s, self.stop, self.on_tick)
 
 
 class Proof:
@@ -74,7 +53,9 @@ class Proof:
     def solve(self, clock: Clock) -> None:
         """Hand the calls to the integer program, which need only cover plans as good as the known one."""
         spare_usd = self.known_usd - fsum(self.prices.alone_usd)
-        ceilings_usd = {c.number: usd + spare_usd for c, usd in zip(self.calls, self.prices.alone_usd, strict=True)}
+        ceilings_usd = {
+            c.number: usd + spare_usd for c, usd in zip(self.calls, self.prices.alone_usd, strict=True)
+        }
         bound_usd, self.found, self.is_solved = solve_program(
             self.problem, self.calls, self.tariff, ceilings_usd, clock
         )
@@ -88,15 +69,13 @@ def solve_program(
     """A bound under the ceilings, the best valid piece found, and whether more time would change nothing."""
     bound_usd = -inf
     try:
-        model = PlanProgram(problem, calls, tariff, ceilings_usd, lambda: not clock.left_s)
+        model = PlanProgram(problem, calls, tariff, ceilings_usd, clock)
         while clock.left_s:
-            answer = model.program.solve(min(_AT_HAND_S, clock.left_s))
+            answer = model.program.solve()
             bound_usd = max(bound_usd, answer.bound)
-            if not answer.is_final and clock.left_s > 4 * _AT_HAND_S:
-                # Leave time to start the process, and for HiGHS to notice its limit.
-                longer = model.program.solve(0.95 * clock.left_s - 3 * _AT_HAND_S, is_apart=True)
-                bound_usd, answer = max(bound_usd, longer.bound), longer if longer.bound > -inf else answer
-            values = None if answer.values is None else model.program.polished(answer.values)
+            values = (
+                None if answer.values is None else model.program.polished(answer.values, model.lateness_usd)
+            )
             if values is None:
                 return bound_usd, None, answer.is_final
             piece = model.decode(values)

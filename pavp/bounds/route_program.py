@@ -1,9 +1,11 @@
 """One parcel's choice of arms, pipes and tanks, as part of an integer program. No route is listed."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from math import fsum
+from itertools import accumulate
+from math import fsum, inf
 
 import networkx as nx
 import numpy as np
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 
 from pavp.bounds.modes import Mode
 from pavp.bounds.network import State
+from pavp.bounds.problem import SLACK_M3
 from pavp.bounds.program import Program, Sum, total
 from pavp.model import Berth, Operation, Parcel, equations
 from pavp.model.plan import reach
@@ -21,23 +24,27 @@ Edge = tuple[str, str]
 class RouteChoice:
     """A switch for each mode, tank and run of pipe. A unit flows from each head to each chosen tank.
 
-    `holds` tells for each node whether the route has it. `tanks` are those worth considering.
+    `holds` tells for each node whether the route has it. `most_m3` is each usable tank's largest share.
     """
 
     def __init__(
-        self, program: Program, parcel: Parcel, modes: Sequence[tuple[Berth, Mode]], tanks: Iterable[str]
+        self,
+        program: Program,
+        parcel: Parcel,
+        modes: Sequence[tuple[Berth, Mode]],
+        most_m3: Mapping[str, float],
     ) -> None:
         self.parcel, self._program, self._network = parcel, program, modes[0][1].onward.network
         self.modes = [(program.switch(), berth, mode) for berth, mode in modes]
         program.equal(total(chosen for chosen, _, _ in self.modes), 1)
-        self.tanks = {tank: program.switch() for tank in tanks}
-        program.at_most(1, total(self.tanks.values()))
+        self.tanks = {tank: program.switch() for tank in most_m3}
         ways = self._network.ways({head: None for _, mode in modes for head in mode.inlet.heads})
         self._ways_to = {tank: _towards(ways, (tank, frozenset())) for tank in self.tanks}
         self._add_pipes()
         for rank in range(max(len(mode.inlet.heads) for _, mode in modes)):
             for tank in self.tanks:
-                self._add_flow(rank, tank)
+                self._add_flow(rank, {tank: self.tanks[tank]})
+        self._add_shares(most_m3)
         self._add_prices()
 
     def _add_pipes(self) -> None:
@@ -70,17 +77,40 @@ class RouteChoice:
                 program.at_most(used, held)
             program.at_most(held, total(entries[node]))
 
-    def _add_flow(self, rank: int, tank: str) -> None:
-        """The flow to a tank from the head that has this place among its inlet's heads."""
-        program, ways, users = self._program, self._ways_to[tank], defaultdict(list)
+    def _add_shares(self, most_m3: Mapping[str, float]) -> None:
+        """The shares; and a flow to the farthest chosen tank, which only tightens the linear relaxation."""
+        program, volume_m3 = self._program, self.parcel.volume_m3
+        self.shares = {tank: program.number(0, volume_m3) for tank in self.tanks}
+        for tank, share in self.shares.items():
+            program.at_most(share, self.tanks[tank] * min(volume_m3, most_m3[tank]))
+        program.at_most(volume_m3, total(self.shares.values()), slack=SLACK_M3)
+        program.at_most(total(self.shares.values()), volume_m3)
+        ways_on = [mode.onward.usd_to for _, _, mode in self.modes]
+        ranked = sorted(self.tanks, key=lambda tank: min(usd_to.get(tank, inf) for usd_to in ways_on))
+        farthest, counts = {}, []
+        for place, tank in enumerate(ranked, 1):
+            sizes_m3 = list(accumulate(sorted((most_m3[each] for each in ranked[:place]), reverse=True)))
+            count = bisect_left(sizes_m3, volume_m3 - SLACK_M3) + 1
+            farthest[tank] = program.number(0, count <= place)
+            counts.append(farthest[tank] * count)
+            program.at_most(farthest[tank], self.tanks[tank])
+            program.at_most(self.tanks[tank] + total(list(farthest.values())[:-1]), 1)
+            program.at_most(total(counts), total(self.tanks[each] for each in farthest))
+            near_m3 = total(self.shares[each] for each in farthest)
+            program.at_most(total(farthest.values()) * (volume_m3 - SLACK_M3), near_m3)
+        program.equal(total(farthest.values()), 1)
+        self._add_flow(0, farthest)
+
+    def _add_flow(self, rank: int, ends: Mapping[str, Sum]) -> None:
+        """A flow to these tanks from the head that has this place among its inlet's heads."""
+        program, users = self._program, defaultdict(list)
+        ways = nx.compose_all(self._ways_to[tank] for tank in ends)
         for chosen, _, mode in self.modes:
             for head in mode.inlet.heads[rank : rank + 1]:
                 users[head].append(chosen)
         supplies = {head: program.number(0, 1) for head in users if head in ways}
         for head, supply in supplies.items():
             program.at_most(supply, total(users[head]))
-        has_rank = total(chosen for each in users.values() for chosen in each)
-        program.at_most(self.tanks[tank] + (has_rank - 1 if rank else 0), total(supplies.values()))
         gains: dict[State, list[Sum]] = defaultdict(list, {head: [each] for head, each in supplies.items()})
         on_pipe, into = defaultdict(list), defaultdict(list)
         for run in _runs(ways, supplies):
@@ -90,9 +120,11 @@ class RouteChoice:
             for near, far in run:
                 on_pipe[near[0], far[0]].append(flow)
                 into[far[0]].append(flow)
-        for state, flows in gains.items():
-            if state[0] != tank:
-                program.equal(total(flows), 0)
+        lacks_rank = 1 - total(chosen for each in users.values() for chosen in each) if rank else Sum()
+        for tank, wanted in ends.items():
+            program.at_most(wanted - lacks_rank, total(gains.pop((tank, frozenset()), ())))
+        for flows in gains.values():
+            program.equal(total(flows), 0)
         limits = {(*flows, self.pipes[edge]): None for edge, flows in on_pipe.items()}
         limits |= {(*flows, self.holds[node]): None for node, flows in into.items() if len(flows) > 1}
         for *flows, limit in limits:
@@ -128,7 +160,7 @@ class RouteChoice:
         self.cost_usd = total(costs_usd)
 
     def operation(self, values: NDArray[np.float64], shares: dict[str, float]) -> Operation:
-        """The route of a solution to these tanks, without any pipe that leads nowhere. It has no hours yet."""
+        """A solution's route to these tanks, without any pipe that leads nowhere. It has no hours yet."""
         berth, mode = next((berth, mode) for chosen, berth, mode in self.modes if chosen.at(values) > 0.5)
         edges = [edge for edge, used in self.pipes.items() if used.at(values) > 0.5]
         on_a_way = reach(edges, mode.inlet.arms) & reach([edge[::-1] for edge in edges], shares)
@@ -140,7 +172,7 @@ class RouteChoice:
         return replace(operation, direction=parcel.direction)
 
     def forbid_if_flawed(self, operation: Operation) -> bool:
-        """Rule out a cycle of this route, or a way on it that misses an instrument. False if it has neither."""
+        """Rule out this route's cycle, or its way that misses an instrument. False if it has neither."""
         route = nx.DiGraph([pipe[::-1] if operation.is_load else pipe for pipe in operation.pipes])
         flaws = [] if nx.is_directed_acyclic_graph(route) else [nx.find_cycle(route)]
         for kind in sorted(self._network.instruments):
@@ -153,7 +185,7 @@ class RouteChoice:
 
 
 def _towards(ways: nx.DiGraph, end: State) -> nx.DiGraph:
-    towards = nx.DiGraph()
+    towards: nx.DiGraph = nx.DiGraph()
     if end in ways:
         before = nx.ancestors(ways, end) | {end}
         towards.add_node(end)

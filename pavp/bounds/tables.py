@@ -7,7 +7,7 @@ still falls in the cell that it was meant for.
 from collections.abc import Sequence
 from functools import cache
 from heapq import heappop, heappush
-from itertools import accumulate, count
+from itertools import count
 from math import ceil, fsum, inf
 from typing import Any
 
@@ -33,7 +33,7 @@ class Layout:
         self.assets = {tank: number for number, tank in enumerate(tanks)}
         self._moves: dict[tuple[Berth, float, bool] | None, int] = {None: 0}
         self._rows: dict[str, list[Any]] = {name: [] for name in kernel.Tables._fields}
-        self._stops_of, self._least_usd = cache(self._add_stops), cache(self._find_least_usd)
+        self._stops_of = cache(self._add_stops)
         for call in calls:
             self._add_call(call)
         rows, most = self._rows, max(len(network.tanks) for network, _ in self.networks) + 1
@@ -79,7 +79,8 @@ class Layout:
         )
 
     def _berthing(self, call: OpenCall, berthing: Berthing, usd_per_h: float) -> dict[str, float]:
-        berth, steps, least_h = berthing.berth, [], berthing.least_h
+        berth, least_h = berthing.berth, berthing.least_h
+        steps: list[dict[str, float]] = []
         for parcel, modes, earliest_h in zip(
             call.parcels, berthing.modes, call.earliest_starts_h(berthing), strict=True
         ):
@@ -119,27 +120,21 @@ class Layout:
             "head": stops["first"],
             "end_stop": stops["end"],
             "usd": usd,
-            "least_usd": usd + weight * self._least_usd(mode.onward, volume_m3),
+            "least_usd": usd + weight * mode.onward.least_usd(volume_m3),
             "usd_per_kw": weight * mode.usd_per_kw,
             "duration_h": mode.duration_h,
         }
 
-    def _find_least_usd(self, onward: Onward, volume_m3: float) -> float:
-        """No more than the kernel finds for the ways on, when nothing has a price."""
-        spur_usd, tanks = onward.network.spur_usd, self.problem.terminal.tank_named
-        sizes_m3 = sorted((tanks[name].capacity_m3 + SLACK_M3 for name in onward.usd_to), reverse=True)
-        others = sum(so_far_m3 < volume_m3 for so_far_m3 in accumulate(sizes_m3[:-1]))
-        reaches_usd = sorted(usd - spur_usd[name] for name, usd in onward.usd_to.items())
-        return reaches_usd[others] + fsum(sorted(spur_usd[name] for name in onward.usd_to)[: others + 1])
-
     def _add_stops(self, onward: Onward) -> dict[str, int]:
-        """The ways on, cut down to the head, shared nodes, pumps and tanks, and the cheapest links between."""
+        """The ways on, cut down to the head, shared nodes, pumps and tanks, with the cheapest links."""
         network, weight, nodes = onward.network, self._tariff.cost_weight, self.problem.terminal.node_named
         tanks = set(network.tanks)
         power_kw = {name: nodes[name].power_kw for name, _ in onward.graph if self._is_pump(name)}
         named = tanks | self.problem.shared | set(power_kw)
         states = [onward.head, *(s for s in _nearest(onward, onward.head, set()) if s[0] in named)]
-        numbers = {state: number for number, state in enumerate(dict.fromkeys(states), len(self._rows["stops"]))}
+        numbers = {
+            state: number for number, state in enumerate(dict.fromkeys(states), len(self._rows["stops"]))
+        }
         stops = []
         for state in numbers:
             links = _nearest(onward, state, named).items()

@@ -11,7 +11,7 @@ from typer.core import TyperGroup
 
 from pavp.cli import algorithms, cases, check, compare, generate, import_, init, show, solve
 from pavp.cli.console import note
-from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.errors import InputError, NoFeasiblePlanError, NoPlanExistsError
 from pavp.version import __version__
 
 
@@ -26,7 +26,9 @@ class _Commands(TyperGroup):
             raise typer.Exit(2) from None
         except NoFeasiblePlanError as error:
             note(str(error), "red")
-            note("The search is not exhaustive (see docs/algorithms.md). Try longer, or another --seed.")
+            if not isinstance(error, NoPlanExistsError):
+                note("The search is not exhaustive (see docs/algorithms.md). Try longer, or another --seed.")
+                note("--bound SECONDS may prove that no plan exists.")
             raise typer.Exit(1) from None
         except KeyboardInterrupt:
             note("Stopped.")

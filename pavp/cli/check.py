@@ -29,12 +29,16 @@ def command(
 ) -> None:
     """Report every mistake in a terminal and line-up, or every rule that plans break.
 
+    Valid plans for a packaged case are compared with its record.
+
     Examples:
 
       pavp check terminal vessels.csv
       pavp check terminal vessels.csv out/plans.json
       pavp check mixed-42 out/plans.json
     """
+    from pavp.cli.gaps import print_record
+    from pavp.io.cases.packaged import PACKAGED_NAMES
     from pavp.io.results.plans_json import read_plans
     from pavp.reading import load_case
 
@@ -57,6 +61,8 @@ def command(
             warnings.warn(doubt.message, stacklevel=1)
     if stored:
         _check_plans(case, stored.plans)
+        if vessels is None and str(terminal) in PACKAGED_NAMES:
+            print_record(str(terminal), case, stored.plans)
     else:
         _describe_case(case, len(doubts))
 

@@ -24,6 +24,10 @@ class Bound:
     lines: tuple[Line, ...] = ()
     demurrage_usd_per_day: float | None = None
 
+    def least_cost_usd(self, time_h: float) -> float:
+        """By the lines, no plan that takes at most this time costs less."""
+        return max([0.0, *(line.total_usd - line.usd_per_h * time_h for line in self.lines)])
+
 
 def gap(value_usd: float, bound_usd: float) -> float:
     """By what share a plan's value lies above its bound."""

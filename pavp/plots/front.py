@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from pavp.errors import InputError
+from pavp.model.bound import Bound
 from pavp.model.front import knee
 from pavp.plots.fonts import fit_fonts
 from pavp.plots.series import MOST_MARKERS, finish, line_style, new_axes
-from pavp.plots.style import ACCENT, BLUE, GRID, INK, figure_of, front_axes, new_figure, styled
+from pavp.plots.style import ACCENT, BLUE, GRID, INK, MUTED, figure_of, front_axes, new_figure, styled
 from pavp.plots.wording import counted, set_title
 from pavp.solution import Solution
 
@@ -40,7 +42,7 @@ def plot_front(
 
     roles = {marked: "chosen"} | {knee_number: "the knee"}
     roles |= {1: "cheapest", len(points): "fastest"} if len(points) > 1 else {1: "the only one"}
-    handles = []
+    handles: list[Artist] = []
     for number, role in sorted(roles.items()):
         cost_usd, time_h = points[number - 1]
         colour = ACCENT if number == marked else INK
@@ -50,14 +52,27 @@ def plot_front(
         ax.annotate(
             str(number), (cost_usd, time_h), (6, 6), textcoords="offset points", color=colour, weight="bold"
         )
+    ax.margins(0.05, 0.08)
+    front_axes(ax, points, count_waiting=solution.case.terminal.parameters.count_waiting)
+    if solution.bound and solution.bound.lines:
+        handles.append(_shade_out_of_reach(ax, solution.bound))
     ax.legend(
         handles=handles, loc="upper right", labelspacing=0.8, frameon=True, edgecolor=GRID, framealpha=1
     )
-    ax.margins(0.05, 0.08)
-    front_axes(ax, points, count_waiting=solution.case.terminal.parameters.count_waiting)
     set_title(ax, solution.case.name, f"{counted(len(points), 'plan')} by {solution.run.algorithm}")
     fit_fonts(figure_of(ax))
     return ax
+
+
+def _shade_out_of_reach(ax: Axes, bound: Bound) -> Artist:
+    limits = ax.get_xlim(), ax.get_ylim()
+    times_h = (np.geomspace if ax.get_yscale() == "log" else np.linspace)(*limits[1], 400)
+    costs_usd = np.maximum(limits[0][0], [bound.least_cost_usd(time_h) for time_h in times_h])
+    shade = ax.fill_betweenx(
+        times_h, limits[0][0], costs_usd, color=MUTED, alpha=0.2, linewidth=0, label="No plan can be here"
+    )
+    ax.set(xlim=limits[0], ylim=limits[1])
+    return shade
 
 
 def _overlay(

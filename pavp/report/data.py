@@ -72,6 +72,7 @@ def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float
     return {
         "recommended": recommended,
         "knee": knee(front) + 1,
+        "lines": [vars(line) for line in solution.bound.lines] if solution.bound else [],
         "logCost": needs_log([cost_usd for cost_usd, _ in front]),
         "logTime": needs_log([time_h for _, time_h in front]),
         "timeName": style.time_name(terminal.parameters.count_waiting),

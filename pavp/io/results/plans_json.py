@@ -23,6 +23,7 @@ from pavp.errors import InputError
 from pavp.io.atomic import write_whole
 from pavp.io.conventions import InputWarning
 from pavp.model import Case, Operation, Parameters, Plan, Stay
+from pavp.model.bound import Bound
 from pavp.model.parameters import VALVE_KINDS, VALVE_KWH, VALVE_USD
 from pavp.model.pricing import plan_visits
 from pavp.solution import RunRecord, Solution
@@ -48,6 +49,7 @@ class StoredPlans(BaseModel):
     recommended: Annotated[int, Field(ge=1)] | None = None
     demurrage_usd_per_day: Annotated[float, Field(ge=0)] | None = None
     run: RunRecord | None = None
+    bound: Bound | None = None
     case: Case | None = None
 
 
@@ -76,6 +78,8 @@ def write_solution(
         "demurrage_usd_per_day": demurrage_usd_per_day,
         "run": _plain(solution.run),
     }
+    if solution.bound:
+        head["bound"] = {key: part for key, part in _plain(solution.bound).items() if part not in (None, [])}
     encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_python_number).encode
     encode_route = cache(encode)  # routes are most of the file, and plans share them
 
@@ -147,7 +151,7 @@ def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
     for fault in let_pass.values():
         advice = "Earlier versions of pavp allowed that. Solve the case again before you work to these plans."
         warnings.warn(f"{path}: {fault}. {advice}", InputWarning, stacklevel=3)
-    return Solution(case, stored.plans, stored.run)
+    return Solution(case, stored.plans, stored.run, stored.bound)
 
 
 def _python_number(value: Any) -> Any:

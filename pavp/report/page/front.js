@@ -23,6 +23,31 @@ function objectiveAxis(name, unit, log, values) {
   return { ...axis, ...scale, tickformat: ",~f", gridcolor: colours.grid, zeroline: false };
 }
 
+// What the bound's lines rule out, from a little beyond the plans on each side.
+function outOfReach(costs, times) {
+  if (!data.lines.length) return [];
+  const span = (values, log) => {
+    const [to, back] = log ? [Math.log, Math.exp] : [Number, Number];
+    const [low, high] = [to(Math.min(...values)), to(Math.max(...values))];
+    return Array.from({ length: 221 }, (_, step) => back(low + ((high - low) * (step - 10)) / 200));
+  };
+  const across = span(costs, data.logCost);
+  const y = span(times, data.logTime);
+  const least = (time) => Math.max(...data.lines.map((line) => line.total_usd - line.usd_per_h * time));
+  const x = y.map((time) => Math.min(across.at(-1), Math.max(across[0], least(time))));
+  return [
+    {
+      x: [across[0], ...x, across[0]],
+      y: [y[0], ...y, y.at(-1)],
+      name: "no plan can be here",
+      mode: "none",
+      fill: "toself",
+      fillcolor: "rgba(95, 108, 123, 0.2)",
+      hoverinfo: "skip",
+    },
+  ];
+}
+
 function drawFront(chosen) {
   if (data.plans.length === 1) return;
   const x = data.plans.map((plan) => plan.totals.cost_usd);
@@ -52,6 +77,7 @@ function drawFront(chosen) {
     plans,
     mark(data.recommended, "recommended", { symbol: "diamond", size: 11, color: colours.accent }),
     mark(chosen, "shown here", { symbol: "circle-open", size: 19, color: colours.ink, line: { width: 2 } }),
+    ...outOfReach(x, y),
   ];
   draw(
     "front",

@@ -1,0 +1,147 @@
+"""No bound is above a valid plan, on random tiny terminals with every rule and on the packaged cases."""
+
+from dataclasses import replace
+from functools import cache
+from math import inf
+from time import monotonic
+
+import numpy as np
+import pytest
+
+from pavp import check, load_case
+from pavp.bounds import modes
+from pavp.bounds.bounding import find_bound
+from pavp.bounds.clash import any_plan
+from pavp.bounds.clock import Clock
+from pavp.bounds.prices import PriceSearch
+from pavp.bounds.problem import Problem, Tariff
+from pavp.bounds.proof import solve_program
+from pavp.errors import NoPlanExistsError
+from pavp.io.cases import packaged
+from pavp.model.pricing import plan_visits
+from tests.exhaustive import exact_front, least_total
+from tests.random_cases import FEATURES, random_case
+
+SEEDS = range(60)
+
+
+def ample():
+    return Clock(monotonic() + 600)
+
+
+@cache
+def solved(seed):
+    case = random_case(seed, most_parcels=3, most_choices=400)
+    return case, least_total(case)
+
+
+def with_plans(seeds=SEEDS):
+    return [(case, plan) for case, plan in map(solved, seeds) if plan]
+
+
+def priced_usd(case, tariff, target_usd, until_h=80.0, rounds=300):
+    """The Lagrangian bound. Its target is set too high, so that nothing but the argument holds it back."""
+    problem = Problem(case)
+    searches = [PriceSearch(problem, calls, tariff, 1.1 * target_usd, until_h) for calls in problem.parts]
+    for search in searches:
+        for _ in range(rounds):
+            if not search.is_done:
+                search.step()
+    return problem.fixed_usd(tariff) + sum(search.bound_usd for search in searches)
+
+
+def programmed_usd(case, tariff):
+    """The integer program's bound, knowing of no plan."""
+    problem = Problem(case)
+    bounds_usd = [solve_program(problem, calls, tariff, {}, ample())[0] for calls in problem.parts]
+    return problem.fixed_usd(tariff) + sum(bounds_usd)
+
+
+def gaps(bound_usd, cases):
+    found = []
+    for case, plan in cases:
+        tariff = Tariff.of_total(case, None)
+        value_usd = tariff.value_usd(case, plan)
+        found.append((value_usd + 0.01) / bound_usd(case, tariff, value_usd) - 1)
+    return np.array(found)
+
+
+BOUNDS = {"prices": priced_usd, "program": lambda case, tariff, _: programmed_usd(case, tariff)}
+
+
+def test_the_random_cases_use_every_rule():
+    assert {feature for case, _ in with_plans() for feature in case.features} == set(FEATURES)
+
+
+@pytest.mark.parametrize(("name", "typical_gap"), [("prices", 0.02), ("program", 1e-4)])
+def test_no_bound_is_above_the_optimum(name, typical_gap):
+    found = gaps(BOUNDS[name], with_plans())
+    assert found.min() >= 0
+    assert np.median(found) < typical_gap
+
+
+@pytest.mark.parametrize("name", BOUNDS)
+def test_rounding_a_duration_up_is_caught(name, monkeypatch):
+    def rounded_up(*arguments, quote=modes.quote):
+        price = quote(*arguments)
+        return price._replace(duration_h=np.ceil(4 * price.duration_h) / 4)
+
+    monkeypatch.setattr(modes, "quote", rounded_up)
+    assert gaps(BOUNDS[name], with_plans()[:6]).min() < 0
+
+
+def replanned(case, plan, share):
+    """The case as it stands when a share of the plan's time has passed. The plan still solves it."""
+    stays = [visit.stay for visit in plan_visits(case, plan)]
+    now_h = share * max(stay.sail_h for stay in stays)
+    begun = [
+        replace(stay, sail_h=inf)
+        if stay.sail_h - case.terminal.berth_named[stay.berth].unmooring_h >= now_h
+        else stay
+        for stay in plan.calls
+        if stay.moor_h < now_h
+    ]
+    kept = tuple(operation for operation in plan.operations if operation.start_h < now_h)
+    later = replace(case, kept=kept, now_h=now_h, kept_stays=tuple(begun))
+    assert not check(later, plan)
+    return later
+
+
+@pytest.mark.parametrize("name", BOUNDS)
+def test_no_bound_on_a_replan_is_above_the_plan_that_it_continues(name):
+    cases = [
+        (replanned(case, plan, 0.1 + 0.2 * (n % 4)), plan) for n, (case, plan) in enumerate(with_plans())
+    ]
+    found = gaps(BOUNDS[name], cases)
+    assert found.min() >= 0
+    assert np.median(found) < 0.01
+
+
+def test_no_line_cuts_the_exact_front():
+    for case, _ in with_plans()[:4]:
+        front = exact_front(case)
+        bound, _ = find_bound(case, front[:1], ample(), has_lines=True)
+        assert len(bound.lines) == 6
+        for plan in front:
+            assert plan.cost_usd >= bound.least_cost_usd(plan.time_h)
+
+
+def test_only_cases_with_no_plan_are_said_to_have_none():
+    proved = 0
+    for case, plan in map(solved, SEEDS[:40]):
+        try:
+            found = any_plan(case, ample())
+        except NoPlanExistsError:
+            assert plan is None
+            proved += 1
+        else:
+            assert found is None or not check(case, found)
+    assert proved >= 0.8 * sum(plan is None for _, plan in map(solved, SEEDS[:40])) > 5
+
+
+@pytest.mark.filterwarnings("ignore::pavp.InputWarning")
+@pytest.mark.parametrize("name", packaged.SHAPE_NAMES)
+def test_no_bound_is_above_a_shapes_best_plan(name):
+    case = load_case(name)
+    best_usd, tariff = packaged.best_known_total_usd(name, case), Tariff.of_total(case, None)
+    assert best_usd / 2.5 < priced_usd(case, tariff, best_usd, case.calls[-1].arrival_h, rounds=20) < best_usd
