@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from numbers import Integral
+from math import inf
+from numbers import Integral, Real
 from threading import Event
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +21,9 @@ from pavp.search.algorithms import AlgorithmLike, check_request, find_algorithm
 from pavp.search.run import Request, check_objective
 from pavp.solution import RunRecord, Solution
 
+if TYPE_CHECKING:
+    from pavp.bounds.bounder import Bounder
+
 __all__ = ["FIRST_COME_RULE", "first_come_first_served", "solve"]
 
 
@@ -33,6 +38,7 @@ def solve(
     generations: int | None = None,
     evaluations: int | None = None,
     time_limit_s: float | None = None,
+    bound_s: float | None = None,
     plans: int | None = 50,
     threads: int | None = None,
     on_progress: Callable[[float], None] | None = None,
@@ -47,10 +53,12 @@ def solve(
     or after the name: "iniida,population=50". The budget is `generations`, `evaluations` or `time_limit_s`.
     Without `time_limit_s`, the same case and arguments give the same plans, whatever `threads` is.
     `plans` is how many to keep, or None for all. `on_progress` hears the share of the budget used.
-    Setting `stop` ends the search with the best front so far.
+    `bound_s` is further time, to prove how much better a plan can be at most: see `Solution.bound`.
+    Setting `stop` ends the work with the best front, and the bound, so far.
 
     Raises InputError if an argument is wrong or some parcel cannot be served at all, and
-    NoFeasiblePlanError if the search finds no plan that keeps every rule.
+    NoFeasiblePlanError if the search finds no plan that keeps every rule. With `bound_s` that
+    is a NoPlanExistsError where it is proved that there is none.
     """
     on_progress, stop = on_progress or (lambda _: None), stop or Event()
     request = Request(
@@ -61,22 +69,29 @@ def solve(
         raise InputError(f"solve needs a Case, such as load_case gives, not a {type(case).__name__}.")
     if plans is not None and not (isinstance(plans, Integral) and plans >= 1):
         raise InputError(f"plans must be at least 1 and whole, or None for all, not {plans!r}.")
-    searched = _with_rates(case, objective, demurrage_usd_per_day)
+    searched = _with_rates(case, objective, demurrage_usd_per_day, is_bounded=bound_s is not None)
+    bounder = None if bound_s is None else _bounder(bound_s, request, demurrage_usd_per_day)
+    if bounder:
+        request = replace(request, on_progress=lambda share_done: on_progress(share_done / 2))
     chosen = find_algorithm(algorithm).with_settings(settings or {})
     if case.kept and len(case.kept) == len(case.parcels):
         run = RunRecord(chosen.label, seed, generations, time_limit_s, evaluations=0, seconds=0.0)
-        return Solution(case, (_checked(case, first_come_schedule(case).plan()),), run)
+        solution = Solution(case, (_checked(case, first_come_schedule(case).plan()),), run)
+        return bounder.bounded(solution, plans) if bounder else solution
 
     result = chosen.run(searched, request)
     final, interrupted = result.final, request.stop.is_set()
-    if not len(final.front):
+    if len(final.front):
+        rows = (
+            [int(final.front.sum(axis=1).argmin())]
+            if objective == "total"
+            else _rows_to_keep(case, final.front, plans)
+        )
+        found = [_checked(case, result.plan(row)) for row in rows]
+    elif bounder and (plan := bounder.any_plan(case)):
+        found = [plan]
+    else:
         raise NoFeasiblePlanError(*result.misfits)
-    rows = (
-        [int(final.front.sum(axis=1).argmin())]
-        if objective == "total"
-        else _rows_to_keep(case, final.front, plans)
-    )
-    found = [_checked(case, result.plan(row)) for row in rows]
     front = non_dominated([(plan.cost_usd, plan.time_h) for plan in found])
     run = RunRecord(
         chosen.label,
@@ -88,9 +103,10 @@ def solve(
         interrupted,
         result.settings,
     )
-    best = tuple(found[row] for row in front)
-    warn_of_plans_beyond_tides(case, best)
-    return Solution(case, best, run)
+    solution = Solution(case, tuple(found[row] for row in front), run)
+    solution = bounder.bounded(solution, plans) if bounder else solution
+    warn_of_plans_beyond_tides(case, solution.plans)
+    return solution
 
 
 def first_come_first_served(case: Case) -> Plan | None:
@@ -99,14 +115,30 @@ def first_come_first_served(case: Case) -> Plan | None:
     return None if any(schedule.violations()) else _checked(case, schedule.plan())
 
 
-def _with_rates(case: Case, objective: str, usd_per_day: float | None) -> Case:
+def _bounder(seconds: float, request: Request, demurrage_usd_per_day: float | None) -> "Bounder":
+    if isinstance(seconds, bool) or not (isinstance(seconds, Real) and 0 < float(seconds) < inf):
+        raise InputError(f"The time for the bound must be a number of seconds above zero, not {seconds!r}.")
+    from pavp.bounds.bounder import Bounder  # a solve with no bound need not wait for scipy
+
+    return Bounder(
+        seconds,
+        request.objective == "front",
+        demurrage_usd_per_day,
+        request.threads,
+        request.stop,
+        lambda share_done: request.on_progress((1 + share_done) / 2),
+    )
+
+
+def _with_rates(case: Case, objective: str, usd_per_day: float | None, *, is_bounded: bool) -> Case:
     """The case as it is searched: for the total, with a rate in every row."""
-    if objective == "front" and usd_per_day is not None:
+    if objective == "front" and usd_per_day is not None and not is_bounded:
         raise InputError(
-            'demurrage_usd_per_day counts only with objective="total". '
+            'demurrage_usd_per_day counts only with objective="total" or bound_s. '
             "To have a plan of the front recommended at that rate, give it to save()."
         )
-    if objective == "total" and (rates := demurrage_rates(case, usd_per_day)) is not None:
+    rates = demurrage_rates(case, usd_per_day)
+    if objective == "total" and rates is not None:
         rate_of = {row: rate for call, rate in zip(case.calls, rates, strict=True) for row in call.parcels}
         parcels = (replace(each, demurrage_usd_per_day=rate_of[row]) for row, each in enumerate(case.parcels))
         case = replace(case, parcels=tuple(parcels))

@@ -42,7 +42,7 @@ class Layout:
             _records(kernel.BERTHING, rows["berthings"]),
             _records(kernel.STEP, rows["steps"]),
             _records(kernel.MODE, rows["modes"]),
-            np.array(rows["held"], np.int32),
+            np.array(rows["held"], np.int64),
             _records(kernel.STOP, rows["stops"]),
             _records(kernel.LINK, rows["links"]),
             np.zeros(most, kernel.OFFER),
@@ -162,7 +162,7 @@ class Layout:
     def grid(self, cell_h: float, last: int) -> kernel.Grid:
         """A grid on which nothing has a price yet."""
         starts_h, tanks = cell_h * np.arange(last + 1), len(self.stocks)
-        closed = np.zeros((last + 2, len(self.assets)), np.int32)
+        closed = np.zeros((last + 2, len(self.assets)), np.int64)
         for name, asset in self.assets.items():
             for from_h, to_h in self.problem.closed_spans(name, starts_h[-1]):
                 first = ceil(min(max(from_h, 0.0) / cell_h, last + 1))
@@ -179,7 +179,7 @@ class Layout:
         return kernel.Grid(
             cell_h,
             last,
-            closed.cumsum(axis=0, dtype=np.int32),
+            closed.cumsum(axis=0),
             open_h,
             np.ascontiguousarray(np.transpose(spare_m3, (0, 2, 1))),
             hold_usd=np.zeros(closed.shape),

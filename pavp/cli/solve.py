@@ -66,6 +66,14 @@ def command(
             rich_help_panel=_SEARCH,
         ),
     ] = None,
+    bound: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="Then spend up to this long on how far from the best the plans can be.",
+            rich_help_panel=_SEARCH,
+        ),
+    ] = None,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Cores to use; by default all.", rich_help_panel=_SEARCH)
     ] = None,
@@ -130,11 +138,12 @@ def command(
                 case,
                 algorithm,
                 objective=objective,
-                demurrage_usd_per_day=demurrage if objective == "total" else None,
+                demurrage_usd_per_day=demurrage if objective == "total" or bound is not None else None,
                 seed=seed,
                 generations=generations,
                 evaluations=evaluations,
                 time_limit_s=time_limit,
+                bound_s=bound,
                 plans=None if by_demurrage else count,  # the best at a demurrage may be any plan found
                 threads=threads,
                 on_progress=on_progress,
@@ -189,7 +198,7 @@ def _stop_on_ctrl_c() -> Iterator[threading.Event]:
 
 
 def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day: float | None) -> None:
-    from pavp.cli import plan_view, summary
+    from pavp.cli import gaps, plan_view, summary
     from pavp.solving import FIRST_COME_RULE, first_come_first_served
 
     case, run, plan = solution.case, solution.run, solution.plan(recommended)
@@ -200,6 +209,7 @@ def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day
     say()
     summary.print_front(solution, recommended)
     summary.print_choice(solution, recommended, baseline, demurrage_usd_per_day)
+    gaps.print_bound(solution)
     plan_view.print_bottleneck(case, plan)
     plan_view.warn_of_valves(case, plan, plan.operations)
     heading("Against first come, first served")
