@@ -26,6 +26,9 @@ def with_column(name, heading, *cells):
     ("changed", "said"),
     [
         (with_column("vessels", "Operation", "import", "export"), "every parcel is taken as a discharge"),
+        (with_column("vessels", "", "discharge", "load"), r"\(no heading\) is ignored.*call it 'direction'"),
+        (with_column("vessels", "Way", "D", "L"), "every parcel is taken as a discharge"),
+        ({"outages": "asset,start,duration_h\n01,500,3\n"}, "with none for good"),
         (with_column("vessels", "Carrier", "ship", "barge"), "every call is taken as a ship"),
         (with_column("vessels", "Qty 2", "", "900"), "another parcel"),
         (with_column("vessels", "LOA", "18.3", "22.8"), "not the length of a ship of 80,000 dwt"),
@@ -42,7 +45,7 @@ def with_column(name, heading, *cells):
         ),
         ({"vessels": arriving(0, 0).replace("V1", "TBN").replace("V2", "TBN")}, "different ships"),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_what_is_doubtful_is_warned_of(tmp_path, changed, said):
     with pytest.warns(InputWarning, match=said):
@@ -50,9 +53,10 @@ def test_what_is_doubtful_is_warned_of(tmp_path, changed, said):
 
 
 def test_whatever_else_is_not_read_is_named(tmp_path, caplog):
+    (tmp_path / "old").mkdir()
     with caplog.at_level(logging.INFO, "pavp.io"):
         load(tmp_path, **with_column("vessels", "Agent", "Acme"), phones="name,number\n")
-    assert caplog.messages == ["vessels.csv: not read: Agent.", f"{tmp_path}: not read: phones.csv."]
+    assert caplog.messages == ["vessels.csv: not read: Agent.", f"{tmp_path}: not read: old/, phones.csv."]
 
 
 def test_check_does_not_call_a_doubtful_case_free_of_mistakes(tmp_path):

@@ -84,7 +84,9 @@ def _is_name(text: str) -> bool:
 
 def _may_be_quantity(heading: str) -> bool:
     unit = read_label(heading, MASS).unit
-    return (not unit or bool(quantity_in(unit))) and not {"dwt", "gt", "grt", "imo"} & set(words_of(heading))
+    words = set(words_of(heading))
+    is_named = bool(unit and quantity_in(unit.split()[-1]))  # `mil t`, whose scale is then asked for
+    return (not unit or is_named or bool(quantity_in(unit))) and not {"dwt", "gt", "grt", "imo"} & words
 
 
 def _rank(name: str, heading: str) -> int | None:

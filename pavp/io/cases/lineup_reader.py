@@ -1,5 +1,6 @@
 """A line-up from its table."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,6 +31,7 @@ from pavp.model.plan import DISCHARGE
 
 DENSITY_T_M3 = 0.87  # the paper's, for any cargo
 
+_DAY_OR_CLOCK = re.compile(r"[0-3]?\d[.,][0-5]\d|[0-2]\d[0-5]\d")  # 14.01, 18.30, 0615
 _LEAST = 1e-9  # stands in for a wrong size, so that the rest of its row can still be checked
 
 
@@ -114,6 +116,12 @@ def read_parcels(
     if hour_zero:
         warn_of_stray_years(parcels)
         _warn_of_changed_clocks(table, hour_zero)
+    elif table.notation.is_import and table.rows and squeeze(table.places["arrival"].heading) != "arrivalh":
+        problem = (
+            "is read as hours from hour 0, like all arrivals. If it is a day or a time, give whole dates"
+        )
+        if all(_DAY_OR_CLOCK.fullmatch(text_of(row.cell("arrival"))) for row in table.rows):
+            warn(table.rows[0].describe("arrival", problem))
     return parcels
 
 

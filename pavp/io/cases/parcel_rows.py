@@ -109,6 +109,11 @@ class CellSplitter:
             words = next((pair for pair in halves if all(map(self._directions.__contains__, pair))), words)
         return words if words and all(word in self._directions for word in words) else [text]
 
+    def lists_cargoes(self, row: Row) -> bool:
+        """Whether a row's cargo is a list such as `diesel/jet`, of which another row has one alone."""
+        pieces = _pieces(text_of(row.cell("cargo")))
+        return len(pieces) > 1 and any(fold(piece) in self._cargoes for piece in pieces)
+
     def _parts(self, row: Row) -> list[Row]:
         cell, cargo = row.cell(self._quantity), text_of(row.cell("cargo"))
         directions = self.directions_in(text_of(row.cell("direction")))

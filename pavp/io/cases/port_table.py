@@ -1,6 +1,6 @@
 """A line-up from a port's own table: its columns renamed, its rows filtered, and what it lacks estimated."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -59,7 +59,7 @@ def import_lineup(path: Path, recipe: Recipe) -> Imported:
     splitter = CellSplitter(table, directions, recipe.cargo)
     table.keep(splitter.rows())
     left = filter_rows(table, recipe, splitter.directions_in)
-    _report_doubts(table, splitter)
+    _report_doubts(table, splitter, recipe.cargo)
     _name_directions(table, directions, words)
     if recipe.keep_last or recipe.latest:
         left += _drop_repeats(table, recipe.latest)
@@ -176,10 +176,18 @@ def _name_directions(table: Table, directions: Vocabulary[str], theirs: Sequence
             row.put("direction", directions.find(word))
 
 
-def _report_doubts(table: Table, splitter: CellSplitter) -> None:
+def _report_doubts(table: Table, splitter: CellSplitter, renamed: Iterable[str]) -> None:
     doubts = splitter.doubts
     for row in [row for row in table.rows if row in splitter.taken_as_one][:3]:
         warn(row.describe(_quantity(table), "is read as one number; if it is several parcels, put / between"))
+    named = set(map(fold, renamed))
+    lists = [row for row in table.rows if row not in doubts and splitter.lists_cargoes(row)]
+    for row in [row for row in lists if fold(text_of(row.cell("cargo"))) not in named][:3]:
+        warn(
+            row.describe(
+                "cargo", "is read as one cargo; if it is several, give each its quantity, with / between"
+            )
+        )
     for row in table.rows:
         if row in doubts:
             skip = f'--skip "{table.places["vessel"].heading}={text_of(row.cell("vessel"))}"'

@@ -34,7 +34,7 @@ def with_placeholders_numbered(
     """The parcels, with the ships that share a name such as `TBN` called `TBN 1`, `TBN 2` and so on."""
     lines: dict[str, dict[int, str]] = defaultdict(dict)
     for parcel, row in zip(parcels, rows, strict=True):
-        if _PLACEHOLDER.fullmatch(squeeze(parcel.vessel)) or set(parcel.vessel) == {"?"}:
+        if _is_placeholder(parcel.vessel):
             lines[squeeze(parcel.vessel)].setdefault(row.call_line, parcel.vessel)
     taken = {squeeze(parcel.vessel) for parcel in parcels}
     names: dict[int, str] = {}
@@ -52,6 +52,12 @@ def with_placeholders_numbered(
     return [
         replace(p, vessel=names.get(row.call_line, p.vessel)) for p, row in zip(parcels, rows, strict=True)
     ]
+
+
+def _is_placeholder(name: str) -> bool:
+    """Also `Shell TBN`, which names the charterer only; but `TBN 2` has been told apart."""
+    is_partly = re.search(r"(?i)\bTB[NA]\b", name) and not re.search(r"\d", name)
+    return bool(_PLACEHOLDER.fullmatch(squeeze(name)) or is_partly or set(name) == {"?"})
 
 
 def warn_of_repeats(table: Table, parcels: Sequence[Parcel]) -> None:

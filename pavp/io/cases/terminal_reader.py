@@ -222,4 +222,5 @@ class _StoredCargoes:
     def warn_of_others(self) -> None:
         if self._stored and "" not in self._stored:
             for cargo, (row, column) in list(self._others.items())[:20]:
-                warn(row.describe(column, f"is in no tank{probably(cargo, self._stored.values())}", cargo))
+                hint = probably(cargo, self._stored.values()) or "; a blank cell stands for any cargo"
+                warn(row.describe(column, f"is in no tank{hint}", cargo))

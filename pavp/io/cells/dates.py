@@ -160,7 +160,7 @@ def read_date(text: str, order: DateOrder | None) -> datetime:
     """The date in a text. The `order` counts only where both orders give a date."""
     readings = date_readings(text)
     if not readings:
-        hint = "; if its day is in another column, join the two: `pavp import --column arrival=Date+Time`"
+        hint = "; put its day before it, or join two columns with `pavp import --column arrival=Date+Time`"
         raise BadValueError(
             "is neither a number of hours nor a date such as 2025-03-14 08:30"
             + hint * bool(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text))

@@ -17,7 +17,7 @@ _NUMBER = re.compile(
     r"(?P<exponent>e[+-]?[0-9]+)? *(?P<unit>(?:[^\W\d]|[%$/(]).*)?",
     re.IGNORECASE,
 )
-_SEVERAL = "is more than one number; give each its own row"
+_SEVERAL = "is more than one number; keep the one that counts, or give each its own row"
 
 
 def _digits(decimal: str, group: str) -> re.Pattern[str]:

@@ -131,6 +131,8 @@ class Headings:
             remedy = (
                 f"choose one with --column {name}=THEIRS"
                 if self.is_import
+                else "give each height a row of its own, with its time"
+                if name == "height_m"
                 else "rename or delete all but one"
             )
             raise InputError(f"{label}: columns {headings} each mean {name}; {remedy}.")

@@ -35,8 +35,8 @@ _SAMPLE = 200
 
 def join_moments(
     header: list[str], rows: Sequence[list[Cell]], headings: Headings, label: str
-) -> dict[int, str]:
-    """Bring each moment's parts into its own column, and give that column's full heading by position.
+) -> tuple[dict[int, str], set[int]]:
+    """Bring each moment's parts into its own column. Gives the full headings, and the positions used up.
 
     The user may name the parts, as `Date+Time`. Otherwise a column is joined only where both its heading
     and its values say that it is the other half. A heading that has been used up is blanked in `header`.
@@ -89,7 +89,7 @@ def join_moments(
     for at in used:
         if at < len(header) and squeeze(header[at]) not in map(squeeze, headings.others):
             header[at] = ""
-    return joined
+    return joined, {at for at in used if not cell_at(header, at)}
 
 
 def holds_days(rows: Sequence[list[Cell]], position: int) -> bool:

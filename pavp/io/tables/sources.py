@@ -90,16 +90,18 @@ class TerminalSource:
         self.conventions, self._mistakes = conventions, mistakes
         self._workbook = None
         self._tables: list[Table] = []
+        self._strays: list[str] = []  # folders, and files of no stated type
         if not isinstance(path, Path):
             self._stems = {name: name for name in path}
         elif path.is_dir():
             try:
-                files = [
-                    file for file in sorted(path.iterdir()) if file.name[0] not in ".~" and file.is_file()
-                ]
+                entries = [entry for entry in sorted(path.iterdir()) if entry.name[0] not in ".~"]
             except OSError as error:
                 raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-            self._stems = {file.name: _stem(file.name) for file in files if file.suffix}
+            self._stems = {each.name: _stem(each.name) for each in entries if each.suffix and each.is_file()}
+            self._strays = [
+                each.name + "/" * each.is_dir() for each in entries if each.name not in self._stems
+            ]
         elif not path.exists():
             raise InputError(f"{path}: there is no such terminal folder or workbook.")
         elif is_workbook(data := read_bytes(path)):
@@ -144,7 +146,7 @@ class TerminalSource:
                     return None
                 table = Table(sheet, headings, self.conventions, self._mistakes)
                 if missing := table.missing_columns():
-                    raise InputError(table.describe_lack(missing))
+                    raise InputError(f"{table.describe_lack(missing)} `pavp init` writes an example.")
                 table.check_size()
                 self._tables.append(table)
                 return table
@@ -157,7 +159,7 @@ class TerminalSource:
             report_unread(table)
         names = [name for layout in (*_TERMINAL, columns.LINEUP) for name in layout.spellings]
         unread = [entry for entry, stem in self._stems.items() if not _called(names, [stem])]
-        others = []
+        others = list(self._strays)
         for count, entry in enumerate(unread):
             if layout := self._resembled(entry, may_open=count < _MOST_EXAMINED):
                 is_there = _called(layout.spellings, self._stems.values())

@@ -48,7 +48,9 @@ class Table:
             for line, cells in body.items()
             if sheet.separator and any(cells[len(self.header) :])
         }
-        joined = join_moments(self.header, list(body.values()), headings, self.label)
+        width = len(self.header) if sheet.separator else max(map(len, sheet.rows.values()))
+        self.header += [""] * (width - len(self.header))
+        joined, self._used_up = join_moments(self.header, list(body.values()), headings, self.label)
         self.places = headings.places(self.label, self.header)
         for name, place in self.places.items():
             self.places[name] = replace(place, heading=joined.get(place.position, place.heading))
@@ -67,7 +69,7 @@ class Table:
 
     def unread(self, *, unnamed: bool = False) -> dict[int, str]:
         """The heading, by position, of each column that has values and is not read."""
-        read = {place.position for place in self.places.values()}
+        read = {place.position for place in self.places.values()} | self._used_up
         return {
             at: heading
             for at, heading in enumerate(self.header)

@@ -18,6 +18,8 @@ _CALLED_OFF = re.compile(
 )
 _SECOND = {"second", "third", "2nd", "3rd", "2", "3", "segunda", "segundo"}
 _WAYS = {"load", "loading", "export", "discharge", "unload", "import", "embarque", "descarga"}
+_LASTING = {"duration", "hours", "days", "length", "lasts"}
+_GRAVITIES = {"sg", "gravity", "api", "dens", "densidade", "densidad", "dichte", "密度"}
 _MODES = {"barge", "rail", "train", "truck", "pipeline"}
 
 
@@ -25,21 +27,22 @@ def report_unread(table: Table, used: Collection[int] = ()) -> None:
     """Report every column with values that is not read. Those at the `used` positions serve otherwise."""
     left_out = [name for name, heading in table.headings.renamed.items() if not heading]
     others = []
-    for count, (position, heading) in enumerate(table.unread().items()):
+    for count, (position, heading) in enumerate(table.unread(unnamed=True).items()):
         found = table.headings.recognise(heading)
         if position in used or (found and found[0].name in left_out):
             continue
+        unnamed = f"column {position + 1} (no heading)"
         if doubt := count < _MOST_EXAMINED and _doubt(table, position, heading):
-            warn(f"{table.label}: column {shown(heading)} is ignored; {doubt}.")
-        else:
-            others.append(heading)
+            warn(f"{table.label}: {f'column {shown(heading)}' if heading else unnamed} is ignored; {doubt}.")
+        elif table.texts_at(position):
+            others.append(heading or unnamed)
     if others:
         notice(f"{table.label}: not read: {listed(others, 20)}.")
 
 
 def _doubt(table: Table, position: int, heading: str) -> str:
     """Why a column may have been meant to count, and how to have it count."""
-    layout, is_import = table.layout, table.headings.is_import
+    layout, is_import = table.layout, table.headings.is_import and bool(heading)
     texts = table.texts_at(position)
     absent = [column for column in layout.columns if column.name not in table.places]
     absent = [column for column in absent if column.name not in table.headings.renamed]
@@ -60,10 +63,14 @@ def _doubt(table: Table, position: int, heading: str) -> str:
                 way = f'give --second "tonnes={heading}"' if is_import else "give it a row of its own"
                 return f"if it is another parcel, {way}"
             return ""
-        if "direction" in names and any(
-            DIRECTIONS.meanings.get(squeeze(t)) == "load" for t in texts if t[1:]
-        ):
+        loads = [text for text in texts if DIRECTIONS.meanings.get(squeeze(text)) == "load"]
+        are_initials = all(text in DIRECTIONS for text in texts) and (
+            words & _WAYS or len(loads) < len(texts)
+        )
+        if "direction" in names and any(text[1:] or are_initials for text in loads):
             return f"every parcel is taken as a discharge. If this is its direction, {remedy('direction')}"
+        if "density_t_m3" in names and "tonnes" in table.places and words & _GRAVITIES:
+            return f"tonnes become m³ at a standard density. If this is it in t/m³, {remedy('density_t_m3')}"
         if "mode" in names and _MODES.intersection(map(squeeze, texts)):
             return f"every call is taken as a ship. If this is its mode, {remedy('mode')}"
         if "unit" in names and texts and all(is_unit(text) and not typed_number(text) for text in set(texts)):
@@ -73,6 +80,8 @@ def _doubt(table: Table, position: int, heading: str) -> str:
             return f"rows marked {shown(called_off)} are planned like the others. To leave them out, {way}"
         if words & _SECOND:
             return ""
+    if "every_h" in layout.column_named and _LASTING.intersection(words_of(heading)):
+        return "an outage lasts until its 'end', and with none for good. Give the end of each"
     if "height_m" in table.places and (found := table.headings.recognise(heading)) and found[1]:
         return ""  # the height again, in another unit
     moment = next((c.name for c in layout.columns if c.is_moment and c.name in table.places), None)
