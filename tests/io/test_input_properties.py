@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from pavp import InputError, load_case
 from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.cases.starter import starter_case
+from pavp.io.cells.units import LENGTH, likely_unit
 from pavp.io.cells.names import fold, tidy
 from pavp.model import Berth, Case, Node, Outage, Parameters, Parcel, Pipe, Tank, Terminal
 from tests.io.input_files import FILES, as_xlsx, grid, load
@@ -105,6 +106,10 @@ def test_a_case_written_and_read_back_is_the_same(tmp_path, terminal, lineup, ca
     write_terminal(case.terminal, tmp_path / terminal, case.hour_zero)
     write_lineup(case.parcels, tmp_path / lineup, case.hour_zero)
     assert load_case(tmp_path / terminal, tmp_path / lineup, hour_zero=case.hour_zero) == case
+
+
+def test_a_number_too_small_to_compare_has_no_likely_unit():
+    assert likely_unit(LENGTH, 5e-324, 180) == ""
 
 
 def test_a_name_is_never_written_as_a_formula(tmp_path):

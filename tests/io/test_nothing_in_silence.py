@@ -53,9 +53,11 @@ def test_what_is_doubtful_is_warned_of(tmp_path, changed, said):
 
 
 def test_whatever_else_is_not_read_is_named(tmp_path, caplog):
+    load(tmp_path, **with_column("vessels", "Agent", "Acme"), phones="name,number\n")
     (tmp_path / "old").mkdir()
+    caplog.clear()
     with caplog.at_level(logging.INFO, "pavp.io"):
-        load(tmp_path, **with_column("vessels", "Agent", "Acme"), phones="name,number\n")
+        load_case(tmp_path, tmp_path / "vessels.csv")
     assert caplog.messages == ["vessels.csv: not read: Agent.", f"{tmp_path}: not read: old/, phones.csv."]
 
 

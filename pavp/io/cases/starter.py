@@ -55,7 +55,7 @@ def _pipework() -> tuple[list[Node], list[Pipe]]:
             Node(f"{berth}-header", "junction"),
             Node(f"{berth}-gauge", "pressure_gauge"),
             Node(f"{berth}-thermometer", "thermometer"),
-            Node(f"{berth}-manifold", "multi_way_valve"),
+            Node(f"{berth}-manifold", "junction"),
         ]
         header, manifold = line[0].name, line[-1].name
         for number in range(1, arm_count + 1):
@@ -65,15 +65,19 @@ def _pipework() -> tuple[list[Node], list[Pipe]]:
         nodes += line
         for (seaward, landward), length_m in zip(pairwise(line), (10, 5, line_m), strict=True):
             pipes.append(Pipe(seaward.name, landward.name, length_m, two_way=True))
-        pipes += [Pipe(header, "crossover", 90, two_way=True), Pipe("pump", manifold, 30)]
-        for number, tank in enumerate(_TANKS, 1):
-            pipes.append(Pipe(manifold, f"{tank.name}-inlet", 40 * number, (tank.cargo,)))
-    for number, tank in enumerate(_TANKS, 1):
-        inlet, outlet = f"{tank.name}-inlet", f"{tank.name}-outlet"
-        nodes += [Node(inlet, "electric_gate_valve"), Node(outlet, "electric_gate_valve")]
+        loading = f"{berth}-loading"
+        nodes.append(Node(loading, "electric_gate_valve"))
         pipes += [
-            Pipe(inlet, tank.name, 10),
-            Pipe(tank.name, outlet, 10),
-            Pipe(outlet, "suction", 40 * number),
+            Pipe(header, "crossover", 90, two_way=True),
+            Pipe("pump", loading, 30),
+            Pipe(loading, manifold, 5),
         ]
+        for number, tank in enumerate(_TANKS, 1):
+            inlet = f"{berth}-{tank.name}-inlet"
+            nodes.append(Node(inlet, "electric_gate_valve"))
+            pipes += [Pipe(manifold, inlet, 40 * number, (tank.cargo,)), Pipe(inlet, tank.name, 10)]
+    for number, tank in enumerate(_TANKS, 1):
+        outlet = f"{tank.name}-outlet"
+        nodes.append(Node(outlet, "electric_gate_valve"))
+        pipes += [Pipe(tank.name, outlet, 10), Pipe(outlet, "suction", 40 * number)]
     return nodes, pipes

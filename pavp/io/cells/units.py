@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from math import inf
 
 from pavp.io.cells.names import fold
 
@@ -163,7 +164,7 @@ def likely_unit(measure: Measure, value: float, usual: float) -> str:
 
     def distance(unit: str) -> float:
         ratio = abs(value) * float(measure.factor(unit) or 1) / usual
-        return max(ratio, 1 / ratio)
+        return max(ratio, 1 / ratio) if ratio else inf
 
     best = min(("", *measure.mistaken), key=distance) if value and usual else ""
     return best if best and distance(best) < 30 else ""
