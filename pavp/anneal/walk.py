@@ -93,7 +93,7 @@ def walk(
                     ) and is_possible
             if is_possible:
                 break
-            conclude(draft, False)
+            conclude(draft, is_possible)
 
         if is_possible:
             max_energy = energy(stretch, current.cost_usd, current.delay, current.excess_h)

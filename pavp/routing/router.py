@@ -58,23 +58,38 @@ def _add_entry(book: RouteBook, direction: int, choice: Record, key: int) -> int
         direction * header.arm_count + book.ends[choice.berth].first_arm,
         choice.tank_count,
     )
+    unlimited = NONE  # the routes whose flow no node or bore limits, as bits
     for arm in range(63):
         if choice.arms >> arm & 1:
             for place in range(tank_count):
                 pair = (first_arm + arm) * header.tank_count + book.tanks[place]
                 for trunk in range(lists[pair], lists[pair + 1]):
                     within = (1 << entry.route_count) - 1
+                    if choice.arms & (1 << arm) - 1:  # a way of its own may let more through
+                        within &= unlimited
                     for item in range(lists[trunk], lists[trunk + 1]):
                         within &= book.segments[lists[item]].in_routes
                     if entry.route_count < MAX_ROUTES and not within:
                         size = _grow(book, direction, choice, trunk, 1 << entry.route_count)
                         if size:
-                            record_route(book, size, choice.arms)
-                            entry.route_count += 1
+                            route = book.routes[record_route(book, size, choice.arms)]
+                            if _is_known(book.routes, entry, route):
+                                header.routes -= 1
+                            else:
+                                unlimited ^= (route.max_m3h < inf) << entry.route_count
+                                entry.route_count += 1
                         if choice.avoid:
                             return slot
             tank_count = 1
     return slot
+
+
+@inlined
+def _is_known(routes: Records, entry: Record, route: Record) -> bool:
+    for number in range(entry.first_route, entry.first_route + entry.route_count):
+        if routes[number].segment_sum == route.segment_sum and routes[number].length_m == route.length_m:
+            return True
+    return False
 
 
 @kernel
