@@ -23,15 +23,16 @@ def blocks(page, language):
         ("README.md", ["cheapest.png"], "cost_usd"),
         ("docs/python.md", ["fastest.png"], "V01"),
         ("docs/algorithms.md", [], "crossover"),
-        ("docs/cli.md", ["out"], ""),
-        ("docs/report.md", ["front.pdf", "gantt.png", "tanks.png", "terminal.svg"], ""),
+        ("docs/cli.md", ["out"], None),
+        ("docs/report.md", ["front.pdf", "gantt.png", "tanks.png", "terminal.svg"], None),
     ],
 )
 def test_the_python_examples_run(page, written, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks(page, "python")), {})
     assert sorted(path.name for path in tmp_path.iterdir()) == written
-    assert printed in capsys.readouterr().out
+    output = capsys.readouterr().out
+    assert printed in output if printed else output == ""
 
 
 def test_the_readmes_commands_run(tmp_path, monkeypatch):

@@ -104,6 +104,13 @@ def test_an_interrupted_file_leaves_the_old_one(tmp_path):
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.txt": "old"}
 
 
+def test_a_file_is_made_in_an_ordinary_folder_whose_permissions_it_inherits_on_windows(tmp_path):
+    (tmp_path / "ordinary").mkdir()
+    with write_whole(tmp_path / "a.txt") as temporary:
+        temporary.touch()
+        assert temporary.parent.stat().st_mode == (tmp_path / "ordinary").stat().st_mode
+
+
 def test_one_file_that_cannot_be_replaced_stops_them_all(solution, tmp_path):
     (tmp_path / "front.csv").write_text("old")
     (tmp_path / "schedule.csv").mkdir()

@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from shutil import rmtree
+from uuid import uuid4
 
 from pavp.errors import InputError
 
@@ -22,16 +23,19 @@ def write_together(folder: str | Path) -> Iterator[Path]:
     """Yield an empty folder, whose files all move into `folder` if the block succeeds."""
     folder = Path(folder)
     require_writable(folder)
+    # Not tempfile's: on Windows, files moved out of its private folder stay private.
+    staging = folder / f".pavp-{uuid4().hex[:12]}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(prefix=".pavp-", dir=folder) as name:
-            yield Path(name)
-            staged = sorted(Path(name).iterdir())
-            require_writable(folder, [file.name for file in staged])
-            for file in staged:
-                file.replace(folder / file.name)
+        staging.mkdir(parents=True)
+        yield staging
+        staged = sorted(staging.iterdir())
+        require_writable(folder, [file.name for file in staged])
+        for file in staged:
+            file.replace(folder / file.name)
     except OSError as error:
         raise InputError(f"{folder}: cannot write here: {error.strerror or error}.") from error
+    finally:
+        rmtree(staging, ignore_errors=True)
 
 
 def require_writable(folder: Path, names: Iterable[str] = ()) -> None:

@@ -19,6 +19,8 @@ from pavp.study.workers import open_workers
 
 Progress = Callable[[int, int], None]  # runs done, runs in all
 
+_MAY_FORK = sys.platform == "linux"
+
 
 def run_missing(
     specs: Iterable[RunSpec],
@@ -37,7 +39,7 @@ def run_missing(
     if not missing:
         return []
     failures: dict[Future[Any], Failure] = {}
-    fork = scheduler is None and sys.platform == "linux"
+    fork = scheduler is None and _MAY_FORK
     with open_workers(workers, scheduler) as pool:
         futures = {pool.submit(_task(spec, fork)): spec for spec in missing}
         for done, future in enumerate(pool.as_completed(futures), stored + 1):

@@ -113,11 +113,12 @@ def test_a_users_plain_algorithm_depends_on_its_seed_alone(kind):
         return kind(first, **operators())
 
     case = load_case("mixed-10")
-    tight = with_parcel(case, 0, deadline_h=case.parcels[0].arrival_h + 30)  # so that violations tie
+    tight = with_parcel(case, 0, deadline_h=case.parcels[0].arrival_h + 16)  # most break it, and often tie
 
     def fronts():
         return [search(each, build, Request(1, 10)).final.front.tolist() for each in (case, tight)]
 
     before = fronts()
+    assert all(before)
     search(load_case("small-42"), build, Request(2, 3))
-    assert fronts() == before
+    assert fronts() == fronts() == before

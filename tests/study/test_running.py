@@ -53,6 +53,20 @@ def dies(problem):
     os._exit(3)
 """
 
+SPAWNING = """
+import os, sys
+import pavp
+from loky.backend.context import set_start_method
+from pavp.study import running
+
+del os.fork  # a spawned worker runs this too
+
+if __name__ == "__main__":
+    set_start_method("spawn")
+    running._MAY_FORK = False
+    pavp.compare("small-10", sys.argv[1:], seeds=1, generations=5, workers=1, out="spawned")
+"""
+
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
@@ -118,11 +132,26 @@ def test_failing_runs_are_reported_and_the_rest_kept(folder):
     assert sorted(path.suffix for path in folder.glob("study/plots/*")) == [".pdf"] * 4 + [".png"] * 4
 
 
+def mutation_factors(study):
+    return [run.outcome.rates["mutation"] / run.outcome.rates["crossover"] for run in study.finished]
+
+
 def test_what_one_run_changes_does_not_reach_the_next(folder):
     study = pavp.compare(
-        "small-10", ["mine:meddles", "mine:plain"], seeds=2, generations=2, workers=1, out="a"
+        ["small-10"], ["mine:meddles", "mine:plain"], seeds=2, generations=2, workers=1, out="a"
     )
-    assert [run.outcome.settings["mutation_factor"] for run in study.finished] == [0.8, 0.8, 0.2, 0.2]
+    assert mutation_factors(study) == pytest.approx([0.8, 0.8, 0.2, 0.2])
+
+
+def test_a_study_is_the_same_where_processes_are_spawned(folder):
+    """As on Windows and macOS."""
+    algorithms = ["mine:meddles", "mine:plain", "iniida"]
+    (folder / "script.py").write_text(SPAWNING)
+    subprocess.run([sys.executable, "script.py", *algorithms], check=True)
+    forked = pavp.compare("small-10", algorithms, seeds=1, generations=5, workers=1, out="forked")
+    spawned = pavp.read_study("spawned")
+    assert stored_fronts(spawned) == stored_fronts(forked)
+    assert mutation_factors(spawned) == pytest.approx([0.8, 0.2, 0.2])
 
 
 def test_a_scheduler_with_no_workers_is_reported_and_so_is_its_loss(tmp_path, caplog):
