@@ -8,6 +8,7 @@ With NUMBA_DISABLE_JIT=1 the same source runs plainly, for a debugger.
 import logging
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -35,26 +36,43 @@ _KERNEL_SOURCES = (
     "scheduling/*.py",
     "anneal/*.py",
 )
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _known(**options: object) -> dict[str, object]:
+    """Those that this numba has. They are not public, and without them kernels are only slower."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
+_OPTIONS = {"error_model": "numpy"} | _known(_nrt=False, no_cfunc_wrapper=True)
+_INNER_OPTIONS = _OPTIONS | _known(no_cpython_wrapper=True)
+
+_ONCE = "This happens once; the result is cached."
+_ALWAYS = "No cache can be written, so this happens at every start. Set NUMBA_CACHE_DIR to a writable folder."
 
 
 def inlined(function: Function) -> Function:
     """A kernel that only kernels call, compiled into its callers."""
-    return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(function, forceinline=True, **_INNER_OPTIONS)
 
 
 def kernel(function: Function) -> Function:
     """A kernel that only kernels call, too large or too rarely run to inline."""
-    return numba.njit(function, forceinline=False, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(function, forceinline=False, **_INNER_OPTIONS)
 
 
 def entry_point(function: Function) -> Function:
     """A kernel that Python calls. It releases the GIL and is cached on disk."""
+    if _cache_folder() is None:
+        return numba.njit(function, nogil=True, **_OPTIONS)
     default_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder())
     try:
         return numba.njit(function, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # nowhere to write a cache
+    except RuntimeError:  # its source is not a file
         return numba.njit(function, nogil=True, **_OPTIONS)
     finally:
         numba.config.CACHE_DIR = default_folder
@@ -86,7 +104,9 @@ def warm_up(what: str, call: Callable[[], object]) -> None:
 
         def on_start(self, event: object) -> None:
             if not self.given:
-                logging.getLogger("pavp").info("Compiling %s. This happens once; the result is cached.", what)
+                logging.getLogger("pavp").info(
+                    "Compiling %s. %s", what, _ONCE if _cache_folder() else _ALWAYS
+                )
             self.given = True
 
         def on_end(self, event: object) -> None:
@@ -97,10 +117,16 @@ def warm_up(what: str, call: Callable[[], object]) -> None:
 
 
 @cache
-def _cache_folder() -> Path:
-    """A folder for this very source: numba itself would not notice a change in a kernel's callee."""
+def _cache_folder() -> Path | None:
+    """A writable folder for this very source: numba itself would not notice a change in a kernel's callee."""
     digest, package = sha256(), Path(__file__).parent
     for pattern in _KERNEL_SOURCES:
         for path in sorted(package.glob(pattern)):
             digest.update(path.read_bytes())
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("pavp")) / digest.hexdigest()[:16]
+    for home in (os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("pavp"), package / "__pycache__"):
+        folder = Path(home) / digest.hexdigest()[:16]
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    return None
