@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from experiments.catalogue import ITEMS, listing
-from experiments.protocol import BASELINE, COMPILED_TWIN, CONTROL, INIIDA, QUICK, TOKEN, Protocol
-from experiments.stages import STAGES, make_item
+from experiments.paper.catalogue import ITEMS, listing
+from experiments.paper.protocol import BASELINE, COMPILED_TWIN, CONTROL, INIIDA, QUICK, TOKEN, Protocol
+from experiments.paper.stages import STAGES, make_item
 from pavp.errors import InputError
 
 

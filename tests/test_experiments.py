@@ -4,10 +4,11 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from experiments import best_known, claims, cpsat
 from experiments.__main__ import main
-from experiments.dbap import read_instance, to_case
-from experiments.protocol import BASELINE, INIIDA, MIXED
+from experiments.benchmarks import best_known, cpsat
+from experiments.benchmarks.dbap import read_instance, to_case
+from experiments.paper import claims
+from experiments.paper.protocol import BASELINE, INIIDA, MIXED
 from pavp.errors import InputError
 from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.results.plans_json import read_solution

@@ -5,8 +5,8 @@ import re
 import pandas as pd
 import pytest
 
-from experiments import assignment, performance, targets, tidal
-from experiments.measuring import Measurement, current
+from experiments.benchmarks import assignment, performance, targets, tidal
+from experiments.benchmarks.measuring import Measurement, current
 from pavp.errors import InputError
 from pavp.io.cases.packaged import best_known_front
 from tests.builders import points

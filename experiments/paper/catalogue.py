@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments import iterations, mixed_berths, robustness, small_berths, terminal, timing
-from experiments.protocol import Protocol, as_run
+from experiments.paper import iterations, mixed_berths, robustness, small_berths, terminal, timing
+from experiments.paper.protocol import Protocol, as_run
 from pavp.study.runs import RunSpec
 
-_MEASURED = Path(__file__).parents[1] / "results" / "table6.csv"
+_MEASURED = Path(__file__).parents[2] / "results" / "table6.csv"
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments import assignment, dbap, tidal
-from experiments.measuring import BASELINE, CHECKOUT, CP_SAT, FIRST_COME, STOCK, TENFOLD, Work
-from experiments.protocol import ANNEAL, MIXED, SMALL
+from experiments.benchmarks import assignment, dbap, tidal
+from experiments.benchmarks.measuring import BASELINE, CHECKOUT, CP_SAT, FIRST_COME, STOCK, TENFOLD, Work
+from experiments.paper.protocol import ANNEAL, MIXED, SMALL
 from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.cases.packaged import SHAPE_NAMES, case_paths
 from pavp.model import Case

@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from experiments.dbap import Instance, to_case
+from experiments.benchmarks.dbap import Instance, to_case
 from pavp.errors import InputError
 from pavp.io.results.plans_json import write_solution
 from pavp.model import Operation

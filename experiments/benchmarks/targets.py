@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments.measuring import BASELINE, CP_SAT, FIRST_COME, STOCK, TENFOLD, Measurement
-from experiments.works import BOUNDS_H, GENETIC, ROWS
+from experiments.benchmarks.measuring import BASELINE, CP_SAT, FIRST_COME, STOCK, TENFOLD, Measurement
+from experiments.benchmarks.works import BOUNDS_H, GENETIC, ROWS
 from pavp.io.cases.packaged import CASE_NAMES, best_known_front, best_known_plans
 from pavp.io.results.plans_json import read_plans
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.protocol import Protocol, packaged
+from experiments.paper.protocol import Protocol, packaged
 from pavp.model.front import knee
 from pavp.plots import plot_gantt, save
 from pavp.plots.study import draw_attainment

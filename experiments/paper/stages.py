@@ -4,9 +4,9 @@ import sys
 import time
 from collections.abc import Sequence
 
-from experiments import iterations, mixed_berths, readme, robustness, small_berths, timing, variants
-from experiments.catalogue import ITEMS, Item
-from experiments.protocol import Protocol, as_run
+from experiments.paper import iterations, mixed_berths, readme, robustness, small_berths, timing, variants
+from experiments.paper.catalogue import ITEMS, Item
+from experiments.paper.protocol import Protocol, as_run
 from pavp.study.running import run_missing
 from pavp.study.runs import RunSpec
 

@@ -1,7 +1,7 @@
 """Figures 10 and 11: both algorithms on mixed berths, and a plan for 10 vessels."""
 
-from experiments.drawing import save_fronts, save_gantt
-from experiments.protocol import BASELINE, INIIDA, MIXED, Protocol
+from experiments.paper.drawing import save_fronts, save_gantt
+from experiments.paper.protocol import BASELINE, INIIDA, MIXED, Protocol
 from pavp.study.runs import RunSpec
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments import dbap
+from experiments.benchmarks import dbap
 from pavp.errors import InputError
 from pavp.model import Berth, Case, Node, Parcel, Pipe, Tank, Terminal
 

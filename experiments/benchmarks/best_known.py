@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from experiments.measuring import stored
-from experiments.protocol import ANNEAL, Protocol, packaged
+from experiments.benchmarks.measuring import stored
+from experiments.paper.protocol import ANNEAL, Protocol, packaged
 from pavp.errors import InputError
 from pavp.io.cases.packaged import CASE_NAMES, case_paths
 from pavp.io.results.plans_json import read_solution

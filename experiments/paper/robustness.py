@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
-from experiments.protocol import BASELINE, CONTROL, INIIDA, MIXED, Protocol, packaged
+from experiments.paper.protocol import BASELINE, CONTROL, INIIDA, MIXED, Protocol, packaged
 from pavp.model import Case
 from pavp.study import Study, generate
 from pavp.study.runs import RunSpec

@@ -12,8 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from experiments import stages, targets, timing, variants
-from experiments.measuring import (
+from experiments.benchmarks import targets
+from experiments.benchmarks.measuring import (
     BASELINE,
     CP_SAT,
     FIRST_COME,
@@ -26,8 +26,9 @@ from experiments.measuring import (
     second_opinion,
     solve_command,
 )
-from experiments.protocol import ANNEAL, TOKEN, Protocol
-from experiments.works import ROWS, works
+from experiments.benchmarks.works import ROWS, works
+from experiments.paper import stages, timing, variants
+from experiments.paper.protocol import ANNEAL, TOKEN, Protocol
 from pavp.errors import InputError
 from pavp.io.cases.packaged import case_paths
 from pavp.study.tables import write_csv, write_text

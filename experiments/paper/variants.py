@@ -5,9 +5,9 @@ from math import nan
 
 import pandas as pd
 
-from experiments import timing
-from experiments.drawing import save_figure, save_fronts
-from experiments.protocol import ANNEAL, BASELINE, INIIDA, MIXED, SMALL, Protocol, packaged
+from experiments.paper import timing
+from experiments.paper.drawing import save_figure, save_fronts
+from experiments.paper.protocol import ANNEAL, BASELINE, INIIDA, MIXED, SMALL, Protocol, packaged
 from pavp.plots.study import plot_convergence
 from pavp.plots.style import new_figure, styled
 from pavp.study import Study

@@ -7,8 +7,9 @@ from statistics import fmean
 from jinja2 import StrictUndefined, Template
 from scipy.stats import wilcoxon
 
-from experiments import claims, machine, robustness, timing, variants
-from experiments.protocol import ANNEAL, BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol
+from experiments import machine
+from experiments.paper import claims, robustness, timing, variants
+from experiments.paper.protocol import ANNEAL, BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol
 from pavp.study import Study, indicators, statistics
 from pavp.study.tables import markdown_table, summary_cells, write_text
 

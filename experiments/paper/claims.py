@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.protocol import BASELINE, INIIDA, MIXED
+from experiments.paper.protocol import BASELINE, INIIDA, MIXED
 from pavp.study import Study
 from pavp.study.statistics import SIGNIFICANCE, holm, merit, quantile, rank_test
 

@@ -1,7 +1,7 @@
 """Figures 8 and 9: both algorithms on small berths, and a plan for 10 vessels."""
 
-from experiments.drawing import save_fronts, save_gantt
-from experiments.protocol import BASELINE, INIIDA, Protocol
+from experiments.paper.drawing import save_fronts, save_gantt
+from experiments.paper.protocol import BASELINE, INIIDA, Protocol
 from pavp.study.runs import RunSpec
 
 

@@ -12,10 +12,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
-from experiments import cpsat, machine
-from experiments.benchmark_generation import stock_ms
-from experiments.dbap import read_instance
-from experiments.protocol import ANNEAL
+from experiments import machine
+from experiments.benchmarks import cpsat
+from experiments.benchmarks.benchmark_generation import stock_ms
+from experiments.benchmarks.dbap import read_instance
+from experiments.paper.protocol import ANNEAL
 from pavp.errors import InputError
 from pavp.io.results.plans_json import read_solution, write_solution
 from pavp.model.pricing import demurrage_usd
@@ -29,7 +30,7 @@ from pavp.study.workers import LocalProcesses
 
 FORMAT = 1
 THREADS = 2
-CHECKOUT = Path(__file__).resolve().parents[1]
+CHECKOUT = Path(__file__).resolve().parents[2]
 
 # The rivals. Any other solver is what `--algorithm` is given.
 CP_SAT = "cp-sat"

@@ -1,7 +1,7 @@
 """Figure 6: the mixed terminal, drawn from its files."""
 
-from experiments.drawing import save_figure
-from experiments.protocol import Protocol, packaged
+from experiments.paper.drawing import save_figure
+from experiments.paper.protocol import Protocol, packaged
 from pavp.plots import plot_terminal
 
 

@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
-from experiments.protocol import BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol, packaged
+from experiments.paper.protocol import BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol, packaged
 from pavp.study.runs import Run, RunSpec
 from pavp.study.tables import write_csv
 

@@ -1,7 +1,7 @@
 """Figure 7: NSGA-II-Dijkstra on small berths, after 20, 100 and 500 iterations of the same runs."""
 
-from experiments.drawing import save_fronts
-from experiments.protocol import BASELINE, Protocol
+from experiments.paper.drawing import save_fronts
+from experiments.paper.protocol import BASELINE, Protocol
 from pavp.study.indicators import Front
 from pavp.study.runs import RunSpec
 

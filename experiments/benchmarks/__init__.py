@@ -1,0 +1,1 @@
+"""The default solver and the bounds, measured: `python -m experiments.performance`."""
