@@ -45,7 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if fault := _fault(rows, options):
         parser.error(fault)
     protocol = TOKEN if options.token else Protocol()
-    protocol = replace(protocol, out=options.out or protocol.out, runs=options.runs or protocol.runs)
+    protocol = replace(
+        protocol, out=options.out or protocol.out, runs=options.runs or protocol.runs, archived=False
+    )
     home = protocol.runs / "performance"
     try:
         for row in [] if options.tables_only else rows:
@@ -132,7 +134,7 @@ def _measure_row(row: str, protocol: Protocol, home: Path, options: argparse.Nam
 
 def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
     """Run every other algorithm for INIIDA's time, sharing the paper's studies' runs. Sets that budget."""
-    stages.make(protocol, timing.timed_runs(protocol, work.case, timing.COMPILED), workers=1)
+    stages.make(protocol, timing.timed_runs(protocol, work.case, timing.HEAP), workers=1)
     rivals = [name for name in protocol.algorithms if name != ANNEAL]
     specs = variants.equal_time_runs(protocol, work.case, rivals, seeds)
     stages.make(protocol, specs, workers=stages.EQUAL_TIME_WORKERS)

@@ -1,27 +1,38 @@
-"""The paper's tables and figures by name: the runs that each needs, and how it is written."""
+"""The tables and figures by name: the runs that each needs, and how it is written."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
-from experiments.paper import iterations, mixed_berths, robustness, small_berths, terminal, timing
-from experiments.paper.protocol import Protocol, as_run
+from experiments.paper import (
+    head_start,
+    iterations,
+    library,
+    mixed_berths,
+    robustness,
+    small_berths,
+    sweep,
+    terminal,
+    timing,
+    variants,
+)
+from experiments.paper.protocol import ANNEAL, Protocol, as_run
+from pavp.search.run import POPULATION
 from pavp.study.runs import RunSpec
 
-_MEASURED = Path(__file__).parents[2] / "results" / "table6.csv"
+# Rough milliseconds of a generation on one core: for each parcel, and for the algorithm's own work.
+_PARCEL_MS = {"dijkstra": 3.0, "heap": 0.03}
+_OWN_MS = {ANNEAL: 0.0, "age-moea": 8.0, "moead": 17.0, "random": 12.0}
+_USUAL_OWN_MS = 3.0
 
 
 @dataclass(frozen=True)
 class Item:
-    """One table or figure."""
+    """One table or figure. It `needs` these algorithms, which `--without` could leave out."""
 
     summary: str
     runs: Callable[[Protocol], Sequence[RunSpec]]
     write: Callable[[Protocol], None]
+    needs: tuple[str, ...] = ()
 
 
 ITEMS = {
@@ -33,28 +44,36 @@ ITEMS = {
     "fig11": Item("Mixed berths: a plan", mixed_berths.plan_runs, mixed_berths.write_plan),
     "table6": Item("Running times; needs a quiet machine", timing.table6_runs, timing.write),
     "robustness": Item("The claims on other line-ups", robustness.runs, robustness.write),
+    "variants": Item("Every algorithm; needs a quiet machine", variants.all_runs, variants.write),
+    "anneal": Item("The default solver's fronts", variants.anneal_runs, variants.write_anneal, (ANNEAL,)),
+    "sweep": Item("INIIDA's settings", sweep.runs, sweep.write),
+    "head-start": Item("INIIDA with a start and an archive", head_start.runs, head_start.write, (ANNEAL,)),
+    "ranks": Item("Friedman's ranks over the library", library.runs, library.write),
 }
 
 
+def items(protocol: Protocol) -> dict[str, Item]:
+    """Those that can be made with the protocol's algorithms."""
+    return {name: item for name, item in ITEMS.items() if not set(item.needs) & set(protocol.without)}
+
+
 def listing(protocol: Protocol) -> str:
-    """A line for each item: its runs, how many are stored, and how long the others would take."""
-    lines = [f"{'name':12}{'what':42}{'runs':>5}{'stored':>8}  to make the rest, on one core"]
-    for name, item in ITEMS.items():
+    """A line for each item: its runs, how many are stored, and roughly how long runs take on one core."""
+    lines = [f"{'name':12}{'what':40}{'runs':>5}{'stored':>8}{'all take':>10}{'the rest':>10}"]
+    for name, item in items(protocol).items():
         specs = list(dict.fromkeys(map(as_run, item.runs(protocol))))
         missing = [spec for spec in specs if protocol.stored(spec) is None]
-        seconds = sum(map(_rough_seconds, missing))
-        duration = "under a minute" if seconds < 60 else f"about {seconds / 60:.0f} min"
-        lines.append(f"{name:12}{item.summary:42}{len(specs):5}{len(specs) - len(missing):8}  {duration}")
-    return "\n".join(lines)
+        counts = f"{len(specs):5}{len(specs) - len(missing):8}"
+        lines.append(f"{name:12}{item.summary:40}{counts}{_duration(specs):>10}{_duration(missing):>10}")
+    return "\n".join([*lines, "Times are rough, and for one core. Drawing takes a few seconds more."])
+
+
+def _duration(specs: Sequence[RunSpec]) -> str:
+    seconds = sum(map(_rough_seconds, specs))
+    return "-" if not specs else "< 1 min" if seconds < 60 else f"{seconds / 60:.0f} min"
 
 
 def _rough_seconds(spec: RunSpec) -> float:
-    """From the times in the committed Table 6, for this many vessels and this routing."""
-    rows = _longest_measured()
-    each_s = rows[f"{spec.routing or spec.method.routing}_s"] / rows["iterations"]
-    return (spec.generations or 0) * float(np.interp(len(spec.case.calls), rows["vessels"], each_s))
-
-
-@cache
-def _longest_measured() -> pd.DataFrame:
-    return pd.read_csv(_MEASURED).drop_duplicates("vessels", keep="last")
+    parcel_ms = _PARCEL_MS.get(spec.routing or spec.method.routing, _PARCEL_MS["heap"])
+    each_ms = _OWN_MS.get(spec.method.name, _USUAL_OWN_MS) + parcel_ms * len(spec.case.parcels)
+    return spec.time_limit_s or (spec.generations or (spec.evaluations or 0) / POPULATION) * each_ms / 1000

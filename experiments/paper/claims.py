@@ -16,6 +16,8 @@ SAVING_PCT = (58.0, 78.0)  # the paper's 63 to 73, and five points either side
 
 
 class Part(NamedTuple):
+    """One condition of a claim."""
+
     rule: str
     measured: str
     holds: bool
@@ -23,12 +25,15 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
+    """A claim of the paper, and what was measured of it."""
+
     number: int
     text: str
     parts: Sequence[Part]
 
     @property
     def verdict(self) -> str:
+        """Whether all, some or none of the parts hold."""
         held = sum(part.holds for part in self.parts)
         return "reproduced" if held == len(self.parts) else "partly reproduced" if held else "not reproduced"
 
@@ -42,6 +47,7 @@ class Lead(NamedTuple):
 
     @property
     def ahead(self) -> bool:
+        """Whether it leads, and significantly where there is a test."""
         return self.points > 0 and (self.p_holm is None or self.p_holm < SIGNIFICANCE)
 
     def __str__(self) -> str:
@@ -49,10 +55,16 @@ class Lead(NamedTuple):
         return f"{self.points:+.2f}{test}"
 
 
-def leads(study: Study, cases: Sequence[str], leader: str, other: str, *, tested: bool = True) -> list[Lead]:
-    """The lead on each case, with Holm's correction over these cases."""
+def leads(
+    study: Study, cases: Sequence[str], leaders: Sequence[str], other: str, *, tested: bool = True
+) -> list[Lead]:
+    """Each leader's lead on each case, with Holm's correction over them all."""
     samples = study.runs.groupby(["case", "algorithm"])
-    pairs = [(samples.get_group((case, leader)), samples.get_group((case, other))) for case in cases]
+    pairs = [
+        (samples.get_group((case, leader)), samples.get_group((case, other)))
+        for case in cases
+        for leader in leaders
+    ]
     tests = [rank_test(merit(own, "hypervolume"), merit(its, "hypervolume")) for own, its in pairs]
     return [
         Lead(
@@ -71,8 +83,8 @@ def quality_claims(
     small, mixed = ([name + suffix for name in names] for names in (("small-10", "small-42"), MIXED))
     return [
         _iterations(study, small, few, many),
-        _small_berths(*leads(study, small, INIIDA, BASELINE, tested=tested)),
-        _mixed_berths(*leads(study, mixed, INIIDA, BASELINE, tested=tested)),
+        _small_berths(*leads(study, small, [INIIDA], BASELINE, tested=tested)),
+        _mixed_berths(*leads(study, mixed, [INIIDA], BASELINE, tested=tested)),
     ]
 
 

@@ -1,22 +1,34 @@
-"""The layouts that the paper's figures share."""
+"""The layouts that the figures share. Each is as wide as one column of a journal."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from math import ceil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.paper.protocol import Protocol, packaged
+from experiments.paper.protocol import BASELINE, INIIDA, Protocol, packaged
+from pavp.io.results.plans_json import read_solution, write_solution
+from pavp.model import Plan
 from pavp.model.front import knee
 from pavp.plots import plot_gantt, save
-from pavp.plots.study import draw_attainment
+from pavp.plots.study import Effort, draw_attainment, plot_convergence
 from pavp.plots.style import new_figure, styled
 from pavp.study import Study
 from pavp.study.indicators import Front
 from pavp.study.runs import Run
+
+COLUMN_IN = 4.0  # so that text of 9 points is still 8 in a column of 3.5 inches
+_TITLES = {BASELINE: "NSGA-II-Dijkstra", INIIDA: "INIIDA"}
+_DPI = 170
+
+
+def column_of(count: int, *, height_in: float = 2.4, sharey: bool = False) -> tuple[Figure, list[Axes]]:
+    """A figure with panels of this height, one below the other."""
+    figure = new_figure(COLUMN_IN, height_in * count)
+    return figure, list(figure.subplots(count, sharey=sharey, squeeze=False).flat)
 
 
 @styled()
@@ -24,34 +36,65 @@ def save_fronts(
     study: Study, path: Path, fronts: Callable[[str], Mapping[str, Sequence[Front]]] | None = None
 ) -> None:
     """A panel for each case. By default it holds what each algorithm's runs attain."""
-    cases: Sequence[str] = list(study.references)
-    columns = min(3, len(cases))
-    rows = ceil(len(cases) / columns)
-    figure = new_figure(4.5 * columns, 3.7 * rows + 0.4)
-    for number, case in enumerate(cases):
-        ax = figure.add_subplot(rows, columns, number + 1)
+    figure, panels = column_of(len(study.references))
+    for ax, letter, case in zip(panels, "abc", study.references, strict=False):
         finals = {name: [run.final.front for run in study.runs_of(case, name)] for name in study.algorithms}
         draw_attainment(ax, study, case, fronts(case) if fronts else finals)
         berths, vessels = case.split("-")
-        ax.set_title(f"({'abcdef'[number]}) {berths.capitalize()} berths, {vessels} vessels")
-    handles, labels = ax.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), handlelength=3, fontsize=10)
+        ax.set_title(f"({letter}) {berths.capitalize()} berths, {vessels} vessels", size=9)
+    _add_legend(figure, panels[-1], _TITLES)
+    save_figure(figure, path)
+
+
+@styled()
+def save_convergence(
+    studies: Mapping[Effort, Study], case: str, path: Path, titles: Mapping[str, str] | None = None
+) -> None:
+    """A panel for each study, over its kind of effort. The last one has every algorithm."""
+    figure, panels = column_of(len(studies), height_in=3.0, sharey=True)
+    for ax, letter, (effort, study) in zip(panels, "ab", studies.items(), strict=False):
+        plot_convergence(study, case, over=effort, ax=ax).get_legend().remove()
+        title = f"{case}, equal {'time' if effort == 'seconds' else effort}"
+        ax.set_title(f"({letter}) " * (len(studies) > 1) + title, size=9)
+        ax.set_ylabel("Median hypervolume")
+    _add_legend(figure, panels[-1], titles or {})
     save_figure(figure, path)
 
 
 def save_figure(picture: Axes | Figure, path: Path) -> None:
     """As this PNG file, and as a PDF beside it."""
-    save(picture, path)
+    save(picture, path, dpi=_DPI)
     save(picture, path.with_suffix(".pdf"))
 
 
 def save_gantt(protocol: Protocol, run: Run, path: Path) -> None:
-    """The knee plan of a run. The store holds fronts alone, so the run is replayed from its seed."""
+    """The knee plan of a run."""
+    save_figure(plot_gantt(packaged(run.case), _knee_plan(protocol, run)), path)
+
+
+def _add_legend(figure: Figure, ax: Axes, titles: Mapping[str, str]) -> None:
+    handles, labels = ax.get_legend_handles_labels()
+    figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(labels) // 2) + 0.1)
+    names = [titles.get(label, label) for label in labels]
+    figure.legend(handles, names, loc="outside lower center", ncols=2, handlelength=3, labelspacing=0.3)
+
+
+def _knee_plan(protocol: Protocol, run: Run) -> Plan:
+    """Runs hold fronts alone, so the plan is found once more from its seed, and then kept beside them."""
+    point = run.final.front[knee(run.final.front)]
+
+    def is_the_knee(plan: Plan) -> bool:
+        return bool(np.allclose((plan.cost_usd, plan.time_h), point, rtol=1e-6))
+
+    path = protocol.archive.folder / f"{run.case}-knee.json"
+    if path.exists() and is_the_knee(plan := read_solution(path).plan(1)):
+        return plan
     from pavp.solving import solve
 
-    case = packaged(run.case)
-    solution = solve(case, run.algorithm, seed=run.seed, generations=protocol.budget(run.case), plans=None)
-    front = np.array([(plan.cost_usd, plan.time_h) for plan in solution.plans])
-    if front.shape != run.final.front.shape or not np.allclose(front, run.final.front):
+    generations = protocol.budget(run.case)
+    solution = solve(packaged(run.case), run.algorithm, seed=run.seed, generations=generations, plans=None)
+    plan = solution.plans[knee([(plan.cost_usd, plan.time_h) for plan in solution.plans])]
+    if not is_the_knee(plan):
         logging.getLogger("pavp").warning("%s no longer finds the front that is stored.", run.algorithm)
-    save_figure(plot_gantt(case, solution.plans[knee(front)]), path)
+    write_solution(replace(solution, plans=(plan,)), path)
+    return plan

@@ -9,10 +9,12 @@ ITERATIONS = (20, 100, 500)
 
 
 def runs(protocol: Protocol) -> list[RunSpec]:
+    """The baseline's."""
     return protocol.quality_runs(["small-10", "small-42"], [BASELINE])
 
 
 def write(protocol: Protocol) -> None:
+    """Write fig07.png."""
     study = protocol.study(runs(protocol))
 
     def fronts(case: str) -> dict[str, list[Front]]:

@@ -1,43 +1,65 @@
 """What the studies share: their sizes, their folders, and the runs that serve several of them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
+from experiments.paper.archive import Archive
 from pavp.errors import InputError
+from pavp.io.cases.packaged import PACKAGED_NAMES
 from pavp.model import Case
 from pavp.reading import load_case
+from pavp.search.run import POPULATION
 from pavp.study import Study
 from pavp.study.results import score
 from pavp.study.runs import Outcome, RunSpec
 from pavp.study.store import Store
+from pavp.study.variants import SweepPoint
 
 SMALL = ("small-10", "small-27", "small-42")
 MIXED = ("mixed-10", "mixed-27", "mixed-42")
 BASELINE, INIIDA, CONTROL, ANNEAL = "nsga2-dijkstra", "iniida", "nsga2-control", "anneal"
 
 # Variants that differ only in routing find the same fronts, so they share their untimed runs.
-COMPILED_TWIN = {BASELINE: "nsga2-heap", "adaptive-dijkstra": INIIDA}
+HEAP_TWIN = {BASELINE: "nsga2-heap", "adaptive-dijkstra": INIIDA}
 
 packaged = cache(load_case)
 
 
 @dataclass(frozen=True)
 class Protocol:
-    """The defaults are the full study. A smaller one divides the paper's iterations by `shrink`."""
+    """The defaults are the full study. A smaller one divides the paper's iterations by `shrink`.
+
+    Runs are made into the `store`, which knows them by their code too. If `archived`, they then go into the
+    `archive` beside the results, and are read from there; `fresh` ones are made although it has them.
+    """
 
     out: Path = Path("results")
     runs: Path = Path("runs")
     seeds: int = 30
+    rival_seeds: int = 10
     timing_seeds: int = 3
+    timing_workers: int = 1
+    equal_time_seeds: int = 5
     robustness_seeds: int = 3
+    study_seeds: int = 10
+    library_seeds: int = 3
     lineups: int = 5
     shrink: int = 1
+    library: tuple[str, ...] = PACKAGED_NAMES
     without: tuple[str, ...] = ()
+    archived: bool = True
+    fresh: bool = False
+
+    @cached_property
+    def archive(self) -> Archive:
+        """The runs that the results are drawn from."""
+        return Archive(self.out / "fronts")
 
     @property
     def store(self) -> Store:
+        """The whole runs, by the code that made them."""
         return Store(self.runs)
 
     @property
@@ -48,6 +70,7 @@ class Protocol:
         return [name for name in dict.fromkeys([BASELINE, INIIDA, *ALGORITHMS]) if name not in self.without]
 
     def iterations(self, in_paper: int) -> int:
+        """What stands for this many of the paper's iterations."""
         return max(1, in_paper // self.shrink)
 
     def budget(self, case: str) -> int:
@@ -57,6 +80,7 @@ class Protocol:
     def quality_runs(
         self, cases: Iterable[str | Case], algorithms: Sequence[str], seeds: int | None = None
     ) -> list[RunSpec]:
+        """Untimed runs at the paper's budgets."""
         loaded = [packaged(case) if isinstance(case, str) else case for case in cases]
         return [
             RunSpec(case, algorithm, seed, self.budget(case.name))
@@ -67,31 +91,75 @@ class Protocol:
 
     def stored(self, spec: RunSpec) -> Outcome | None:
         """What came of a run, if it was made."""
+        if self.archived:
+            return self.archive.load(as_run(spec))
         run = self.store.load(as_run(spec))
         return run.outcome if run else None
 
-    def study(self, specs: Sequence[RunSpec]) -> Study:
-        """These runs, from the store."""
+    def drop(self, algorithm: str) -> int:
+        """Forget the runs of an algorithm and of its variants. Returns how many there were."""
+        labels = self.archive.drop(algorithm)
+        return max(len(labels), sum(map(self.store.drop, {algorithm, *labels})))
+
+    def study(self, specs: Sequence[RunSpec], sweep: Mapping[str, SweepPoint] | None = None) -> Study:
+        """These stored runs, scored."""
         finished = []
         for spec in specs:
             if (outcome := self.stored(spec)) is None:
                 stage = "equal-time" if spec.time_limit_s else "timing" if spec.timed else "quality"
-                raise InputError(f"{self.runs} lacks a run ({spec}). Run the stage '{stage}' first.")
+                raise InputError(
+                    f"{self.archive.folder} lacks a run ({spec}). Run the stage '{stage}' first."
+                )
             finished.append(spec.finished(outcome))
         cases = {spec.case.name: spec.case for spec in specs}
-        return score(list(dict.fromkeys(spec.algorithm for spec in specs)), finished, cases.values())
+        algorithms = list(dict.fromkeys(spec.algorithm for spec in specs))
+        return score(algorithms, finished, cases.values(), sweep=sweep)
 
 
 def as_run(spec: RunSpec) -> RunSpec:
-    """The run that is made for this one: its compiled twin, if only its fronts matter."""
-    if spec.timed or spec.algorithm not in COMPILED_TWIN:
+    """The run that is made for this one. Untimed runs that must end on the same fronts are made once."""
+    if spec.timed:
         return spec
-    return replace(spec, algorithm=COMPILED_TWIN[spec.algorithm])
+    algorithm, generations, evaluations = _plainest(spec.algorithm), spec.generations, spec.evaluations
+    if algorithm in (INIIDA, ANNEAL) and evaluations and evaluations % POPULATION == 0:
+        generations, evaluations = evaluations // POPULATION, None
+    return replace(spec, algorithm=algorithm, generations=generations, evaluations=evaluations)
+
+
+@cache
+def _plainest(label: str) -> str:
+    """An algorithm without settings that are its defaults, and on the heap."""
+    from pavp.search.algorithms import find_algorithm
+
+    variant = find_algorithm(label)
+    if variant.values != find_algorithm(variant.name).values:
+        return label
+    return HEAP_TWIN.get(variant.name, variant.name)
 
 
 # Each `shrink` leaves the paper's iterations on checkpoints: 1, 2, 5, 10 and so on.
 _QUICK_OUT = Path("results-quick")
 QUICK = Protocol(
-    _QUICK_OUT, _QUICK_OUT / "runs", seeds=4, timing_seeds=1, robustness_seeds=2, lineups=1, shrink=50
+    _QUICK_OUT,
+    _QUICK_OUT / "runs",
+    seeds=4,
+    rival_seeds=4,
+    timing_seeds=1,
+    equal_time_seeds=4,
+    robustness_seeds=2,
+    study_seeds=4,
+    library_seeds=1,
+    lineups=1,
+    shrink=50,
+    library=(*SMALL, *MIXED, "parcels", "export"),
 )
-TOKEN = replace(QUICK, seeds=1, robustness_seeds=1, shrink=500)
+TOKEN = replace(
+    QUICK,
+    seeds=1,
+    rival_seeds=1,
+    equal_time_seeds=1,
+    robustness_seeds=1,
+    study_seeds=1,
+    shrink=500,
+    library=("small-10", "export"),
+)

@@ -7,16 +7,22 @@ from statistics import fmean
 from jinja2 import StrictUndefined, Template
 from scipy.stats import wilcoxon
 
-from experiments import machine
-from experiments.paper import claims, robustness, timing, variants
+from experiments.paper import claims, head_start, library, robustness, sweep, timing, variants
 from experiments.paper.protocol import ANNEAL, BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol
+from pavp.io.cases.packaged import PACKAGED_NAMES
 from pavp.study import Study, indicators, statistics
-from pavp.study.tables import markdown_table, summary_cells, write_text
+from pavp.study.tables import markdown_table, rank_caption, rank_cells, summary_cells, write_text
 
 Rows = Iterator[Sequence[object]]
 
 
-def write(protocol: Protocol) -> None:
+def write(page: str, protocol: Protocol) -> None:
+    """Write the page."""
+    write_text(page, protocol.out / "README.md")
+
+
+def text(protocol: Protocol) -> str:
+    """The page, which needs every run."""
     quality, varied = protocol.study(variants.runs(protocol)), robustness.study(protocol)
     equal_time = protocol.study(variants.equal_time_runs(protocol))
     few, many = protocol.iterations(20), protocol.iterations(500)
@@ -27,15 +33,16 @@ def write(protocol: Protocol) -> None:
         claims.quarter_of_the_time([100 - times["heap_saving_pct"] for times in small_times.values()]),
         claims.time_saved(list(table6["heap_saving_pct"])),
     ]
+    ranked, has_anneal = library.comparison(protocol).study(protocol), ANNEAL in protocol.algorithms
     source = Path(__file__).with_name("readme.md.jinja").read_text(encoding="utf-8")
     template = Template(source, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
-    text = template.render(
+    return template.render(
         protocol=protocol,
         claims=sorted(verdicts, key=lambda claim: claim.number),
         normalisation=indicators.NORMALISATION,
         method=statistics.METHOD,
         significance=statistics.SIGNIFICANCE,
-        machine=machine.describe(),
+        machines=protocol.archive.machines(timing.runs(protocol)),
         same_fronts=timing.same_fronts(protocol),
         small_times=small_times,
         table6=table6,
@@ -47,15 +54,22 @@ def write(protocol: Protocol) -> None:
         hypervolumes=markdown_table(summary_cells(quality, "hypervolume", effect=False)),
         epsilons=markdown_table(summary_cells(quality, "epsilon", effect=False)),
         equal_time=markdown_table(_equal_time(equal_time)),
-        equal_time_s=variants.equal_time_s(protocol, variants.EQUAL_TIME_CASE),
-        has_anneal=ANNEAL in protocol.algorithms,
+        equal_time_s=variants.equal_time_s(protocol, variants.CONVERGENCE_CASE),
+        has_anneal=has_anneal,
+        sweeps=list(sweep.comparisons(protocol).values()),
+        sweep=markdown_table(sweep.rows(protocol)),
+        head_start=head_start.comparison(protocol),
+        head_start_leads=has_anneal and markdown_table(head_start.rows(protocol)),
+        library=library.comparison(protocol),
+        left_out=[name for name in PACKAGED_NAMES if name not in protocol.library],
+        rank_caption=rank_caption(ranked),
+        ranks=markdown_table(_ranks(ranked)),
     )
-    write_text(text, protocol.out / "README.md")
 
 
 def _quality_steps(study: Study) -> Rows:
     cases = SMALL + MIXED
-    pairs = ((CONTROL, BASELINE), (INIIDA, CONTROL), (INIIDA, BASELINE))
+    pairs = (([CONTROL], BASELINE), ([INIIDA], CONTROL), ([INIIDA], BASELINE))
     yield "case", "higher rates", "adapting", "both", "ranks differ", "mean crossover", "mean mutation"
     for case, *steps in zip(cases, *(claims.leads(study, cases, *pair) for pair in pairs), strict=True):
         rates = [run.outcome.rates for run in study.runs_of(case, INIIDA) if run.outcome.rates]
@@ -131,3 +145,12 @@ def _equal_time(study: Study) -> Rows:
     yield "algorithm", "hypervolume", "epsilon", "evaluations"
     for (name, volume, _), (_, epsilon, _) in zip(volumes, epsilons, strict=True):
         yield name, volume, epsilon, f"{evaluations[name]:,.0f}"
+
+
+def _ranks(study: Study) -> Rows:
+    header, *body, test = rank_cells(study)
+    yield *header, "runs with a valid plan"
+    for row in body:
+        plans = study.runs.loc[study.runs["algorithm"] == row[0], "plans"]
+        yield *row, f"{(plans > 0).sum()} of {len(plans)}"
+    yield *test, ""

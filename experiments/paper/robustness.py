@@ -14,6 +14,7 @@ NO_WAITING = "no-waiting"
 
 
 def settings(protocol: Protocol) -> list[str]:
+    """The names of the settings and line-ups."""
     return [NO_WAITING, *(f"lineup-{number}" for number in range(1, protocol.lineups + 1))]
 
 
@@ -33,13 +34,16 @@ def varied(name: str, setting: str) -> Case:
 
 
 def runs(protocol: Protocol) -> list[RunSpec]:
+    """The three algorithms under each setting."""
     cases = [varied(name, setting) for setting in settings(protocol) for name in CASES]
     return protocol.quality_runs(cases, [BASELINE, INIIDA, CONTROL], protocol.robustness_seeds)
 
 
 def study(protocol: Protocol) -> Study:
+    """Those runs, each case against the best of its own."""
     return protocol.study(runs(protocol))
 
 
 def write(protocol: Protocol) -> None:
+    """Write robustness.csv."""
     write_csv(study(protocol).runs.drop(columns="seconds"), protocol.out / "robustness.csv")

@@ -3,12 +3,13 @@
 import sys
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
-from experiments.paper import iterations, mixed_berths, readme, robustness, small_berths, timing, variants
-from experiments.paper.catalogue import ITEMS, Item
-from experiments.paper.protocol import Protocol, as_run
+from experiments.paper import readme, timing, variants
+from experiments.paper.catalogue import Item, items
+from experiments.paper.protocol import BASELINE, HEAP_TWIN, Protocol, as_run
 from pavp.study.running import run_missing
-from pavp.study.runs import RunSpec
+from pavp.study.runs import Outcome, RunSpec
 
 EQUAL_TIME_WORKERS = 2
 _REPORT_EVERY_S = 15
@@ -16,24 +17,26 @@ _REPORT_EVERY_S = 15
 
 def quality(protocol: Protocol) -> None:
     """Untimed runs, on every core."""
-    studies = (iterations, small_berths, mixed_berths, robustness, variants)
-    make(protocol, [as_run(spec) for study in studies for spec in study.runs(protocol)], workers=None)
+    specs = [spec for item in items(protocol).values() for spec in item.runs(protocol) if not spec.timed]
+    make(protocol, specs, workers=None)
 
 
 def timed(protocol: Protocol) -> None:
-    """Timed runs of each routing, one at a time."""
-    make(protocol, timing.runs(protocol), workers=1)
+    """Timed runs of each routing."""
+    make(protocol, timing.runs(protocol), protocol.timing_workers)
 
 
 def equal_time(protocol: Protocol) -> None:
     """Every algorithm for the time that INIIDA took, each run on one core."""
-    make(protocol, variants.equal_time_runs(protocol), workers=EQUAL_TIME_WORKERS)
+    make(protocol, variants.equal_time_runs(protocol), EQUAL_TIME_WORKERS)
 
 
 def draw(protocol: Protocol) -> None:
     """Figures, tables and README.md, from the stored runs."""
-    for write in (*(item.write for item in ITEMS.values()), variants.write, readme.write):
-        write(protocol)
+    text = readme.text(protocol)  # first, so that a run that is missing leaves no folder half redrawn
+    for item in items(protocol).values():
+        item.write(protocol)
+    readme.write(text, protocol)
 
 
 STAGES = {"quality": quality, "timing": timed, "equal-time": equal_time, "draw": draw}
@@ -41,12 +44,21 @@ STAGES = {"quality": quality, "timing": timed, "equal-time": equal_time, "draw":
 
 def make_item(protocol: Protocol, item: Item) -> None:
     """One table or figure, and only the runs that it needs."""
-    specs = [as_run(spec) for spec in item.runs(protocol)]
-    make(protocol, specs, workers=1 if any(spec.timed for spec in specs) else None)
+    specs = item.runs(protocol)
+    make(protocol, [spec for spec in specs if not spec.timed], workers=None)
+    make(protocol, [spec for spec in specs if spec.timed and not spec.time_limit_s], protocol.timing_workers)
+    make(protocol, [spec for spec in item.runs(protocol) if spec.time_limit_s], EQUAL_TIME_WORKERS)
     item.write(protocol)
 
 
 def make(protocol: Protocol, specs: Sequence[RunSpec], workers: int | None) -> None:
+    """Make those of these runs that are not stored. Exits if one fails."""
+    wanted = list(dict.fromkeys(map(as_run, specs)))
+    missing = [spec for spec in wanted if protocol.fresh or protocol.stored(spec) is None]
+    if protocol.archived and (kept := len(wanted) - len(missing)):
+        print(f"  {kept} of {len(wanted)} runs are in {protocol.archive.folder}", file=sys.stderr)
+    if not missing:
+        return
     reported = -float(_REPORT_EVERY_S)
 
     def report(done: int, total: int) -> None:
@@ -56,6 +68,16 @@ def make(protocol: Protocol, specs: Sequence[RunSpec], workers: int | None) -> N
             print(f"  {time.strftime('%H:%M:%S')}  {done} of {total} runs", file=sys.stderr)
 
     # Seed by seed, so that a change in the machine's load falls on every algorithm alike.
-    by_seed = sorted(specs, key=lambda spec: spec.seed)
-    if failures := run_missing(by_seed, protocol.store, workers=workers, on_progress=report):
+    missing.sort(key=lambda spec: spec.seed)
+    if failures := run_missing(missing, protocol.store, workers=workers, on_progress=report):
         sys.exit("\n".join([failures[0].traceback, *map(str, failures), f"{len(failures)} runs failed."]))
+    if protocol.archived:
+        made = {spec: protocol.store.load(spec) for spec in missing}
+        protocol.archive.save({spec: _needed(spec, run.outcome) for spec, run in made.items() if run})
+
+
+def _needed(spec: RunSpec, outcome: Outcome) -> Outcome:
+    """Earlier fronts count in the baseline's runs, in timed ones, and where convergence is drawn."""
+    if spec.timed or spec.algorithm == HEAP_TWIN[BASELINE] or spec.case.name == variants.CONVERGENCE_CASE:
+        return outcome
+    return replace(outcome, checkpoints=outcome.checkpoints[-1:])

@@ -6,4 +6,5 @@ from pavp.plots import plot_terminal
 
 
 def write(protocol: Protocol) -> None:
+    """Write fig06.png."""
     save_figure(plot_terminal(packaged("mixed-42").terminal), protocol.out / "fig06.png")

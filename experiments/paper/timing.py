@@ -1,4 +1,4 @@
-"""Table 6, and the times on small berths: real runs of each routing, made one at a time."""
+"""Table 6, and the times on small berths: real runs of each routing."""
 
 import sys
 from statistics import median
@@ -6,7 +6,7 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
-from experiments.paper.protocol import BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol, packaged
+from experiments.paper.protocol import BASELINE, CONTROL, INIIDA, MIXED, Protocol, packaged
 from pavp.study.runs import Run, RunSpec
 from pavp.study.tables import write_csv
 
@@ -25,7 +25,7 @@ PAPER = (
 SMALL_TIMED = ("small-10", "small-42")
 
 Variant = tuple[str, str]  # an algorithm and its routing
-DIJKSTRA, HEAP, COMPILED = (BASELINE, "dijkstra"), (INIIDA, "heap"), (INIIDA, "compiled")
+DIJKSTRA, HEAP = (BASELINE, "dijkstra"), (INIIDA, "heap")
 
 # From the baseline to INIIDA, one change at a time.
 STEPS_CASE, STEPS_ITERATIONS = "mixed-42", 500
@@ -34,17 +34,13 @@ STEPS = {
     "with the heap": ("nsga2-heap", "heap"),
     "and higher rates": (CONTROL, "heap"),
     "and adapting (INIIDA)": HEAP,
-    "and compiled": COMPILED,
 }
 
 
 def timed_runs(protocol: Protocol, case: str, variant: Variant) -> list[RunSpec]:
-    if variant == COMPILED:  # on every case, 1000 generations of it set the equal-time budget
-        generations = protocol.iterations(1000)
-    else:
-        generations = (
-            protocol.budget(case) if variant in (DIJKSTRA, HEAP) else protocol.iterations(STEPS_ITERATIONS)
-        )
+    """A run for each seed. INIIDA's go to 1000 iterations on every case, which sets the equal-time budget."""
+    lengths = {DIJKSTRA: protocol.budget(case), HEAP: protocol.iterations(1000)}
+    generations = lengths.get(variant, protocol.iterations(STEPS_ITERATIONS))
     algorithm, routing = variant
     seeds = range(1, protocol.timing_seeds + 1)
     return [
@@ -53,41 +49,42 @@ def timed_runs(protocol: Protocol, case: str, variant: Variant) -> list[RunSpec]
 
 
 def runs(protocol: Protocol) -> list[RunSpec]:
-    pairs = [(case, COMPILED) for case in SMALL + MIXED]
-    pairs += [(case, variant) for case in SMALL_TIMED + MIXED for variant in (DIJKSTRA, HEAP)]
+    """Every timed run."""
+    pairs = [(case, variant) for case in SMALL_TIMED + MIXED for variant in (DIJKSTRA, HEAP)]
     pairs += [(STEPS_CASE, variant) for variant in STEPS.values()]
     return [spec for pair in dict.fromkeys(pairs) for spec in timed_runs(protocol, *pair)]
 
 
 def table6_runs(protocol: Protocol) -> list[RunSpec]:
-    routings = DIJKSTRA, HEAP, COMPILED
-    return [spec for case in MIXED for variant in routings for spec in timed_runs(protocol, case, variant)]
+    """The timed runs on mixed berths."""
+    return [spec for case in MIXED for each in (DIJKSTRA, HEAP) for spec in timed_runs(protocol, case, each)]
 
 
 def all_seconds(protocol: Protocol, case: str, variant: Variant, iterations: int) -> list[float]:
+    """What each seed took for this many of the paper's iterations."""
     finished = protocol.study(timed_runs(protocol, case, variant)).finished
     return [run.after(protocol.iterations(iterations)).seconds for run in finished]
 
 
 def seconds(protocol: Protocol, case: str, variant: Variant, iterations: int) -> float:
+    """The median over the seeds."""
     return median(all_seconds(protocol, case, variant, iterations))
 
 
 def measured(protocol: Protocol, case: str, iterations: int) -> dict[str, float]:
-    """Median seconds in each routing, the savings on Dijkstra, and the widest range over seeds."""
-    samples = [all_seconds(protocol, case, variant, iterations) for variant in (DIJKSTRA, HEAP, COMPILED)]
-    dijkstra_s, heap_s, compiled_s = map(median, samples)
+    """Median seconds in each routing, the saving on Dijkstra, and the wider range over seeds."""
+    samples = [all_seconds(protocol, case, variant, iterations) for variant in (DIJKSTRA, HEAP)]
+    dijkstra_s, heap_s = map(median, samples)
     return {
         "dijkstra_s": round(dijkstra_s, 3),
         "heap_s": round(heap_s, 3),
         "heap_saving_pct": round(100 * (1 - heap_s / dijkstra_s), 2),
-        "compiled_s": round(compiled_s, 3),
-        "compiled_saving_pct": round(100 * (1 - compiled_s / dijkstra_s), 2),
         "range_pct": round(100 * max((max(each) - min(each)) / median(each) for each in samples), 1),
     }
 
 
 def table6(protocol: Protocol) -> pd.DataFrame:
+    """The paper's times beside ours."""
     return pd.DataFrame(
         {
             "vessels": vessels,
@@ -102,17 +99,18 @@ def table6(protocol: Protocol) -> pd.DataFrame:
 
 
 def same_fronts(protocol: Protocol) -> tuple[int, int]:
-    """How many runs in plain Python end on the very front of their compiled twin, and how many there are."""
+    """How many runs by Dijkstra end on the very front of their twin on the heap, and how many there are."""
 
     def agrees(run: Run) -> bool:
         twins = protocol.study(protocol.quality_runs([run.case], [run.algorithm])).finished
         return np.array_equal(twins[run.seed - 1].after(run.final.generation).front, run.final.front)
 
-    plain = protocol.study([spec for spec in runs(protocol) if spec.routing != "compiled"]).finished
+    plain = protocol.study([spec for spec in runs(protocol) if spec.routing == "dijkstra"]).finished
     return sum(map(agrees, plain)), len(plain)
 
 
 def write(protocol: Protocol) -> None:
+    """Write table6.csv."""
     write_csv(table6(protocol), protocol.out / "table6.csv")
 
 

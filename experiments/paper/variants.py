@@ -6,39 +6,67 @@ from math import nan
 import pandas as pd
 
 from experiments.paper import timing
-from experiments.paper.drawing import save_figure, save_fronts
-from experiments.paper.protocol import ANNEAL, BASELINE, INIIDA, MIXED, SMALL, Protocol, packaged
-from pavp.plots.study import plot_convergence
-from pavp.plots.style import new_figure, styled
+from experiments.paper.drawing import save_convergence, save_fronts
+from experiments.paper.protocol import (
+    ANNEAL,
+    BASELINE,
+    CONTROL,
+    HEAP_TWIN,
+    INIIDA,
+    MIXED,
+    SMALL,
+    Protocol,
+    as_run,
+    packaged,
+)
 from pavp.study import Study
 from pavp.study.runs import RunSpec
 from pavp.study.tables import write_csv
 
-EQUAL_TIME_CASE = "mixed-42"
+CONVERGENCE_CASE = "mixed-42"
 _SHORTEST_S = 0.01
 
 
 def runs(protocol: Protocol) -> list[RunSpec]:
-    return protocol.quality_runs(SMALL + MIXED, protocol.algorithms)
+    """At equal evaluations. The algorithms that no claim or figure of fronts rests on have fewer seeds."""
+    foremost = {HEAP_TWIN[BASELINE], INIIDA, CONTROL, ANNEAL}
+    return [
+        spec
+        for spec in protocol.quality_runs(SMALL + MIXED, protocol.algorithms)
+        if spec.seed <= protocol.rival_seeds or as_run(spec).algorithm in foremost
+    ]
+
+
+def all_runs(protocol: Protocol) -> list[RunSpec]:
+    """Those, INIIDA's timed runs and, once these have set the budget, the runs at equal time."""
+    timed = timing.timed_runs(protocol, CONVERGENCE_CASE, timing.HEAP)
+    return runs(protocol) + timed + (equal_time_runs(protocol) if all(map(protocol.stored, timed)) else [])
+
+
+def anneal_runs(protocol: Protocol, cases: Sequence[str] = SMALL + MIXED) -> list[RunSpec]:
+    """The default solver and the paper's two."""
+    return protocol.quality_runs(cases, [BASELINE, INIIDA, ANNEAL])
 
 
 def equal_time_s(protocol: Protocol, case: str) -> float:
     """The time INIIDA takes for 1000 generations."""
-    return max(_SHORTEST_S, round(timing.seconds(protocol, case, timing.COMPILED, 1000), 2))
+    return max(_SHORTEST_S, round(timing.seconds(protocol, case, timing.HEAP, 1000), 2))
 
 
 def equal_time_runs(
-    protocol: Protocol, case: str = EQUAL_TIME_CASE, algorithms: Sequence[str] = (), seeds: int = 0
+    protocol: Protocol, case: str = CONVERGENCE_CASE, algorithms: Sequence[str] = (), seeds: int = 0
 ) -> list[RunSpec]:
+    """Each algorithm, in its own routing, for INIIDA's time."""
     limit_s = equal_time_s(protocol, case)
     return [
         RunSpec(packaged(case), algorithm, seed, time_limit_s=limit_s, timed=True)
         for algorithm in algorithms or protocol.algorithms
-        for seed in range(1, (seeds or protocol.seeds) + 1)
+        for seed in range(1, (seeds or protocol.equal_time_seeds) + 1)
     ]
 
 
 def write(protocol: Protocol) -> None:
+    """Write variants.csv, runs.csv and variants.png."""
     studies = {
         "equal evaluations": protocol.study(runs(protocol)),
         "equal time": protocol.study(equal_time_runs(protocol)),
@@ -48,10 +76,16 @@ def write(protocol: Protocol) -> None:
     every_run = every_run.reset_index("budget")
     every_run.loc[every_run["budget"] == "equal evaluations", "seconds"] = nan  # those runs are untimed
     write_csv(every_run, protocol.out / "runs.csv")
-    _save_convergence(protocol, *studies.values())
-    if ANNEAL in protocol.algorithms:
-        three = protocol.study(protocol.quality_runs(SMALL + MIXED, [BASELINE, INIIDA, ANNEAL]))
-        save_fronts(three, protocol.out / "anneal.png")
+    by_evaluations, by_time = studies.values()
+    save_convergence(
+        {"evaluations": by_evaluations, "seconds": by_time}, CONVERGENCE_CASE, protocol.out / "variants.png"
+    )
+
+
+def write_anneal(protocol: Protocol) -> None:
+    """Write anneal.png and anneal-small.png."""
+    for name, cases in (("anneal", MIXED), ("anneal-small", SMALL)):
+        save_fronts(protocol.study(anneal_runs(protocol, cases)), protocol.out / f"{name}.png")
 
 
 def _rows(protocol: Protocol, budget: str, study: Study) -> pd.DataFrame:
@@ -62,7 +96,7 @@ def _rows(protocol: Protocol, budget: str, study: Study) -> pd.DataFrame:
         feasible=("plans", lambda plans: (plans > 0).sum()),
         evaluations=("evaluations", "median"),
     )
-    rows["time_limit_s"] = equal_time_s(protocol, EQUAL_TIME_CASE) if budget == "equal time" else nan
+    rows["time_limit_s"] = equal_time_s(protocol, CONVERGENCE_CASE) if budget == "equal time" else nan
     for indicator, summary in study.summary.groupby("indicator", sort=False):
         columns = summary.set_index(keys)[["median", "iqr", "p_holm", "a12", "mark"]]
         rows = rows.join(
@@ -70,16 +104,3 @@ def _rows(protocol: Protocol, budget: str, study: Study) -> pd.DataFrame:
         )
     rows.insert(0, "budget", budget)
     return rows.reset_index()
-
-
-@styled()
-def _save_convergence(protocol: Protocol, equal_evaluations: Study, equal_time: Study) -> None:
-    figure = new_figure(12, 4.8)
-    left, right = figure.subplots(1, 2, sharey=True)
-    plot_convergence(equal_evaluations, EQUAL_TIME_CASE, ax=left).set_title("(a) Equal evaluations")
-    plot_convergence(equal_time, EQUAL_TIME_CASE, over="seconds", ax=right).set_title("(b) Equal time")
-    for ax in (left, right):
-        ax.get_legend().remove()
-    right.set_ylabel("")
-    figure.legend(*right.get_legend_handles_labels(), loc="outside right upper", handlelength=3)
-    save_figure(figure, protocol.out / "variants.png")
