@@ -17,7 +17,7 @@ from threading import Event
 
 import loky
 
-from experiments import dbap, tidal
+from experiments.benchmarks import dbap, tidal
 from pavp import load_case, solve
 from pavp.bounds.bounding import find_bound, start_clock
 from pavp.bounds.problem import Tariff
@@ -74,7 +74,7 @@ class Job:
 def jobs(folders: Sequence[Path]) -> Iterator[Job]:
     """Every measurement; `folders` hold public berth instances."""
     tiny = (
-        Job("tiny", path.name, path) for path in sorted((Path(__file__).parents[1] / "tests/cases").iterdir())
+        Job("tiny", path.name, path) for path in sorted((Path(__file__).parents[2] / "tests/cases").iterdir())
     )
     yield from (job for job in tiny if not job.case().features)
     names = {
