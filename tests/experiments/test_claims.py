@@ -1,0 +1,31 @@
+from dataclasses import replace
+
+import pytest
+
+from experiments.paper import claims
+from experiments.paper.protocol import BASELINE, INIIDA, MIXED
+from pavp.study.results import score
+from tests.study_cases import made_up_run, tiny
+
+
+@pytest.mark.parametrize(
+    ("cheaper_by", "verdict"),
+    [((0, 10, 20), "reproduced"), ((0, 20, 10), "partly reproduced"), ((-30, -20, -10), "not reproduced")],
+)
+def test_the_rule_on_a_growing_lead(cheaper_by, verdict):
+    gains = {"small-10": 0, "small-42": 0} | dict(zip(MIXED, cheaper_by, strict=True))
+    runs = [
+        made_up_run(replace(tiny("detour"), name=name), algorithm, seed, [(100 + seed - gain * wins, 5)])
+        for name, gain in gains.items()
+        for wins, algorithm in enumerate((BASELINE, INIIDA))
+        for seed in range(6)
+    ]
+    cases = [replace(tiny("detour"), name=name) for name in gains]
+    _, small, mixed = claims.quality_claims(score([BASELINE, INIIDA], runs, cases), 1, 1)
+    assert (small.verdict, mixed.verdict) == ("not reproduced", verdict)
+
+
+def test_the_rules_on_time():
+    verdicts = ["reproduced", "partly reproduced", "not reproduced"]
+    assert [claims.time_saved([70, saving]).verdict for saving in (60, 95, -1)] == verdicts
+    assert [claims.quarter_of_the_time([25, share]).verdict for share in (30, 60, 101)] == verdicts
