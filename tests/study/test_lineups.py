@@ -1,13 +1,16 @@
 from dataclasses import replace
+from itertools import accumulate
 
 import pytest
 from typer.testing import CliRunner
 
 from pavp.cli.app import app
 from pavp.errors import InputError
-from pavp.io.cases.packaged import case_paths
+from pavp.io.cases.case_writer import write_lineup, write_terminal
+from pavp.io.cases.packaged import PACKAGED_NAMES, case_paths
 from pavp.reading import load_case
 from pavp.scheduling.faults import service_faults
+from pavp.solving import first_come_first_served
 from pavp.study import generate
 from tests.study_cases import tiny
 
@@ -21,6 +24,49 @@ def test_terminals_of_other_shapes_can_serve_their_lineups(name, vessels):
         case = generate(tiny(name).terminal, vessels, seed=seed)
         assert len(case.calls) == vessels
         assert service_faults(case) == []
+
+
+def terminal_of(name):
+    return (load_case(name) if name in PACKAGED_NAMES else tiny(name)).terminal
+
+
+@pytest.mark.filterwarnings("ignore:.*past the end of the tide table")
+@pytest.mark.parametrize(
+    ("name", "kinds"),
+    [
+        ("load", {("ship", "load")}),
+        ("export", {("ship", "load")}),
+        ("santos", {("ship", "load"), ("ship", "discharge")}),
+        ("in-and-out", {("ship", "load"), ("ship", "discharge"), ("rail", "load")}),
+        ("hub", {(mode, way) for mode in ("ship", "rail", "pipeline") for way in ("load", "discharge")}),
+    ],
+)
+def test_a_whole_terminal_gets_a_lineup_that_it_can_serve_in_order(name, kinds, tmp_path):
+    terminal = terminal_of(name)
+    cases = [generate(terminal, 40, seed=seed) for seed in range(3)]
+    assert {(parcel.mode, parcel.direction) for case in cases for parcel in case.parcels} == kinds
+    assert all(map(first_come_first_served, cases))
+    case = cases[0]
+    write_terminal(terminal, tmp_path / "terminal")
+    write_lineup(case.parcels, tmp_path / "vessels.csv")
+    assert load_case(tmp_path / "terminal", tmp_path / "vessels.csv").parcels == case.parcels
+
+
+def test_ships_sail_laden_on_the_tide_but_not_beyond_its_table():
+    terminal = terminal_of("export")
+    parcels = generate(terminal, 200, per_day=1).parcels
+    assert all(0 < parcel.draught_m < parcel.sailing_draught_m for parcel in parcels)
+    on_the_tide = [parcel for parcel in parcels if parcel.sailing_draught_m + 1 > 14.5]  # the deepest berth's
+    assert 0 < max(parcel.arrival_h for parcel in on_the_tide) < terminal.tides[-1].time_h < 24 * 150
+
+
+def test_empty_tanks_are_filled_before_anything_loads():
+    terminal = terminal_of("in-and-out")
+    empty = replace(terminal, tanks=[replace(tank, level_m3=0) for tank in terminal.tanks])
+    for seed in range(5):
+        parcels = generate(empty, 30, seed=seed).parcels
+        stock_m3 = list(accumulate(-each.volume_m3 if each.is_load else each.volume_m3 for each in parcels))
+        assert 0 < min(stock_m3) < max(stock_m3) < 42_000
 
 
 def test_the_seed_decides_and_the_traffic_is_as_asked():
