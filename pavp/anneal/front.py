@@ -41,6 +41,17 @@ class Front:
     def _best_row(self, usd_per_h: float) -> int:
         return int(np.argmin(self.points @ [1.0, usd_per_h]))
 
+    def gaps(self) -> Floats:
+        """For each point but the last, the share by which an unknown plan before the next might beat both."""
+        steps = np.abs(np.diff(self.points, axis=0)) / np.maximum(self.points[:-1], self.points[1:])
+        return steps.min(axis=1)
+
+    def slope_around(self, row: int) -> float:
+        """The price of an hour at which the convex hull passes under the gap after this row."""
+        dearer, cheaper = self.points[row + 1 :, None], self.points[None, : row + 1]
+        slopes = (dearer[..., 0] - cheaper[..., 0]) / (cheaper[..., 1] - dearer[..., 1])
+        return float(slopes.max(axis=1).min())
+
     def price_range(self) -> tuple[float, float] | None:
         """The prices of an hour at which the front's two ends stop being best; None if it is one point."""
         if len(self.points) < 2:

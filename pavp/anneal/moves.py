@@ -122,11 +122,8 @@ def _change_places(draft: Draft, menu: Menu, move: int, number: int, other: int,
         if berth != my_berth and chance(rng, 0.15):
             hour, my_hour = my_hour, hour
     elif other != NONE:
-        hour = (
-            choices[theirs.first].rank_h - GAP_H
-            if choices[other].rank_h < hour
-            else choices[theirs.last].rank_h + GAP_H
-        )
+        goes_ahead = choices[other].rank_h < hour and not theirs.is_moored
+        hour = choices[theirs.first].rank_h - GAP_H if goes_ahead else choices[theirs.last].rank_h + GAP_H
     elif berth == my_berth:
         return False
     elif chance(rng, 0.3):

@@ -8,7 +8,8 @@ from pavp.jit import NONE, ZERO, inlined
 from pavp.routing.route_book import LINE_BITS, NO_ROUTE, RouteBook
 from pavp.routing.router import find_routes
 from pavp.routing.tracing import count_bits
-from pavp.scheduling.engine import equip, is_out
+from pavp.scheduling.engine import equip
+from pavp.scheduling.spans import is_out
 from pavp.scheduling.timetable import Timetable
 
 

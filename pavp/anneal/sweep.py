@@ -45,11 +45,13 @@ class Pace(NamedTuple):
 SWEEPING = Pace(walks=8, round_share=0.1, least_heat=0.03, most_heat=0.4, last_heat=0.004)
 # With one price to try, a few long walks beat many short ones.
 ONE_PRICE = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.015)
+FILLING = Pace(walks=8, round_share=0.1, least_heat=0.03, most_heat=0.4, last_heat=0.004)
 LEAST_TOTAL = Pace(walks=2, round_share=0.25, least_heat=0.03, most_heat=0.2, last_heat=0.004)
 
 _FIRST_ROUND_SHARE = 0.002  # rounds double from here, so there is a rough front early
 _QUEUE_WEIGHT = 4.0  # on the mean wait, in the heat at which a walk starts
 _GAIN = 2.0
+_GAP_SHARE, _GAP_POWER, _KINK = 0.3, 1.0, 2.0
 _GOLDEN_SHARE = (sqrt(5) - 1) / 2
 _ENTRY_BITS = 17
 
@@ -154,6 +156,10 @@ class _Sweep:
             self._settings(price, pace, length, seconds)
             for price, length in zip(prices, lengths, strict=True)
         ]
+        if len(self.front.points) > 1 and number > 1:
+            for place in range(count):
+                if self.rng.random() < _GAP_SHARE:
+                    walks[place] = self._into_gap(lengths[place], seconds)
         if not self.front.genomes:
             if self.evaluations > self.improved_at:
                 nearest = self._schedule(self.front.nearest)
@@ -163,6 +169,19 @@ class _Sweep:
                 walks[0] = replace(walks[0], start=Genome.of(self.cheapest_start))
             self.cheapest_start = None  # one try
         return walks
+
+    def _into_gap(self, evaluations: float, seconds: float) -> WalkSettings:
+        """A walk for the plans between the hull's points, which no single price makes best."""
+        front, gaps = self.front, self.front.gaps() ** _GAP_POWER
+        row = int(self.rng.choice(len(gaps), p=gaps / gaps.sum()))
+        price = front.slope_around(row)
+        return replace(
+            self._settings(price, FILLING, evaluations, seconds),
+            start=front.genomes[row + int(self.rng.integers(2))],
+            usd_per_delay=price / _KINK,
+            usd_per_overrun=price * (_KINK - 1 / _KINK),
+            delay_limit=float(front.points[row : row + 2, 1].mean()),
+        )
 
     def _settings(self, usd_per_delay: float, pace: Pace, evaluations: float, seconds: float) -> WalkSettings:
         usd_per_h = usd_per_delay * self.delay_per_h

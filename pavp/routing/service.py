@@ -17,6 +17,7 @@ class Service:
     def __init__(self, terminal: Terminal, line_up: Iterable[Parcel] = ()) -> None:
         self.terminal = terminal
         self._closures = [outage for outage in terminal.outages if outage.end_h == inf]
+        self._heaps: dict[str, Heap] = {}
         self._reach: dict[tuple[object, ...], Access] = {}
         self._allowed: dict[tuple[object, ...], frozenset[str]] = {}
         used = {(parcel.is_load, self.allowed_tanks(parcel)) for parcel in line_up}
@@ -32,7 +33,9 @@ class Service:
 
     def heap(self, parcel: Parcel) -> Heap:
         """The paths for the parcel's direction."""
-        return heap_of(self.terminal, parcel.direction)
+        if parcel.direction not in self._heaps:  # looking a terminal up takes as long as reading it
+            self._heaps[parcel.direction] = heap_of(self.terminal, parcel.direction)
+        return self._heaps[parcel.direction]
 
     def most_m3(self, parcel: Parcel) -> dict[str, float]:
         """The most that each tank can ever take, or give, in one operation of this direction."""

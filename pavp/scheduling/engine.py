@@ -2,10 +2,11 @@
 
 from math import inf
 
-from pavp.jit import Record, Records, inlined, kernel
+from pavp.jit import Record, Records, inlined
 from pavp.model import equations
 from pavp.routing.tracing import count_bits
 from pavp.scheduling import timetable as why
+from pavp.scheduling.spans import beyond_h, first_gap_h, next_span
 from pavp.scheduling.stock import first_stock_h, share_out
 from pavp.scheduling.timetable import NO_SPANS, SAILING, SLACK_H, Timetable, first_hold
 
@@ -44,72 +45,25 @@ def equip(timetable: Timetable, number: int, route: Record, lists: Records) -> N
 @inlined
 def place(timetable: Timetable, number: int) -> None:
     """Time an operation behind the holds before its own, and say what it costs and which rules it breaks."""
-    rules, operations, holds, assets = (
-        timetable.rules[0],
-        timetable.operations,
-        timetable.holds,
-        timetable.assets,
-    )
-    operation, choice, spans, pushes = (
-        operations[number],
-        timetable.choices[number],
-        timetable.spans,
-        timetable.pushes,
-    )
-    call, berth = timetable.calls[operation.call], assets[choice.berth]
+    rules, spans, pushes = timetable.rules[0], timetable.spans, timetable.pushes
+    operation, choice = timetable.operations[number], timetable.choices[number]
+    call, berth = timetable.calls[operation.call], timetable.assets[choice.berth]
     on_berth, low_water = first_hold(timetable, number), timetable.low_water[operation.call, choice.berth]
-    first_tank, first_line = on_berth + 1, on_berth + 1 + choice.tank_count
-    end_hold, ahead = on_berth + operation.hold_count, holds[holds[on_berth].before].operation
-    is_first, is_last = number == call.first, number == call.last
-    may_move = is_first and not call.is_moored
-    operation.closed_h, operation.rewind_h, operation.ready_h, flush_usd = 0.0, inf, inf, 0.0
+    may_move = number == call.first and not call.is_moored
+    operation.closed_h, operation.rewind_h, operation.ready_h = 0.0, inf, inf
 
-    if is_first:  # 9, 10 and 15
-        moor_h = _push(rules, pushes, number, why.BEGINNING, on_berth, call.arrival_h, call.earliest_moor_h)
-        gone_h = operations[call.vessels_previous].frees_berth_h
-        moor_h = _push(rules, pushes, number, why.VESSEL, on_berth, moor_h, gone_h)
-        moor_h = _push(rules, pushes, number, why.BERTH, on_berth, moor_h, operations[ahead].frees_berth_h)
-        moor_h, start_h = max(moor_h, choice.moor_from_h), -inf
-        if call.is_moored:
-            operation.closed_h = _excess_h(moor_h, call.earliest_moor_h)
-            start_h, moor_h = moor_h if operation.closed_h else -inf, call.earliest_moor_h
-    else:
-        moor_h, start_h = operations[number - 1].moor_h, _turn_in_call_h(operations, call, number)
-        if ahead != number - 1:  # another call has taken its berth
-            operation.closed_h, start_h = operation.duration_h, max(start_h, operations[ahead].frees_berth_h)
-
+    moor_h, start_h = _turn_at_berth_h(timetable, number)
     while True:
         if may_move:
             moor_h = _first_move_h(timetable, number, on_berth, low_water.arriving, moor_h, berth.mooring_h)
         start_h = _push(rules, pushes, number, why.MOORING, on_berth, start_h, moor_h + berth.mooring_h)
-        start_h = _push(rules, pushes, number, why.REPLAN, first_tank, start_h, call.earliest_start_h)
-        start_h, can_dwindle = max(start_h, choice.not_before_h if not operation.is_kept else -inf), False
-        for hold in range(first_tank, first_line):  # 8 and 12
-            left, inflow_m3h = holds[holds[hold].before], assets[holds[hold].asset].inflow_m3h
-            start_h = _push(rules, pushes, number, why.TANK, hold, start_h, operations[left.operation].end_h)
-            if operation.is_load:
-                start_h = _push(rules, pushes, number, why.SETTLING, hold, start_h, left.rests_until_h)
-            can_dwindle = can_dwindle or (inflow_m3h < 0 if operation.is_load else inflow_m3h > 0)
-        stock_h = first_stock_h(operation, assets, holds, first_tank, first_line, start_h)
-        start_h = _push(rules, pushes, number, why.STOCK, first_tank, start_h, stock_h)
-        operation.ready_h, has_outages = min(operation.ready_h, start_h), False
-        for hold in range(first_line, end_hold):  # 8 and 18
-            last = operations[holds[holds[hold].before].operation]
-            start_h = _push(rules, pushes, number, why.LINE, hold, start_h, last.end_h)
-            if rules.has_changeovers:
-                flush = timetable.changeovers[last.cargo, operation.cargo]
-                start_h = _push(rules, pushes, number, why.FLUSH, hold, start_h, last.end_h + flush.hours)
-                flush_usd = max(flush_usd, flush.cost_usd)
-        if len(spans) > 1:
-            for hold in range(on_berth, end_hold):  # 11
-                if assets[holds[hold].asset].outages != NO_SPANS:
-                    open_h = _first_gap_h(
-                        spans, assets[holds[hold].asset].outages, start_h, operation.duration_h
-                    )
-                    if open_h > start_h:
-                        start_h = _push(rules, pushes, number, why.OUTAGE, hold, start_h, open_h)
-                        has_outages = True
-        if has_outages or (can_dwindle and start_h > stock_h):
+        start_h = _push(rules, pushes, number, why.REPLAN, on_berth + 1, start_h, call.earliest_start_h)
+        start_h = max(start_h, choice.not_before_h if not operation.is_kept else -inf)
+        stock_h, can_dwindle = _tanks_ready_h(timetable, number, start_h)
+        operation.ready_h = min(operation.ready_h, stock_h)
+        lines_h = _lines_free_h(timetable, number, stock_h)
+        start_h = _past_outages_h(timetable, number, lines_h) if len(spans) > 1 else lines_h
+        if start_h > (stock_h if can_dwindle else lines_h):
             continue
 
         in_time_h = start_h - berth.mooring_h
@@ -119,11 +73,11 @@ def place(timetable: Timetable, number: int) -> None:
         if may_move and in_time_h > moor_h and _may_move(spans, berth, low_water.arriving, in_time_h):
             moor_h = in_time_h
         operation.frees_berth_h = operation.end_h = start_h + operation.duration_h
-        if is_last:
+        if number == call.last:
             operation.frees_berth_h = _sail_h(timetable, number, low_water.sailing)
         if berth.outages == NO_SPANS:
             break
-        outage = spans[_next_span(spans, berth.outages, moor_h)]  # 11, for the whole stay
+        outage = spans[next_span(spans, berth.outages, moor_h)]  # 11, for the whole stay
         gone_h = call.earliest_unmoor_h + berth.unmooring_h if call.is_gone else operation.frees_berth_h
         if outage.to_h == inf or outage.from_h >= gone_h - SLACK_H:
             break
@@ -132,27 +86,98 @@ def place(timetable: Timetable, number: int) -> None:
             operation.rewind_h = inf if call.is_moored else outage.to_h
             break
         moor_h = _push(rules, pushes, number, why.BERTH_OUTAGE, on_berth, moor_h, outage.to_h)
-
     operation.moor_h, operation.start_h = moor_h, start_h
+    _settle(timetable, number)
+
+
+@inlined
+def _turn_at_berth_h(timetable: Timetable, number: int) -> tuple[float, float]:
+    """9, 10 and 15: the earliest hours to moor and to start, by the call and those ahead of it."""
+    rules, operations, pushes = timetable.rules[0], timetable.operations, timetable.pushes
+    operation, hold = operations[number], first_hold(timetable, number)
+    call, ahead = timetable.calls[operation.call], timetable.holds[timetable.holds[hold].before].operation
+    if number != call.first:
+        start_h = _turn_in_call_h(operations, call, number)
+        if ahead != number - 1:  # another call has taken its berth
+            operation.closed_h, start_h = operation.duration_h, max(start_h, operations[ahead].frees_berth_h)
+        return operations[number - 1].moor_h, start_h
+    hour = _push(rules, pushes, number, why.BEGINNING, hold, call.arrival_h, call.earliest_moor_h)
+    hour = _push(
+        rules, pushes, number, why.VESSEL, hold, hour, operations[call.vessels_previous].frees_berth_h
+    )
+    hour = _push(rules, pushes, number, why.BERTH, hold, hour, operations[ahead].frees_berth_h)
+    hour = max(hour, timetable.choices[number].moor_from_h)
+    if call.is_moored:
+        operation.closed_h = _excess_h(hour, call.earliest_moor_h)
+        return call.earliest_moor_h, hour if operation.closed_h else -inf
+    return hour, -inf
+
+
+@inlined
+def _tanks_ready_h(timetable: Timetable, number: int, hour: float) -> tuple[float, bool]:
+    """8, 12 and 13: when the tanks are free, settled and enough, and whether waiting longer may undo that."""
+    rules, holds, pushes = timetable.rules[0], timetable.holds, timetable.pushes
+    operation, first, can_dwindle = timetable.operations[number], first_hold(timetable, number) + 1, False
+    end = first + timetable.choices[number].tank_count
+    for hold in range(first, end):
+        left, inflow_m3h = holds[holds[hold].before], timetable.assets[holds[hold].asset].inflow_m3h
+        hour = _push(rules, pushes, number, why.TANK, hold, hour, timetable.operations[left.operation].end_h)
+        if operation.is_load:
+            hour = _push(rules, pushes, number, why.SETTLING, hold, hour, left.rests_until_h)
+        can_dwindle = can_dwindle or (inflow_m3h < 0 if operation.is_load else inflow_m3h > 0)
+    stock_h = first_stock_h(operation, timetable.assets, holds, first, end, hour)
+    return _push(rules, pushes, number, why.STOCK, first, hour, stock_h), can_dwindle
+
+
+@inlined
+def _lines_free_h(timetable: Timetable, number: int, hour: float) -> float:
+    """8 and 18: when the lines are free and flushed. The dearest flush joins the operation's cost."""
+    rules, holds, pushes = timetable.rules[0], timetable.holds, timetable.pushes
+    operation, first, flush_usd = timetable.operations[number], first_hold(timetable, number), 0.0
+    for hold in range(first + 1 + timetable.choices[number].tank_count, first + operation.hold_count):
+        last = timetable.operations[holds[holds[hold].before].operation]
+        hour = _push(rules, pushes, number, why.LINE, hold, hour, last.end_h)
+        if rules.has_changeovers:
+            flush = timetable.changeovers[last.cargo, operation.cargo]
+            hour = _push(rules, pushes, number, why.FLUSH, hold, hour, last.end_h + flush.hours)
+            flush_usd = max(flush_usd, flush.cost_usd)
     operation.cost_usd = operation.base_usd + flush_usd
-    first_pick = number * rules.pick_width
-    left_m3 = share_out(operation, assets, holds, first_tank, first_line, timetable.picks, first_pick)
-    operation.delay = _delay(rules, operations, call, berth) if is_last else 0.0
-    if len(spans) > 1:
-        operation.closed_h += _closed_for_good_h(timetable, number)
-    operation.late_h = _excess_h(operation.end_h, operation.deadline_h)
-    operation.overwait_h = _excess_h(start_h - berth.mooring_h, call.latest_moor_h) if is_first else 0.0
+    return hour
+
+
+@inlined
+def _past_outages_h(timetable: Timetable, number: int, hour: float) -> float:
+    """11: the hour, or a later one if an outage of something that the operation holds is in the way."""
+    operation, first = timetable.operations[number], first_hold(timetable, number)
+    for hold in range(first, first + operation.hold_count):
+        outages = timetable.assets[timetable.holds[hold].asset].outages
+        if outages != NO_SPANS:
+            open_h = first_gap_h(timetable.spans, outages, hour, operation.duration_h)
+            if open_h > hour:
+                hour = _push(timetable.rules[0], timetable.pushes, number, why.OUTAGE, hold, hour, open_h)
+    return hour
+
+
+@inlined
+def _settle(timetable: Timetable, number: int) -> None:
+    """Share out a timed operation's volume, and measure its delay and how far it breaks 6, 10, 11 and 16."""
+    rules, operation, choice = timetable.rules[0], timetable.operations[number], timetable.choices[number]
+    call, berth = timetable.calls[operation.call], timetable.assets[choice.berth]
+    first, first_pick = first_hold(timetable, number) + 1, number * rules.pick_width
+    end = first + choice.tank_count
+    left_m3 = share_out(operation, timetable.assets, timetable.holds, first, end, timetable.picks, first_pick)
     operation.unplaced_h = left_m3 / operation.pump_m3h
+    operation.delay = _delay(rules, timetable.operations, call, berth) if number == call.last else 0.0
+    if len(timetable.spans) > 1:
+        operation.closed_h += _closed_for_good_h(timetable, number)
+    operation.late_h, operation.overwait_h = _excess_h(operation.end_h, operation.deadline_h), 0.0
+    if number == call.first:
+        operation.overwait_h = _excess_h(operation.start_h - berth.mooring_h, call.latest_moor_h)
     if operation.is_kept:  # what has happened is no fault of the plan
         operation.late_h = operation.overwait_h = operation.closed_h = 0.0
         operation.rewind_h = inf
-    operation.excess_h = (
-        operation.late_h
-        + operation.overwait_h
-        + operation.unplaced_h
-        + operation.closed_h
-        + operation.unrouted
-    )
+    operation.excess_h = operation.late_h + operation.overwait_h + operation.unplaced_h + operation.closed_h
+    operation.excess_h += operation.unrouted
 
 
 @inlined
@@ -189,35 +214,6 @@ def _turn_in_call_h(operations: Records, call: Record, number: int) -> float:
 
 
 @inlined
-def _next_span(spans: Records, first: int, hour: float) -> int:
-    """The first span of a list that is not over at this hour."""
-    last = spans[first].last
-    while first < last:
-        middle = (first + last) >> 1
-        if spans[middle].to_h - SLACK_H <= hour:
-            first = middle + 1
-        else:
-            last = middle
-    return first
-
-
-@kernel
-def _first_gap_h(spans: Records, first: int, hour: float, duration_h: float) -> float:
-    """The first start from this hour on at which the duration misses every span that ends."""
-    span = _next_span(spans, first, hour)
-    while span < spans[first].last and spans[span].from_h < hour + duration_h - SLACK_H:
-        hour = spans[span].to_h
-        span += 1
-    return hour
-
-
-@inlined
-def _beyond_h(spans: Records, first: int, hour: float) -> float:
-    """How far an hour lies in the span that never ends."""
-    return _excess_h(hour, spans[spans[first].last].from_h)
-
-
-@inlined
 def _first_move_h(
     timetable: Timetable, number: int, hold: int, low_water: int, hour: float, duration_h: float
 ) -> float:
@@ -225,18 +221,10 @@ def _first_move_h(
     rules, spans, pushes = timetable.rules[0], timetable.spans, timetable.pushes
     closures, asked_h = timetable.assets[timetable.choices[number].berth].closures, -inf
     while hour > asked_h and (low_water != NO_SPANS or closures != NO_SPANS):
-        asked_h = _push(
-            rules, pushes, number, why.TIDE, hold, hour, _first_gap_h(spans, low_water, hour, duration_h)
-        )
-        hour = _push(
-            rules,
-            pushes,
-            number,
-            why.CLOSURE,
-            hold,
-            asked_h,
-            _first_gap_h(spans, closures, asked_h, duration_h),
-        )
+        afloat_h = first_gap_h(spans, low_water, hour, duration_h)
+        asked_h = _push(rules, pushes, number, why.TIDE, hold, hour, afloat_h)
+        open_h = first_gap_h(spans, closures, asked_h, duration_h)
+        hour = _push(rules, pushes, number, why.CLOSURE, hold, asked_h, open_h)
     return hour
 
 
@@ -245,7 +233,7 @@ def _may_move(spans: Records, berth: Record, low_water: int, hour: float) -> boo
     for first in (low_water, berth.closures):
         if (
             first != NO_SPANS
-            and spans[_next_span(spans, first, hour)].from_h < hour + berth.mooring_h - SLACK_H
+            and spans[next_span(spans, first, hour)].from_h < hour + berth.mooring_h - SLACK_H
         ):
             return False
     return True
@@ -258,15 +246,10 @@ def _sail_h(timetable: Timetable, last: int, low_water: int) -> float:
     unmooring_h, hour = timetable.assets[timetable.choices[last].berth].unmooring_h, -inf
     for number in range(call.first, last + 1):
         hour = max(hour, timetable.operations[number].end_h)
-    hour = _push(
-        timetable.rules[0],
-        timetable.pushes,
-        last,
-        why.REPLAN,
-        SAILING,
-        hour,
-        call.earliest_unmoor_h if not call.is_gone else -inf,
-    )
+    if not call.is_gone:
+        hour = _push(
+            timetable.rules[0], timetable.pushes, last, why.REPLAN, SAILING, hour, call.earliest_unmoor_h
+        )
     hour = _first_move_h(timetable, last, SAILING, low_water, hour, unmooring_h)
     return (call.earliest_unmoor_h if call.is_gone else hour) + unmooring_h
 
@@ -288,7 +271,7 @@ def _closed_for_good_h(timetable: Timetable, number: int) -> float:
     operation, spans, first = timetable.operations[number], timetable.spans, first_hold(timetable, number)
     call, closed_h = timetable.calls[operation.call], 0.0
     for hold in range(first, first + operation.hold_count):
-        over_h = _beyond_h(spans, timetable.assets[timetable.holds[hold].asset].outages, operation.end_h)
+        over_h = beyond_h(spans, timetable.assets[timetable.holds[hold].asset].outages, operation.end_h)
         if over_h:
             closed_h = max(closed_h, over_h)
             _push(timetable.rules[0], timetable.pushes, number, why.CLOSED, hold, inf, inf)
@@ -296,7 +279,7 @@ def _closed_for_good_h(timetable: Timetable, number: int) -> float:
         berth = timetable.choices[number].berth
         moored_h = operation.moor_h + timetable.assets[berth].mooring_h
         closed_h = max(
-            closed_h, _beyond_h(spans, timetable.low_water[operation.call, berth].arriving, moored_h)
+            closed_h, beyond_h(spans, timetable.low_water[operation.call, berth].arriving, moored_h)
         )
     return max(closed_h, _stranded_h(timetable, number)) if number == call.last else closed_h
 
@@ -306,11 +289,5 @@ def _stranded_h(timetable: Timetable, last: int) -> float:
     operation, number = timetable.operations[last], timetable.choices[last].berth
     berth, stranded_h = timetable.assets[number], 0.0
     for first in (berth.outages, berth.closures, timetable.low_water[operation.call, number].sailing):
-        stranded_h = max(stranded_h, _beyond_h(timetable.spans, first, operation.frees_berth_h))
+        stranded_h = max(stranded_h, beyond_h(timetable.spans, first, operation.frees_berth_h))
     return stranded_h
-
-
-@inlined
-def is_out(spans: Records, asset: Record, from_h: float, to_h: float) -> bool:
-    """Whether an outage has the asset at some time between two hours."""
-    return spans[_next_span(spans, asset.outages, from_h)].from_h < to_h - SLACK_H

@@ -12,7 +12,8 @@ from pavp.routing.route_book import NO_ROUTE, RouteBook
 from pavp.routing.router import find_routes, first_arm_node
 from pavp.routing.tracing import make_room, record_route, trace
 from pavp.scheduling import queueing
-from pavp.scheduling.engine import equip, is_out, place
+from pavp.scheduling.engine import equip, place
+from pavp.scheduling.spans import is_out
 from pavp.scheduling.stock import level_m3
 from pavp.scheduling.timetable import CARGO_BITS, Timetable, first_hold, link, unlink
 
