@@ -68,6 +68,7 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
         place(timetable, number)
         tally(score, operation, -NONE)
         if operation.rewind_h < inf:
+            save(draft, call.first, 1 + draft.choices[call.first].tank_count)
             draft.choices[call.first].moor_from_h, marks[call.first].is_rewound = operation.rewind_h, True
             _wake(marks, draft.choices, state, call.first, inf, 0.0)
             continue
