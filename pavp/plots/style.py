@@ -70,8 +70,13 @@ _SETTINGS: dict[Any, Any] = {
 @contextmanager
 def styled() -> Iterator[None]:
     """The shared style, as a `with` block or a decorator. The caller's own settings come back after it."""
-    with mpl.rc_context(_SETTINGS):
+    # Not `rc_context`, which would also undo what a notebook's backend sets at the first figure.
+    own = {name: mpl.rcParams[name] for name in _SETTINGS}
+    mpl.rcParams.update(_SETTINGS)
+    try:
         yield
+    finally:
+        mpl.rcParams.update(own)
 
 
 def new_figure(width_in: float, height_in: float, layout: str = "constrained") -> Figure:
@@ -84,6 +89,7 @@ def new_figure(width_in: float, height_in: float, layout: str = "constrained") -
 
 
 def figure_of(picture: Axes | Figure) -> Figure:
+    """The whole figure that holds a picture."""
     return picture if isinstance(picture, Figure) else picture.figure.figure
 
 
