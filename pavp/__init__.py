@@ -1,4 +1,4 @@
-"""Schedule tanker unloading at liquid bulk terminals, trading cost against time in port."""
+"""Schedule liquid bulk terminals, trading cost against time in port."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -10,6 +10,7 @@ from pavp.cli.app import app
 
 
 def main() -> None:
+    """Run the command line."""
     gc.set_threshold(300_000)  # a front is very many small objects, which frequent collections only rescan
     atexit.register(gc.freeze)  # spares the last collection, which takes a second after a large case
     app(prog_name="pavp")

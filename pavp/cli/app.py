@@ -77,7 +77,7 @@ def _pavp(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Schedule tanker unloading at a liquid bulk terminal, trading cost against time in port.
+    """Schedule a liquid bulk terminal, trading cost against time in port.
 
     Examples:
 

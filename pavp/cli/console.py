@@ -24,11 +24,13 @@ def note(text: str, style: str | None = None) -> None:
 
 
 def heading(text: str) -> None:
+    """Print a section's title."""
     say()
     say(text, "bold")
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 plan", "2 plans"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

@@ -32,6 +32,7 @@ class Replanning:
     def from_options(
         cls, keep: Path | None, number: int | None, now: str | None, hour_zero: str | None
     ) -> "Replanning | None":
+        """The replan that the options ask for, if any."""
         if keep is None:
             if number is not None or now is not None:
                 raise InputError(
@@ -54,9 +55,11 @@ class Replanning:
 
     @property
     def plan(self) -> Plan:
+        """The earlier plan."""
         return self.stored.plans[self.number - 1]
 
     def bind(self, case: Case, date_order: DateOrder | None) -> Case:
+        """The case on the earlier plan's clock, keeping what that plan has begun."""
         if case.hour_zero is not None and self.stored.hour_zero is None:
             raise InputError(
                 f"The line-up has dates, but {self.path} has only hours and no date for hour 0. "
@@ -78,6 +81,7 @@ class Replanning:
             note(f"The earlier plans are now in {folder / _COPY_NAME}.")
 
     def print_changes(self, case: Case, plan: Plan) -> None:
+        """Say what was kept, and how the new plan differs."""
         changes = terminal_changes(self.stored.case, case) if self.stored.case else []
         changes += plan_changes(self.plan, case, plan)
         heading(f"Changes from the earlier plan {self.number} to the recommended plan")

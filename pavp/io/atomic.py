@@ -54,6 +54,7 @@ def require_writable(folder: Path, names: Iterable[str] = ()) -> None:
 
 
 def refuse_to_overwrite(inputs: Iterable[Path | None], outputs: Iterable[Path]) -> None:
+    """Raise InputError if one of the outputs is an input."""
     existing = [path for path in inputs if path is not None and path.exists()]
     for output in outputs:
         if output.exists() and any(map(output.samefile, existing)):

@@ -34,7 +34,10 @@ from pavp.model.values import (
 
 @dataclass(frozen=True)
 class Parcel(Checked):
-    """One cargo on one vessel: a row of the line-up. Empty `berths` or `tanks` allow any."""
+    """One cargo on one vessel: a row of the line-up. Empty `berths` or `tanks` allow any.
+
+    `dwt` is 0 for a vessel that is no ship. `pump_m3h` is the flow through one arm.
+    """
 
     vessel: Name
     arrival_h: Finite

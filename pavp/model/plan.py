@@ -52,7 +52,10 @@ class Stay:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """One operation per parcel, with the two objectives. `calls` is empty where the paper's model will do."""
+    """One operation per parcel, with the two objectives.
+
+    `calls` has each call's `Stay`. It is empty where the paper's model will do.
+    """
 
     cost_usd: float
     time_h: float

@@ -85,7 +85,7 @@ class Pipe(Checked):
 
 @dataclass(frozen=True)
 class Tank(Checked):
-    """A tank with no owner is public."""
+    """A tank for one cargo. `level_m3` is that at hour 0, and with no `owner` it is public."""
 
     name: Name
     capacity_m3: Positive
@@ -188,14 +188,17 @@ class Terminal(Checked):
 
     @cached_property
     def handle(self) -> "TerminalHandle":
+        """This terminal as a cache key."""
         return TerminalHandle(self)
 
     @cached_property
     def berth_named(self) -> dict[str, Berth]:
+        """Each berth by its name."""
         return {berth.name: berth for berth in self.berths}
 
     @cached_property
     def node_named(self) -> dict[str, Node]:
+        """Each node by its name."""
         return {node.name: node for node in self.nodes}
 
     @cached_property
@@ -215,6 +218,7 @@ class Terminal(Checked):
 
     @cached_property
     def tank_named(self) -> dict[str, Tank]:
+        """Each tank by its name."""
         return {tank.name: tank for tank in self.tanks}
 
     @cached_property

@@ -31,15 +31,19 @@ class Label(NamedTuple):
 
     @property
     def width_in(self) -> float:
+        """The width of the longest line, with padding."""
         name, details = (width_in("\n".join(lines), LABEL_PT) for lines in self)
         return max(BOLD * name, details) + _PAD_IN
 
     @property
     def height_in(self) -> float:
+        """The height that it takes on the page."""
         return (len(self.name) + len(self.details)) * LINE_IN
 
 
 class Bar(NamedTuple):
+    """Where an operation is drawn."""
+
     slot: Slot
     top: float
     bottom: float
@@ -51,6 +55,8 @@ class Bar(NamedTuple):
 
 
 class Row(NamedTuple):
+    """A berth's band in a strip."""
+
     berth: Berth
     top: float
     stay_top: float
@@ -64,6 +70,8 @@ class Row(NamedTuple):
 
 
 class Strip(NamedTuple):
+    """A span of time, with its rows of berths."""
+
     from_h: float
     to_h: float
     rows: list[Row]
@@ -71,6 +79,7 @@ class Strip(NamedTuple):
 
     @property
     def height_in(self) -> float:
+        """The height that it takes on the page."""
         return self.rows[-1].bottom + self.has_tide * (TIDE_IN + _PAD_IN)
 
 

@@ -14,6 +14,8 @@ _OTHER_COLOUR = "#6b7785"
 
 
 class Grade(NamedTuple):
+    """How a cargo of one owner is named and coloured."""
+
     label: str
     colour: str
     tint: str  # pale enough to write on
@@ -33,6 +35,7 @@ class Grades:
         self.all = [*self._grades.values(), self._other]
 
     def of(self, item: Parcel | Tank) -> Grade:
+        """The grade of a parcel or tank."""
         return self._grades.get((item.cargo, item.owner), self._other)
 
 

@@ -8,6 +8,8 @@ from pavp.plots.terminal_layout import Layout, Point
 
 
 class Symbol(NamedTuple):
+    """How a kind of node is drawn."""
+
     label: str
     shape: str  # by plotly's name for it
     fill: str
@@ -15,6 +17,8 @@ class Symbol(NamedTuple):
 
 
 class Stroke(NamedTuple):
+    """How a kind of pipe is drawn."""
+
     label: str
     colour: str
     dash: str  # by plotly's name for it

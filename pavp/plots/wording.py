@@ -15,6 +15,7 @@ def berth_word(berth: Berth) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 plan", "2 plans"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

@@ -18,14 +18,18 @@ Item = TypeVar("Item")
 
 
 def pick(items: Sequence[Item], rng: Generator) -> Item:
+    """An item at random."""
     return items[int(rng.random() * len(items))]  # several times faster than rng.choice
 
 
 def take(items: list[Item], rng: Generator) -> Item:
+    """Remove an item at random, and return it."""
     return items.pop(int(rng.random() * len(items)))
 
 
 class Encoding:
+    """A case's chromosome: for each parcel, a segment of arms and a segment of tanks."""
+
     def __init__(self, backlog: Backlog) -> None:
         self.backlog = backlog
         self.arm_slots, self.tank_slots = backlog.max_arms, backlog.max_tanks
@@ -55,12 +59,14 @@ class Encoding:
         )
 
     def read(self, row: list[int]) -> Choice:
+        """The arms and tanks that a parcel's genes name."""
         return Choice(
             tuple([self._arms[gene] for gene in row[: self.arm_slots] if gene]),
             tuple([self._tanks[gene] for gene in row[self.arm_slots :] if gene]),
         )
 
     def row(self, arms: Sequence[str], tanks: Sequence[str]) -> list[int]:
+        """The genes that name these arms and tanks."""
         genes = [0] * self.shape[1]
         genes[: len(arms)] = sorted(map(self._gene.__getitem__, arms))
         genes[self.arm_slots : self.arm_slots + len(tanks)] = map(self._gene.__getitem__, tanks)

@@ -258,6 +258,7 @@ class ParetoRankCallback(Callback):
         self.rate(algorithm.pop)
 
     def __call__(self, algorithm: Algorithm) -> None:
+        """Rate the population after a generation."""
         self.is_initialized = self._rules(algorithm)  # pymoo would initialise it for its first run alone
         super().__call__(algorithm)
 

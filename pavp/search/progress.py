@@ -21,12 +21,15 @@ class Progress:
 
     @property
     def seconds(self) -> float:
+        """The time since the search began."""
         return perf_counter() - self._started_s
 
     def is_due(self, generation: int) -> bool:
+        """Whether this generation gets a checkpoint."""
         return generation >= self._next_mark
 
     def record(self, evaluations: int, front: ArrayLike, generation: int | None = None) -> None:
+        """Keep the front as a checkpoint, in place of any of the same generation."""
         generation = generation or max(1, evaluations // POPULATION)
         if self.checkpoints and self.checkpoints[-1].generation == generation:
             self.checkpoints.pop()

@@ -66,6 +66,8 @@ class GenerationRates:
 
 @dataclass(frozen=True)
 class SearchResult:
+    """What an algorithm returns: its fronts along the way, and the plans of the last."""
+
     checkpoints: Sequence[Checkpoint]
     plan: Callable[[int], Plan]  # decodes a row of the last front
     settings: Mapping[str, float | str]
@@ -74,4 +76,5 @@ class SearchResult:
 
     @property
     def final(self) -> Checkpoint:
+        """The last checkpoint."""
         return self.checkpoints[-1]
