@@ -2,15 +2,18 @@
 
 import re
 import shlex
+from importlib import import_module
+from inspect import isdatadescriptor, isroutine
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
+from pavp import __version__
 from pavp.cli import app
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def blocks(page, language):
@@ -20,7 +23,7 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     ("page", "written", "printed"),
     [
-        ("README.md", ["cheapest.png"], "cost_usd"),
+        ("README.md", ["fronts.pdf"], "cost_usd"),
         ("docs/python.md", ["fastest.png"], "V01"),
         ("docs/algorithms.md", [], "crossover"),
         ("docs/cli.md", ["out"], None),
@@ -56,3 +59,26 @@ def test_links_lead_somewhere(page):
         target = page.parent / (name or page.name)
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def public_names():
+    """The full name and the value of all that the packages export, with the members of their classes."""
+    for package in ("pavp", "pavp.model", "pavp.plots", "pavp.search", "pavp.study"):
+        module = import_module(package)
+        for name in set(module.__all__) - {"__version__"}:
+            value = getattr(module, name)
+            yield f"{package}.{name}", value
+            for attribute, member in vars(value).items() if isinstance(value, type) else ():
+                if not attribute.startswith("_") and (isroutine(member) or isdatadescriptor(member)):
+                    yield f"{package}.{name}.{attribute}", member
+
+
+def test_every_public_name_has_a_docstring():
+    texts = {name: value.__doc__ or "" for name, value in public_names()}
+    assert {"pavp.solve", "pavp.Solution.front", "pavp.Case.calls"} <= texts.keys()
+    # A dataclass with none is given its signature.
+    assert [name for name, text in texts.items() if not text or re.match(r"\w+\(", text)] == []
+
+
+def test_the_changelog_starts_with_this_version():
+    assert re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.MULTILINE)[1] == __version__

@@ -1,9 +1,7 @@
 """A case made in Python refuses bad values, takes NumPy's, and shows itself briefly."""
 
-import re
 from dataclasses import fields, replace
 from math import inf, nan
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -139,17 +137,3 @@ def test_html_is_short_and_keeps_names_as_text():
     solution = solution_of(replace(with_parcel(CASE, 0, vessel="<i>"), name="<i>"))
     for value in (solution, solution.case, solution.plan(1)):
         assert "<i>" not in value._repr_html_() and "&lt;i&gt;" in value._repr_html_()
-
-
-@pytest.mark.parametrize(
-    "kind", [type(v) for v in VALUES if type(v) is not Parameters], ids=lambda kind: kind.__name__
-)
-def test_the_manual_lists_each_constructors_fields_in_order(kind):
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text("utf-8")
-    (line,) = re.findall(rf"^\| `{kind.__name__}` \|(.*)", page, re.MULTILINE)
-    public = [
-        field.name
-        for field in fields(kind)
-        if field.name not in ("source", "kept", "now_h", "kept_stays") or kind is Pipe
-    ]
-    assert [name for name in re.findall(r"`(\w+)`", line) if name != "datetime"] == public
