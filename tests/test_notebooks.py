@@ -38,7 +38,10 @@ def run(tmp_path, monkeypatch):
 
 
 def test_the_researcher_gets_a_table_of_three_variants(run):
-    runs = run("researcher.ipynb")["runs"]
+    variables = run("researcher.ipynb")
+    runs, figure, legend = variables["runs"], variables["ax"].figure, variables["ax"].get_legend()
+    figure.draw_without_rendering()
+    assert figure.get_tightbbox().y0 * figure.dpi <= legend.get_window_extent().y0, "a notebook would crop it"
     assert runs.groupby("mutation_factor").size().to_dict() == {0.2: 5, 0.5: 5, 1.0: 5}
     assert r"\begin{tabular}" in Path("out/study/summary.tex").read_text("utf-8")
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
 
 from pavp.plots.fonts import fit_fonts, width_in
 from pavp.plots.style import SERIES_COLOURS, figure_of, new_figure, series_style
@@ -37,6 +38,8 @@ def finish(ax: Axes, *, own_figure: bool) -> Axes:
         figure.set_size_inches(max(_WIDTH_IN, column_in + 0.2), _HEIGHT_IN + legend_in)
         share = legend_in / (_HEIGHT_IN + legend_in)
         figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
+        # A notebook crops a figure to what is in its layout, and the legend is not.
+        figure.add_artist(Rectangle((0, 0), 1, share, fill=False, linewidth=0))
         below = {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "bbox_transform": figure.transFigure}
         below |= {"ncols": columns, "columnspacing": 1.0}
     ax.legend(lines, labels, handlelength=2.8, fontsize=_LEGEND_PT, **below).set_in_layout(not below)
