@@ -19,7 +19,7 @@ def add_the_rule(checkout):
         for hunk in hunks.split("@@\n"):
             lines = hunk.splitlines(keepends=True)
             before = "".join(line[1:] for line in lines if not line.startswith("+"))
-            assert source.count(before) == 1, f"{name} has changed round:\n{before}"
+            assert source.count(before) == 1, f"Update {PAGE}: {name} no longer has, once:\n{before}"
             source = source.replace(before, "".join(line[1:] for line in lines))
         (checkout / name).write_text(source, "utf-8")
 
