@@ -133,7 +133,9 @@ def _service_faults(case: Case, rows: Sequence[Row], has_sound_routes: bool) -> 
             continue
         without_tanks.append(replace(parcel, cargo=_ANY_TANK.cargo, owner="", tanks=()))
         if cargoes and "" not in cargoes and parcel.cargo and parcel.cargo not in cargoes:
-            hint = probably(parcel.cargo, cargoes) or f"; the tanks hold {listed(sorted(cargoes))}"
+            hint = probably(parcel.cargo, cargoes) or (
+                f"; the tanks hold {listed(sorted(cargoes))}. Rename it, as `pavp import --cargo` does"
+            )
             row.refuse("cargo", f"is a cargo that no tank holds{hint}")
         if cargoes and parcel.owner not in owners:
             hint = probably(parcel.owner, owners) or "; leave it blank for the public tanks"

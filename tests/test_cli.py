@@ -203,3 +203,22 @@ def test_a_replan_keeps_hour_0_and_what_has_started(dated, tmp_path):
 def test_a_replan_cannot_turn_hours_into_dates(dated):
     options = "--keep", CASES / "one-vessel" / "plans.json", "--plan", 1, "--now", 0
     assert "no date for hour 0" in run("solve", TERMINAL, dated / "vessels.csv", *options, status=2).stderr
+
+
+def test_the_example_is_planned_and_replanned_with_a_ship_alongside(tmp_path):
+    run("init", "port")
+    terminal, vessels = "port/terminal", tmp_path / "port/vessels.csv"
+    total = "--objective", "total", "--demurrage", "200000", "--generations", "10"
+    assert "warning" not in run("solve", terminal, vessels, *total, "--out", "monday").output
+    shown = run("show", "monday").stdout
+    assert "then start: pump" in shown and "the end of the closed hours" in shown
+    [stay] = [stay for stay in read_solution("monday").plan(1).calls if stay.vessel == "Borealis"]
+
+    vessels.write_text(vessels.read_text().replace("diesel,9000", "diesel,6000"))
+    replan = "--keep", "monday", "--now", stay.moor_h + 0.5
+    said = run("solve", terminal, vessels, *total, *replan, "--out", "tuesday").stdout
+    assert f"Borealis is alongside, and stays at berth {stay.berth}." in said
+    assert "Borealis (diesel, load): " in said
+    [kept] = [each for each in read_solution("tuesday").plan(1).calls if each.vessel == "Borealis"]
+    assert (kept.berth, kept.moor_h) == (stay.berth, pytest.approx(stay.moor_h))
+    assert "1 valid plan" in run("check", terminal, vessels, "tuesday").stdout

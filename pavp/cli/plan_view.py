@@ -26,7 +26,7 @@ _WAITING_FOR = {
     "closure": "closed hours",
     "outage": "outages",
     "replan": "the new plan to begin",
-    "slack": "nothing",
+    "slack": "the plan's own choice",
 }
 
 

@@ -24,7 +24,7 @@ def plan_changes(old: Plan, case: Case, new: Plan) -> list[str]:
             dropped.append(operation)
     old_stays, new_stays = ({call_key(stay): stay for stay in plan.calls} for plan in (old, new))
     before, strays = case.match(earlier)
-    lines = [f"{each.vessel} ({each.cargo}): no longer in the line-up" for each in dropped + strays]
+    lines = [f"{_label(each)}: no longer in the line-up" for each in dropped + strays]
     for row, operation in case.match(new.operations)[0].items():
         if row in before:
             was = earlier[before[row]]
@@ -38,7 +38,7 @@ def plan_changes(old: Plan, case: Case, new: Plan) -> list[str]:
         else:
             differences = [f"new, starts at {when(case, operation.start_h)} at berth {operation.berth}"]
         if differences:
-            lines.append(f"{operation.vessel} ({operation.cargo}): {'; '.join(differences)}")
+            lines.append(f"{_label(operation)}: {'; '.join(differences)}")
     return lines
 
 
@@ -53,6 +53,11 @@ def terminal_changes(old: Case, new: Case) -> list[str]:
     if _in_effect(before.parameters) != _in_effect(after.parameters):
         lines.append("the parameters have changed")
     return lines
+
+
+def _label(operation: Operation) -> str:
+    """A call may discharge and load one cargo."""
+    return f"{operation.vessel} ({operation.cargo}{', load' * operation.is_load})"
 
 
 def _in_effect(parameters: Parameters) -> tuple[Parameters, list[tuple[float, float]]]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pavp.model import Case, Plan
 from pavp.model.plan import flow_order
 from pavp.model.pricing import plan_visits
-from pavp.scheduling.explanation import Wait
+from pavp.scheduling.explanation import Wait, line_name
 
 
 class Use(NamedTuple):
@@ -29,8 +29,7 @@ def asset_use(case: Case, plan: Plan, waits: Sequence[Wait]) -> list[Use]:
     def use(kind: str, nodes: tuple[str, ...], operations: int, busy_h: float) -> Use:
         queued = [wait for wait in waits if wait.kind == kind and not set(nodes).isdisjoint(wait.assets)]
         waited_h = fsum(wait.end_h - wait.start_h for wait in queued)
-        name = nodes[0] if len(nodes) == 1 else f"{nodes[0]} to {nodes[-1]}"
-        return Use(f"{kind} {name}", operations, busy_h, busy_h / (span_h or 1.0), waited_h)
+        return Use(f"{kind} {line_name(nodes)}", operations, busy_h, busy_h / (span_h or 1.0), waited_h)
 
     uses = []
     for berth in case.terminal.berth_named:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pavp import load_case
+from pavp import load_case, read_solution
 from pavp.io.cases.packaged import CASE_NAMES, case_paths
 from pavp.io.cases.starter import starter_case
 from pavp.io.tables import columns
@@ -116,12 +116,17 @@ def test_cases_lists_every_packaged_case():
 
 
 def test_the_manuals_import_runs_as_shown():
-    table, session, lineup = re.findall(
+    table, session, lineup, solving = re.findall(
         r"```\w*\n(.*?)```", (DOCS / "importing.md").read_text("utf-8"), re.DOTALL
-    )[:3]
+    )[:4]
     command, _, output = session.replace("\\\n", "").partition("\n")
     assert run(command.removeprefix("$ pavp "), table).output == output
     assert written() == grid(lineup)
+    assert (
+        run(solving.removeprefix("pavp ").replace("pavp/", f"{DOCS.parent.as_posix()}/pavp/")).exit_code == 0
+    )
+    [plan] = read_solution("out").plans
+    assert (len(plan.calls), len(plan.operations), sum(each.is_load for each in plan.operations)) == (3, 4, 2)
 
 
 def test_the_manual_names_every_column():

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from pavp import InputError, load_case
 from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.cases.starter import starter_case
-from pavp.io.cells.units import LENGTH, likely_unit
 from pavp.io.cells.names import fold, tidy
+from pavp.io.cells.units import LENGTH, likely_unit
 from pavp.model import Berth, Case, Node, Outage, Parameters, Parcel, Pipe, Tank, Terminal
 from tests.io.input_files import FILES, as_xlsx, grid, load
 
