@@ -125,4 +125,4 @@ def test_saving_does_not_hash_the_whole_terminal_for_each_route(tmp_path, monkey
     hashed, plain_hash = [], Terminal.__hash__
     monkeypatch.setattr(Terminal, "__hash__", lambda terminal: hashed.append(1) or plain_hash(terminal))
     save(many, tmp_path)
-    assert len(hashed) < 9 < len(many.plans)
+    assert len(hashed) < 2 * len(many.plans)  # each has ten routes

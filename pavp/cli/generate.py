@@ -9,7 +9,6 @@ import typer
 from pavp.cli.console import say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
-from pavp.io.cases.packaged import PACKAGED_NAMES, case_paths
 
 
 def command(
@@ -54,5 +53,7 @@ def command(
 
 def terminal_path(text: str) -> Path:
     """A path as given, or else the folder of the packaged terminal or case with this name."""
+    from pavp.io.cases.packaged import PACKAGED_NAMES, case_paths
+
     named = [name for name in PACKAGED_NAMES if text in (name, re.sub(r"-\d+$", "", name))]
     return case_paths(named[0])[0] if named and not Path(text).exists() else Path(text)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from pavp import load_case, read_solution
-from pavp.io.cases.packaged import CASE_NAMES, case_paths
+from pavp.io.cases.packaged import PACKAGED_NAMES, case_paths
 from pavp.io.cases.starter import starter_case
 from pavp.io.tables import columns
 from tests.io.input_files import as_xlsx, grid, run, written
@@ -112,7 +112,8 @@ def test_init_writes_a_sound_case_and_overwrites_nothing(flag, terminal, lineup)
 
 
 def test_cases_lists_every_packaged_case():
-    assert [line.split()[0] for line in run("cases").stdout.splitlines()[1:]] == list(CASE_NAMES)
+    rows = run("cases").stdout.partition("\n\n")[0].splitlines()[1:]
+    assert [row.split()[0] for row in rows] == list(PACKAGED_NAMES)
 
 
 def test_the_manuals_import_runs_as_shown():

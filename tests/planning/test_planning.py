@@ -102,11 +102,14 @@ def test_a_wait_for_a_line_names_it_and_its_holder():
     assert waits(*planned(*rows)) == [("B", 3, 10, "line trunk to v2, held by A")]
 
 
-def test_a_wait_for_room_outlasts_the_wait_for_the_berth():
+def test_a_wait_for_room_follows_the_wait_for_the_berth():
     # A leaves 10,000 of 12,000 m³ at hour 10. After 2 h of settling, 3,000 m³ drain in 6 h.
     plant = terminal(tanks=(Tank("T1", 12_000.0, "oil", drain_m3h=500.0, settle_h=2.0), *TANKS[1:]))
     rows = (parcel("A", 0, 10), 0, N_T1), (parcel("B", 1, 5), 18, N_T1)
-    assert waits(*planned(*rows, plant=plant)) == [("B", 1, 18, "room in T1")]
+    assert waits(*planned(*rows, plant=plant)) == [
+        ("B", 1, 10, "berth North, held by A"),
+        ("B", 10, 18, "room in T1"),
+    ]
 
 
 def test_an_outage_that_would_interrupt_is_waited_for_from_arrival():
