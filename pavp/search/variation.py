@@ -138,7 +138,7 @@ class SinglePointMutation(Mutation):
 
 
 class ChromosomeRepair(Repair):
-    """Makes any vector a valid chromosome. Needed with other operators; the two above repair their own."""
+    """Makes any vector a valid chromosome. Pass it as `repair=` with operators other than pavp's."""
 
     def _do(
         self, problem: PavpProblem, X: Genes, random_state: Generator | None = None, **kwargs: Any
