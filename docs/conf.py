@@ -22,6 +22,7 @@ nb_execution_timeout = 600  # a first solve compiles
 nb_merge_streams = True
 
 default_role = "code"
+highlight_language = "none"
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
