@@ -48,7 +48,7 @@ def knee(front: ArrayLike, within: tuple[float, float] | None = None) -> int:
 
 def no_worse(points: ArrayLike, other: tuple[float, float]) -> NDArray[np.bool_]:
     """Whether each point is at most as dear and as slow as the other, within the tolerances."""
-    return np.less_equal(points, np.add(other, (TOLERANCE_USD, TOLERANCE_H))).all(axis=-1)
+    return np.asarray(np.less_equal(points, np.add(other, (TOLERANCE_USD, TOLERANCE_H))).all(axis=-1))
 
 
 def shortlist(front: ArrayLike, count: int, *, keep: int) -> list[int]:
