@@ -12,7 +12,6 @@ from pavp.cli.console import heading, note, progress_bar, say, table
 from pavp.cli.generate import terminal_path
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
-from pavp.io.cases.packaged import CASE_NAMES, PACKAGED_NAMES
 
 if TYPE_CHECKING:
     from pavp.study import Study
@@ -140,6 +139,8 @@ def _seeds(text: str) -> int | list[int]:
 
 def _sources(arguments: list[str]) -> list[tuple[str, str | None]]:
     """The arguments of `load_case` for each case. A folder, or the first file, is a terminal."""
+    from pavp.io.cases.packaged import CASE_NAMES, PACKAGED_NAMES
+
     groups: list[list[str]] = []
     for argument in arguments:
         if (
