@@ -11,7 +11,7 @@ import numpy as np
 
 from pavp.anneal.archive import Archive, Genome, finds
 from pavp.anneal.walk import STRETCH, Walker, walk
-from pavp.jit import Floats
+from pavp.jit import Floats, Records
 
 _STRETCH_EVALUATIONS = 20_000
 _PROBE_EVALUATIONS = 50  # enough to learn the pace of a timed walk
@@ -53,11 +53,13 @@ class Outcome(NamedTuple):
     nearest_excess_h: float
     evaluations: int
     cost_change_usd: float
+    tallies: Records
 
 
 def cool(walker: Walker, archive: Archive, settings: WalkSettings, stop: Event) -> Outcome:
     """Make one walk."""
     walker.draft.state["seed"] = settings.seed
+    walker.tallies[:] = 0
     genome = Genome(settings.start.choices.copy(), settings.start.picks.copy())
     order = genome.order(walker.draft.operations)[::-1].copy()
     movers, stretches = np.array(settings.movers, np.int64), np.zeros(1, STRETCH)
@@ -75,7 +77,14 @@ def cool(walker: Walker, archive: Archive, settings: WalkSettings, stop: Event) 
         evaluations += count
         if stop.is_set():
             break
-    return Outcome(*finds(archive), genome, stretch.least_excess_h, evaluations, stretch.cost_change_usd)
+    return Outcome(
+        *finds(archive),
+        genome,
+        stretch.least_excess_h,
+        evaluations,
+        stretch.cost_change_usd,
+        walker.tallies.copy(),
+    )
 
 
 def _counted(settings: WalkSettings) -> Iterator[tuple[int, float, float]]:

@@ -195,6 +195,8 @@ def mend(draft: Draft, menu: Menu, number: int, keeps_arms: bool) -> bool:
             if count == rng.pick_width or (trims and short_m3 <= SLACK_M3):
                 break
     choice.tank_count = count
+    if count == 1:
+        choice.not_before_h = -inf
     if choice.arms & ~reaching:
         choice.arms = cheapest_arms(menu, offer, reaching, count_bits(choice.arms))
     return count > 0

@@ -4,14 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pavp.jit import NONE, Ints, Records, constants, record_type
+from pavp.jit import NONE, Floats, Ints, Records, constants, record_type
 from pavp.model.equations import emptying_h
 from pavp.routing.heap import Heap
 from pavp.routing.service import Access
 from pavp.scheduling.backlog import Backlog
 
-ARMS, TANKS, SHARES, LINE, DELAY, TIDY, CHAIN = constants(7)  # of one operation
-BERTH, SHIFT, TRADE_PLACES, TRADE_TANKS, TRADE_LINES = constants(5, first=7)
+ARMS, TANKS, SHARES, LINE, DELAY, TIDY, EXCHANGE, CHAIN = constants(8)  # of one operation
+BERTH, SHIFT, TRADE_PLACES, TRADE_TANKS, TRADE_LINES = constants(5, first=8)
+MOVE_COUNT = 13
+TALLY = record_type(tries=np.int64, change=np.float64)  # the change that was kept, in temperatures
+_TABLE_SIZE = 256
+POWER, LO, HI = 0.5, 0.25, 3.0
 
 OFFER = record_type(
     first_arm=np.int64,  # in `lists`: its arms as bits, cheapest first
@@ -76,8 +80,8 @@ def _offer(backlog: Backlog, heap: Heap, access: Access) -> tuple[list[str], lis
     return arms, nearest, in_rows, ways
 
 
-def move_table(backlog: Backlog, menu: Menu) -> Ints:
-    """Each move as often as it should be drawn, leaving out those that can change nothing in this case."""
+def move_frequencies(backlog: Backlog, menu: Menu) -> Floats:
+    """How often to draw each move at first; never, if it can change nothing in this case."""
     has_berths = any(len(call.berths) > 1 for call in backlog.calls)
     has_arms, has_tanks = menu.offers["arm_count"].max() > 1, menu.offers["tank_count"].max() > 1
     has_lines = any(heap.has_choice for heap in backlog.heaps)
@@ -87,8 +91,9 @@ def move_table(backlog: Backlog, menu: Menu) -> Ints:
         ARMS: 6 * has_arms,
         TANKS: 12 * has_tanks,
         SHARES: 2 * (has_tanks and has_others),
-        LINE: 4 * has_lines,
+        LINE: 4 * has_lines or 1e-9,  # so that there is always one
         DELAY: 1 * (has_flows and has_tanks and has_others),
+        EXCHANGE: 3 * (has_tanks and has_others),
         CHAIN: 2 * (has_tanks and has_others),
         BERTH: 6 * has_berths,
         SHIFT: 6 * has_company,
@@ -96,4 +101,15 @@ def move_table(backlog: Backlog, menu: Menu) -> Ints:
         TRADE_TANKS: 4 * (has_others and has_tanks),
         TRADE_LINES: 2 * (has_others and has_lines),
     }
-    return np.array([move for move, count in frequencies.items() for _ in range(count)] or [LINE], np.int64)
+    return np.array([frequencies.get(move, 0) for move in range(MOVE_COUNT)], float)
+
+
+def move_table(frequencies: Floats, tallies: Records) -> Ints:
+    """Each move as often as it should be drawn: more often, the more it has changed plans so far.
+
+    This is Hustin's measure of a move's quality, within bounds so that no move dies out.
+    """
+    quality = (tallies["change"] + 1) / (tallies["tries"] + 100)
+    weights = frequencies * np.clip((quality / np.average(quality, weights=frequencies)) ** POWER, LO, HI)
+    shares = (np.arange(_TABLE_SIZE) + 0.5) / _TABLE_SIZE
+    return np.searchsorted(np.cumsum(weights) / weights.sum(), shares).astype(np.int64)

@@ -13,11 +13,11 @@ from pavp.anneal.draft import (
     berth_hold,
     edit,
 )
-from pavp.anneal.equipment import change_arms, change_shares, change_tanks, drop_idle_tanks, mend
+from pavp.anneal.equipment import change_arms, change_shares, change_tanks, draw_tank, drop_idle_tanks, mend
 from pavp.anneal.menu import Menu
 from pavp.anneal.ordering import GAP_H, draw_berth, draw_partner, lift_call, seat, shift_past
 from pavp.anneal.rng import below, chance, fraction, uniform
-from pavp.anneal.trades import pass_tanks_on, trade_tanks
+from pavp.anneal.trades import exchange_tanks, pass_tanks_on, trade_tanks
 from pavp.jit import NONE, Record, inlined
 
 
@@ -27,7 +27,7 @@ def propose(draft: Draft, menu: Menu, move: int, number: int, prices: Record) ->
     rng, marks, choices = draft.state[0], draft.marks, draft.choices
     operation, choice = draft.operations[number], choices[number]
     is_possible, other = True, NONE
-    if move < moves.CHAIN:
+    if move < moves.EXCHANGE:
         edit(draft, number)
     elif move > moves.CHAIN:
         slot = below(rng, operation.hold_count)
@@ -36,6 +36,8 @@ def propose(draft: Draft, menu: Menu, move: int, number: int, prices: Record) ->
             asset = draw_berth(draft, menu, number)
         elif move == moves.SHIFT and chance(rng, 0.3):
             asset = choice.berth
+        if move == moves.TRADE_TANKS and chance(rng, 0.5):
+            asset = draw_tank(draft, menu, number)
         other = draw_partner(draft, number, asset)
         if move == moves.BERTH and chance(rng, 0.5):
             other = NONE
@@ -53,16 +55,19 @@ def propose(draft: Draft, menu: Menu, move: int, number: int, prices: Record) ->
         is_possible = drop_idle_tanks(draft, number)
     elif move == moves.DELAY:
         is_delayed = choice.not_before_h > -inf and chance(rng, 0.7)
+        is_possible = is_delayed or choice.tank_count > 1  # waiting helps only by changing the shares
         choice.not_before_h = -inf if is_delayed else operation.start_h + fraction(rng) * operation.duration_h
     elif move == moves.LINE:
         kind = uniform(rng)
         marks[number].route_wish = (
             FREE_ROUTE if kind < 0.3 else DETOUR if kind < 0.5 and rng.may_detour else OTHER_ROUTE
         )
+    elif move == moves.EXCHANGE:
+        is_possible = exchange_tanks(draft, menu, number)
     elif move == moves.CHAIN:
         is_possible = pass_tanks_on(draft, menu, number, prices)
     elif move == moves.TRADE_TANKS:
-        is_possible = trade_tanks(draft, menu, number, other)
+        is_possible = trade_tanks(draft, menu, number, other, asset)
     elif move == moves.TRADE_LINES:
         for each, its_other in ((number, other), (other, number)):
             edit(draft, each)
@@ -77,12 +82,13 @@ def propose(draft: Draft, menu: Menu, move: int, number: int, prices: Record) ->
     for place in range(rng.edited_count if is_possible else 0):
         each = marks[place].saved
         has_moved = choices[each].berth != before_move(choices, each).berth
-        is_reequipped = has_moved or move in (moves.ARMS, moves.TANKS, moves.CHAIN, moves.TRADE_TANKS)
-        if is_reequipped or move == moves.SHARES:
-            is_possible = is_possible and mend(draft, menu, each, move == moves.ARMS or move == moves.SHARES)
-        if is_reequipped or move == moves.SHARES or move == moves.TIDY:
+        is_reequipped = has_moved or move in (moves.TANKS, moves.CHAIN, moves.TRADE_TANKS)
+        keeps_arms = move == moves.ARMS or move == moves.SHARES or move == moves.EXCHANGE
+        if is_reequipped or keeps_arms:
+            is_possible = is_possible and mend(draft, menu, each, keeps_arms)
+        if is_reequipped or keeps_arms or move == moves.TIDY:
             marks[each].route_wish = LIKE_ROUTE
-        if move != moves.LINE and move != moves.TRADE_LINES and rng.has_lines:
+        if move != moves.LINE and move != moves.TRADE_LINES and move != moves.EXCHANGE and rng.has_lines:
             kind = uniform(rng) / (0.4 if has_moved else 0.15)  # a new place may suit another line
             if kind < 1:
                 marks[each].route_wish = FREE_ROUTE if kind < 0.5 else OTHER_ROUTE

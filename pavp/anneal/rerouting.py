@@ -60,18 +60,16 @@ def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) ->
 
 @inlined
 def _busy_lines(timetable: Timetable, draft: Draft, number: int, first_line: int) -> int:
-    """The lines that others hold, or that are out, in the hours when the operation would like to run."""
-    operation, holds, busy = draft.operations[number], draft.holds, ZERO
-    from_h = (
-        min(draft.choices[number].rank_h, operation.ready_h)
-        if draft.choices[number].rank_h == operation.start_h
-        else draft.choices[number].rank_h
-    )
+    """The lines that are held or out when the operation would like to run; or, at times, need a flush."""
+    operation, from_h, busy = draft.operations[number], draft.choices[number].rank_h, ZERO
+    if from_h == operation.start_h:
+        from_h = min(from_h, operation.ready_h)
     to_h = from_h + operation.duration_h
+    shuns_flush = timetable.rules[0].has_changeovers and chance(draft.state[0], 0.5)
     for line in range(first_line, len(draft.assets)):
-        hold = seek(holds, draft.choices, draft.cursors, line, to_h, NONE)
-        if draft.operations[holds[hold].operation].end_h > from_h or is_out(
-            timetable.spans, draft.assets[line], from_h, to_h
-        ):
+        hold = seek(draft.holds, draft.choices, draft.cursors, line, to_h, NONE)
+        last = draft.operations[draft.holds[hold].operation]
+        is_taken = last.end_h > from_h or is_out(timetable.spans, draft.assets[line], from_h, to_h)
+        if is_taken or (shuns_flush and timetable.changeovers[last.cargo, operation.cargo].cost_usd > 0):
             busy |= 1 << line % LINE_BITS
     return busy

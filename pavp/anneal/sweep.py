@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pavp.anneal import menu as M  # TMP
 from pavp.anneal.archive import Archive, Genome, inherit, new_archive
 from pavp.anneal.cooling import Outcome, WalkSettings, cool
 from pavp.anneal.draft import new_draft
 from pavp.anneal.front import Front
-from pavp.anneal.menu import build_menu, move_table
+from pavp.anneal.menu import MOVE_COUNT, TALLY, build_menu, move_frequencies, move_table
 from pavp.anneal.repair import as_repair
 from pavp.anneal.retiming import SCORE
 from pavp.anneal.walk import STRETCH, Walker, walk
@@ -98,12 +99,20 @@ class _Sweep:
         self.delay_per_h = float((calls["per_hour"] + calls["per_any_hour"]).mean())
 
         menu = build_menu(backlog)
+        self.frequencies, self.tallies = move_frequencies(backlog, menu), np.zeros(MOVE_COUNT, TALLY)
+        self.move_table = move_table(self.frequencies, self.tallies)  # all walkers share it
         self.idle: SimpleQueue[tuple[Walker, Archive]] = SimpleQueue()
         for _ in range(self.threads):
             scheduler = Scheduler(backlog, request.objective, entry_bits=_ENTRY_BITS)
             timetable, draft = new_draft(scheduler.timetable, backlog)
             walker = Walker(
-                timetable, scheduler.book, draft, menu, move_table(backlog, menu), np.zeros(2, SCORE)
+                timetable,
+                scheduler.book,
+                draft,
+                menu,
+                self.move_table,
+                self.tallies.copy(),
+                np.zeros(2, SCORE),
             )
             archive = new_archive(self.front.capacity, start)
             self.idle.put((walker, archive))
@@ -228,6 +237,9 @@ class _Sweep:
         front.merge(np.vstack([outcome.points for outcome in outcomes]), genomes)
         if self.is_total and front.genomes:
             front.keep_best_at(1.0)
+        for field in ("tries", "change"):
+            self.tallies[field] += sum(outcome.tallies[field] for outcome in outcomes)
+        self.move_table[:] = move_table(self.frequencies, self.tallies)
         if is_first:
             self.typical_usd = round(
                 sum(outcome.cost_change_usd for outcome in outcomes) / self.evaluations, 6

@@ -3,7 +3,7 @@
 from math import inf, log
 
 from pavp.anneal.draft import Draft, edit, seek
-from pavp.anneal.equipment import slot_of
+from pavp.anneal.equipment import draw_tank, slot_of
 from pavp.anneal.menu import Menu
 from pavp.anneal.rng import below, chance, uniform
 from pavp.jit import NONE, ZERO, Record, inlined
@@ -12,16 +12,15 @@ _LONGEST_CHAIN = 10
 
 
 @inlined
-def trade_tanks(draft: Draft, menu: Menu, number: int, other: int) -> bool:
-    """Two operations trade one tank, or all of them."""
+def trade_tanks(draft: Draft, menu: Menu, number: int, other: int, asset: int) -> bool:
+    """Two operations trade all their tanks, or one: the `asset`, if that is a tank of the other."""
     rng, picks, mine, theirs = draft.state[0], draft.picks, draft.choices[number], draft.choices[other]
     my_first, their_first, count = number * rng.pick_width, other * rng.pick_width, 1
     trades_all = chance(rng, 0.3)
     if not trades_all:
-        my_first, their_first = (
-            my_first + below(rng, mine.tank_count),
-            their_first + below(rng, theirs.tank_count),
-        )
+        wanted = slot_of(picks, their_first, theirs.tank_count, asset)
+        my_first += below(rng, mine.tank_count)
+        their_first = their_first + below(rng, theirs.tank_count) if wanted == NONE else wanted
     my_tank, their_tank = picks[my_first].tank, picks[their_first].tank
     if (
         my_tank == their_tank
@@ -45,6 +44,26 @@ def trade_tanks(draft: Draft, menu: Menu, number: int, other: int) -> bool:
 
 
 @inlined
+def exchange_tanks(draft: Draft, menu: Menu, number: int) -> bool:
+    """Two tanks exchange their next few operations, which often depend on each other's room or cargo."""
+    rng, holds, picks, choices = draft.state[0], draft.holds, draft.picks, draft.choices
+    mine = picks[number * rng.pick_width + below(rng, choices[number].tank_count)].tank
+    theirs, rank_h = draw_tank(draft, menu, number), choices[number].rank_h
+    for _ in range(2 + below(rng, _LONGEST_CHAIN) if mine != theirs else 0):
+        each = NONE
+        for tank in (mine, theirs):  # an edited operation has left the rings
+            user = holds[holds[seek(holds, choices, draft.cursors, tank, rank_h, number)].after].operation
+            if user != NONE and (each == NONE or choices[user].rank_h < choices[each].rank_h):
+                each = user
+        if each == NONE:
+            break
+        edit(draft, each)
+        for pick in picks[each * rng.pick_width : each * rng.pick_width + choices[each].tank_count]:
+            pick.tank = theirs if pick.tank == mine else mine if pick.tank == theirs else pick.tank
+    return rng.edited_count > 1
+
+
+@inlined
 def pass_tanks_on(draft: Draft, menu: Menu, number: int, prices: Record) -> bool:
     """An ejection chain: A takes B's tank, B takes C's, and the last takes a free one or A's.
 
@@ -64,12 +83,14 @@ def pass_tanks_on(draft: Draft, menu: Menu, number: int, prices: Record) -> bool
         offer = menu.offers[menu.offer_of[taker, choices[taker].berth]]
         best_usd, step_usd, next_taker, next_tank = inf, 0.0, NONE, NONE
         for tank in menu.lists[offer.first_tank : offer.first_tank + offer.tank_count]:
+            usd = _way_usd(draft, menu, taker, tank, prices)
+            if change_usd + usd > 3 * prices.temperature_usd:  # Lin and Kernighan's test: stay ahead
+                continue
             rival = _rival(draft, taker, tank)
             is_new = slot_of(picks, taker * rng.pick_width, choices[taker].tank_count, tank) == NONE
             for earlier in range(link + 1):
                 is_new = is_new and marks[earlier].chained != rival and marks[earlier].chained_tank != tank
             if is_new:
-                usd = _way_usd(draft, menu, taker, tank, prices)
                 usd -= _way_usd(draft, menu, rival, tank, prices) if rival != NONE else 0.0
                 noisy_usd = usd + (4 * prices.temperature_usd + 0.2 * abs(usd)) * log(uniform(rng) + 1e-12)
                 if noisy_usd < best_usd:

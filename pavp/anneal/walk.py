@@ -7,7 +7,7 @@ import numpy as np
 
 from pavp.anneal.archive import NOT_KEPT, Archive, Genome, offer
 from pavp.anneal.draft import SAME_ROUTE, Draft, conclude, edit
-from pavp.anneal.menu import TIDY, Menu
+from pavp.anneal.menu import DELAY, TIDY, Menu
 from pavp.anneal.moves import propose
 from pavp.anneal.rerouting import reroute
 from pavp.anneal.retiming import energy, retime, tally
@@ -48,6 +48,7 @@ class Walker(NamedTuple):
     draft: Draft
     menu: Menu
     move_table: Ints  # each move as often as it should be drawn
+    tallies: Records  # out: by move
     scores: Records  # of the current plan, and of the plan on trial
 
 
@@ -67,7 +68,7 @@ def walk(
     for number in range(len(draft.marks)):  # afresh, so that rounding errors do not gather
         tally(current, draft.operations[number], -NONE)
     for evaluation in range(stretch.evaluations):
-        is_start, is_possible = evaluation == 0 and stretch.from_genome, False
+        is_start, is_possible, move = evaluation == 0 and stretch.from_genome, False, TIDY
         for _ in range(_DRAWS_PER_EVALUATION):
             if is_start:
                 _load(draft, genome, order)
@@ -82,6 +83,9 @@ def walk(
                     move = TIDY
                     while not draft.operations[number].idle_tanks:
                         number = number + 1 if number + 1 < len(draft.marks) else 0
+                elif draft.choices[number].not_before_h > -inf and chance(state, 0.2):
+                    move = DELAY
+                walker.tallies[move].tries += 1
                 is_possible = not draft.operations[number].is_kept and propose(
                     draft, walker.menu, move, number, stretch
                 )
@@ -96,8 +100,8 @@ def walk(
             conclude(draft, is_possible)
 
         if is_possible:
-            max_energy = energy(stretch, current.cost_usd, current.delay, current.excess_h)
-            max_energy = inf if is_start else max_energy - stretch.temperature_usd * log(1.0 - uniform(state))
+            old_energy = energy(stretch, current.cost_usd, current.delay, current.excess_h)
+            max_energy = inf if is_start else old_energy - stretch.temperature_usd * log(1.0 - uniform(state))
             scores[ON_TRIAL] = current
             is_whole = retime(walker.timetable, draft, stretch, on_trial, max_energy)
             on_trial.excess_h = on_trial.excess_h if on_trial.broken else 0.0
@@ -114,10 +118,12 @@ def walk(
             elif is_whole and on_trial.broken and on_trial.excess_h < stretch.least_excess_h:
                 stretch.least_excess_h = on_trial.excess_h
                 _store(draft, genome.choices, genome.picks)
-            keep = (
-                is_whole
-                and energy(stretch, on_trial.cost_usd, on_trial.delay, on_trial.excess_h) <= max_energy
-            )
+            new_energy = energy(stretch, on_trial.cost_usd, on_trial.delay, on_trial.excess_h)
+            keep = is_whole and new_energy <= max_energy
+            if keep and not (current.broken or on_trial.broken):
+                walker.tallies[move].change += min(
+                    abs(new_energy - old_energy) / stretch.temperature_usd, 5.0
+                )
             conclude(draft, keep)
             if keep:
                 scores[CURRENT] = on_trial
