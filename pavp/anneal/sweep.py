@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pavp.anneal import menu as M  # TMP
 from pavp.anneal.archive import Archive, Genome, inherit, new_archive
 from pavp.anneal.cooling import Outcome, WalkSettings, cool
+from pavp.anneal.decoding import decode, decode_promptly
 from pavp.anneal.draft import new_draft
 from pavp.anneal.front import Front
 from pavp.anneal.menu import MOVE_COUNT, TALLY, build_menu, move_frequencies, move_table
@@ -26,9 +26,7 @@ from pavp.jit import warm_up
 from pavp.model import Case
 from pavp.model.parameters import TOLERANCE_USD
 from pavp.scheduling.first_come import cheapest_first_schedule, first_come_schedule
-from pavp.scheduling.schedule import Schedule
 from pavp.scheduling.scheduler import Scheduler
-from pavp.scheduling.serving import AS_LISTED
 from pavp.search.progress import Progress
 from pavp.search.run import POPULATION, Request, SearchResult, check_objective
 
@@ -137,15 +135,10 @@ class _Sweep:
                 number += 1
         return SearchResult(
             checkpoints=progress.checkpoints,
-            plan=lambda row: self._schedule(front.genomes[row]).plan(),
+            plan=lambda row: decode_promptly(self.scheduler, front.genomes[row]).plan(),
             settings={"routing": "compiled"},
-            misfits=[] if front.genomes else list(self._schedule(front.nearest).misfits()),
+            misfits=[] if front.genomes else list(decode(self.scheduler, front.nearest).misfits()),
         )
-
-    def _schedule(self, genome: Genome) -> Schedule:
-        order = genome.order(self.scheduler.timetable.operations)
-        picks = genome.picks.reshape(len(genome.choices), -1)
-        return self.scheduler.schedule_of(order.tolist(), genome.choices[order], picks[order], AS_LISTED)
 
     def _plan_round(self, number: int, share_left: float) -> list[WalkSettings]:
         pace = ONE_PRICE if self.typical_usd == 0 else LEAST_TOTAL if self.is_total else SWEEPING
@@ -171,7 +164,7 @@ class _Sweep:
                     walks[place] = self._into_gap(lengths[place], seconds)
         if not self.front.genomes:
             if self.evaluations > self.improved_at:
-                nearest = self._schedule(self.front.nearest)
+                nearest = decode(self.scheduler, self.front.nearest)
                 walks[1:] = (as_repair(each, nearest, self.typical_h, self.rng) for each in walks[1:])
         elif self.cheapest_start:
             if self.cheapest_start.objectives()[0] < self.front.points[0, 0] - TOLERANCE_USD:
