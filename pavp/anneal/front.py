@@ -7,6 +7,7 @@ import numpy as np
 from pavp.anneal.archive import Genome
 from pavp.jit import Floats
 from pavp.model.front import covering, non_dominated
+from pavp.model.parameters import TOLERANCE_USD
 
 
 class Front:
@@ -48,9 +49,14 @@ class Front:
 
     def slope_around(self, row: int) -> float:
         """The price of an hour at which the convex hull passes under the gap after this row."""
-        dearer, cheaper = self.points[row + 1 :, None], self.points[None, : row + 1]
-        slopes = (dearer[..., 0] - cheaper[..., 0]) / (cheaper[..., 1] - dearer[..., 1])
-        return float(slopes.max(axis=1).min())
+        dearer, cheaper, anchor = self.points[row + 1 :], self.points[: row + 1], row
+        while True:  # each side's tangent from the other's, until they are one line
+            extra_usd, less_h = np.abs(dearer - cheaper[anchor]).T
+            price = float((extra_usd / less_h).min())
+            totals_usd = cheaper @ [1.0, price]
+            if totals_usd.min() >= totals_usd[anchor] - TOLERANCE_USD:
+                return price
+            anchor = int(totals_usd.argmin())
 
     def price_range(self) -> tuple[float, float] | None:
         """The prices of an hour at which the front's two ends stop being best; None if it is one point."""

@@ -15,7 +15,6 @@ BERTH, SHIFT, TRADE_PLACES, TRADE_TANKS, TRADE_LINES = constants(5, first=8)
 MOVE_COUNT = 13
 TALLY = record_type(tries=np.int64, change=np.float64)  # the change that was kept, in temperatures
 _TABLE_SIZE = 256
-POWER, LO, HI = 0.5, 0.25, 3.0
 
 OFFER = record_type(
     first_arm=np.int64,  # in `lists`: its arms as bits, cheapest first
@@ -110,6 +109,6 @@ def move_table(frequencies: Floats, tallies: Records) -> Ints:
     This is Hustin's measure of a move's quality, within bounds so that no move dies out.
     """
     quality = (tallies["change"] + 1) / (tallies["tries"] + 100)
-    weights = frequencies * np.clip((quality / np.average(quality, weights=frequencies)) ** POWER, LO, HI)
+    weights = frequencies * np.sqrt(quality / np.average(quality, weights=frequencies)).clip(0.25, 3.0)
     shares = (np.arange(_TABLE_SIZE) + 0.5) / _TABLE_SIZE
     return np.searchsorted(np.cumsum(weights) / weights.sum(), shares).astype(np.int64)

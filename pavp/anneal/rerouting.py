@@ -3,7 +3,7 @@
 from math import inf
 
 from pavp.anneal.draft import DETOUR, FREE_ROUTE, OTHER_ROUTE, SAME_ROUTE, Draft, seek
-from pavp.anneal.rng import below, chance
+from pavp.anneal.rng import below, chance, low_below
 from pavp.jit import NONE, ZERO, inlined
 from pavp.routing.route_book import LINE_BITS, NO_ROUTE, RouteBook
 from pavp.routing.router import find_routes
@@ -44,7 +44,8 @@ def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) ->
                 if (strange, found.length_m) < least:
                     least, choice.route = (strange, found.length_m), route
             if wish == OTHER_ROUTE and entry.route_count > 1:
-                choice.route = (choice.route + 1 + below(rng, entry.route_count - 1)) % entry.route_count
+                other = low_below(rng, entry.route_count - 1)  # the cheap ones come first
+                choice.route = other + (other >= choice.route)
             # The heap may have no free route, or not the cheapest.
             if busy and not choice.avoid and rng.may_detour and (least[0] or chance(rng, 0.3)):
                 choice.avoid = busy

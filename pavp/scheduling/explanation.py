@@ -99,11 +99,28 @@ class _Account:
     def __init__(self, backlog: Backlog, timetable: Timetable, now_h: float) -> None:
         self.backlog, self.timetable, self.now_h = backlog, timetable, now_h
         self.pushes = defaultdict(list)
+        self.holds = timetable.holds[["before", "operation"]].tolist()
         for number, reason, hold, from_h, to_h in timetable.pushes[
             : timetable.rules[0]["push_count"]
         ].tolist():
             if to_h > from_h and reason != why.MOORING:
-                self.pushes[number].append(_Push(reason, hold, to_h))
+                self.pushes[number] += reversed(list(self._queue(_Push(reason, hold, to_h), from_h)))
+
+    def _queue(self, push: _Push, from_h: float) -> Iterator[_Push]:
+        """The push, and if it is by a holder, one for each earlier holder since `from_h`, the last first."""
+        yield push
+        hold = self.holds[push.hold][0]
+        while push.reason in (why.BERTH, why.TANK, why.LINE):
+            before = self.holds[hold][0]
+            if (earlier := self.holds[before][1]) not in self.backlog.kept:
+                return
+            free_h = self.timetable.operations[earlier][
+                "frees_berth_h" if push.reason == why.BERTH else "end_h"
+            ]
+            if free_h <= from_h:
+                return
+            yield _Push(push.reason, hold, float(free_h))
+            hold = before
 
     def waits(self, call: QueuedCall) -> Iterator[Wait]:
         """At anchor, then alongside before each parcel, and before it sails."""

@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 from pavp import InputError, NoFeasiblePlanError, check, load_case, solve
 from pavp.anneal import cooling
 from pavp.anneal.front import Front
+from pavp.anneal.menu import TALLY, move_table
 from pavp.io.cases.packaged import best_known_front
 from pavp.model import Outage, Tank
 from pavp.scheduling.backlog import Backlog
+from pavp.scheduling.explanation import explain
 from pavp.scheduling.first_come import cheapest_first_schedule, first_come_schedule
 from pavp.scheduling.scheduler import Scheduler
 from pavp.search.algorithms import search
@@ -207,6 +209,28 @@ def price_range_of(pairs):
 def test_a_long_tail_at_one_end_of_the_front_leaves_the_prices_at_the_other():
     assert price_range_of([(999, 1e6), (1000, 14), (1100, 11), (1500, 10)])[1] == pytest.approx(400)
     assert price_range_of([(1000, 16), (1004, 12), (1e6, 10)])[0] == pytest.approx(1)
+
+
+def test_a_walk_into_a_gap_takes_the_price_of_the_hull_beneath_it():
+    front = Front(np.zeros(1, int), capacity=10)
+    pairs = [(10, 100), (20, 40), (38, 39), (39, 21), (40, 20), (100, 10)]
+    front.merge(np.array(pairs, float), [front.nearest] * len(pairs))
+    assert [front.slope_around(row) for row in range(5)] == pytest.approx([1 / 6, 1, 1, 1, 6])
+    assert front.gaps().argmax() == 0
+
+
+def test_moves_that_change_plans_are_drawn_more_often_and_none_dies_out():
+    tallies = np.array([(10**6, 10**6), (10**6, 0), (0, 0)], TALLY)
+    useful, useless = np.bincount(move_table(np.array([1.0, 1.0, 0.0]), tallies))
+    assert useful > 4 * useless > 0
+
+
+def test_no_plan_waits_for_nothing():
+    case = load_case("santos")
+    (plan,) = solve(case, objective="total", evaluations=30_000).plans
+    late = {each.vessel for each in explain(case, plan).waits if each.kind == "slack"}
+    assert all(len(each.tanks) > 1 for each in plan.operations if each.vessel in late)
+    assert len(late) <= 1  # a delay can pay, by changing the shares
 
 
 def test_absurd_prices_at_the_ends_of_the_front_are_not_tried():
