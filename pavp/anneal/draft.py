@@ -66,15 +66,11 @@ def new_draft(timetable: Timetable, backlog: Backlog) -> tuple[Timetable, Draft]
     doubled = {name: np.tile(getattr(timetable, name), 2) for name in Draft._fields[:4]}
     timetable, rules = timetable._replace(**doubled), timetable.rules[0]
     state = np.zeros(1, STATE)
-    state["pick_width"], state["hold_width"], state["max_arms"] = (
-        rules.pick_width,
-        rules.hold_width,
-        backlog.max_arms,
-    )
-    inflows_m3h, is_load = (
-        timetable.assets["inflow_m3h"],
-        timetable.operations["is_load"][: len(timetable.choices) // 2],
-    )
+    state["pick_width"] = rules.pick_width
+    state["hold_width"] = rules.hold_width
+    state["max_arms"] = backlog.max_arms
+    inflows_m3h = timetable.assets["inflow_m3h"]
+    is_load = timetable.operations["is_load"][: len(timetable.choices) // 2]
     can_dwindle = (is_load.any() and (inflows_m3h < 0).any()) or (
         not is_load.all() and (inflows_m3h > 0).any()
     )
@@ -154,10 +150,8 @@ def edit(draft: Draft, number: int) -> None:
 def _lift(draft: Draft, number: int) -> None:
     holds, first = draft.holds, berth_hold(draft, number)
     for hold in range(first, first + draft.operations[number].hold_count):
-        holds[holds[hold].before].after, holds[holds[hold].after].before = (
-            holds[hold].after,
-            holds[hold].before,
-        )
+        holds[holds[hold].before].after = holds[hold].after
+        holds[holds[hold].after].before = holds[hold].before
         draft.cursors[holds[hold].asset] = holds[hold].before
 
 
@@ -185,11 +179,9 @@ def conclude(draft: Draft, keep: bool) -> None:
             else:
                 for hold in range(first + 1, first + 1 + tank_count):
                     now, was = holds[hold], before_move(holds, hold)
-                    now.share_m3, now.level_m3, now.rests_until_h = (
-                        was.share_m3,
-                        was.level_m3,
-                        was.rests_until_h,
-                    )
+                    now.share_m3 = was.share_m3
+                    now.level_m3 = was.level_m3
+                    now.rests_until_h = was.rests_until_h
         mark.is_saved = mark.is_edited = False
     for place in range(state.pending_count):
         mark = marks[marks[place].pending]

@@ -161,19 +161,15 @@ def _offered_m3(draft: Draft, operation: Record, number: int, tank: int) -> floa
 @kernel
 def mend(draft: Draft, menu: Menu, number: int, keeps_arms: bool) -> bool:
     """Make arms and tanks suit the berth and each other, and most often make the tanks just enough."""
-    rng, choice, picks, operation = (
-        draft.state[0],
-        draft.choices[number],
-        draft.picks,
-        draft.operations[number],
-    )
+    rng = draft.state[0]
+    choice = draft.choices[number]
+    picks = draft.picks
+    operation = draft.operations[number]
     offer, first = menu.offer_of[number, choice.berth], number * rng.pick_width
     needed_arms, reaching, count = choice.arms if keeps_arms else ZERO, NONE, ZERO
-    short_m3, trims, tops_up = (
-        operation.volume_m3,
-        not keeps_arms and chance(rng, 0.8),
-        not keeps_arms and chance(rng, 0.6),
-    )
+    short_m3 = operation.volume_m3
+    trims = not keeps_arms and chance(rng, 0.8)
+    tops_up = not keeps_arms and chance(rng, 0.6)
     given, lost = choice.tank_count, 0
     for step in range(given + 6):
         if step >= given and count and not (lost > 0 or (tops_up and short_m3 > SLACK_M3)):
@@ -186,12 +182,10 @@ def mend(draft: Draft, menu: Menu, number: int, keeps_arms: bool) -> bool:
         offered_m3 = min(wanted_m3, _offered_m3(draft, operation, number, tank)) if trims or tops_up else inf
         if step < given or offered_m3 > SLACK_M3:
             picks[first + count].tank, picks[first + count].wanted_m3 = tank, wanted_m3
-            reaching, count, short_m3, lost = (
-                reaching & arms,
-                count + 1,
-                short_m3 - offered_m3,
-                lost - (step >= given),
-            )
+            reaching = reaching & arms
+            count = count + 1
+            short_m3 = short_m3 - offered_m3
+            lost = lost - (step >= given)
             if count == rng.pick_width or (trims and short_m3 <= SLACK_M3):
                 break
     choice.tank_count = count

@@ -86,13 +86,11 @@ def seat(draft: Draft, number: int, hour: float, is_exact: bool) -> None:
     Unless the hour `is_exact`, it ranks at about the hour when it will start, so that it takes its turn for
     lines and tanks fairly. Some of the calls that it then delays may be ranked anew too.
     """
-    rng, holds, choices, operations, marks = (
-        draft.state[0],
-        draft.holds,
-        draft.choices,
-        draft.operations,
-        draft.marks,
-    )
+    rng = draft.state[0]
+    holds = draft.holds
+    choices = draft.choices
+    operations = draft.operations
+    marks = draft.marks
     asset, call = choices[number].berth, draft.calls[operations[number].call]
     mooring_h = draft.assets[asset].mooring_h
     hold = seek(holds, choices, draft.cursors, asset, hour, number)

@@ -16,12 +16,10 @@ from pavp.scheduling.timetable import Timetable
 @inlined
 def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) -> bool:
     """Equip the operation with the route that its mark wishes for. Returns whether there is any route."""
-    rng, choice, operation, mark = (
-        draft.state[0],
-        draft.choices[number],
-        draft.operations[number],
-        draft.marks[number],
-    )
+    rng = draft.state[0]
+    choice = draft.choices[number]
+    operation = draft.operations[number]
+    mark = draft.marks[number]
     wish, busy = mark.route_wish, ZERO
     if wish == FREE_ROUTE:
         busy, choice.avoid = _busy_lines(timetable, draft, number, len(book.ends)), 0

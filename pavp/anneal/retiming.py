@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from pavp.anneal.draft import Draft, before_move, berth_hold, is_ahead, save, seek
-from pavp.jit import NONE, Record, inlined, kernel, record_type
+from pavp.jit import NONE, Record, Records, inlined, kernel, record_type
 from pavp.scheduling.engine import place
 from pavp.scheduling.timetable import SLACK_H, Timetable, link
 
@@ -38,6 +38,14 @@ def tally(score: Record, operation: Record, sign: int) -> None:
         score.broken += sign
 
 
+@kernel
+def score_afresh(score: Record, operations: Records, count: int) -> None:
+    """Add up a whole plan, free of the rounding errors that earlier moves and walks have left."""
+    score.cost_usd, score.delay, score.excess_h, score.broken, score.idle = 0.0, 0.0, 0.0, 0, 0
+    for number in range(count):
+        tally(score, operations[number], -NONE)
+
+
 @inlined
 def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, max_energy: float) -> bool:
     """Bring the score up to date with the move in hand.
@@ -48,11 +56,8 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
     state, marks, holds, operations = draft.state[0], draft.marks, draft.holds, draft.operations
     if not _relink(draft, max_energy < inf):
         return False
-    edited_left, old_excess_h, has_changeovers = (
-        state.edited_count,
-        score.excess_h,
-        timetable.rules[0].has_changeovers,
-    )
+    edited_left, old_excess_h = state.edited_count, score.excess_h
+    has_changeovers = timetable.rules[0].has_changeovers
     while state.pending_count:
         state.pending_count -= 1
         number = marks[state.pending_count].pending
@@ -77,26 +82,18 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
         edited_left -= mark.is_edited
         sooner_h = was.end_h - operation.end_h
         if number != call.last:
-            _wake(
-                marks, draft.choices, state, number + 1, max(sooner_h, was.start_h - operation.start_h), 0.0
-            )
+            gain_h = max(sooner_h, was.start_h - operation.start_h)
+            _wake(marks, draft.choices, state, number + 1, gain_h, 0.0)
         elif is_new or was.frees_berth_h != operation.frees_berth_h:
             if call.vessels_next != NONE:
-                _wake(
-                    marks,
-                    draft.choices,
-                    state,
-                    call.vessels_next,
-                    was.frees_berth_h - operation.frees_berth_h,
-                    0.0,
-                )
+                gain_h = was.frees_berth_h - operation.frees_berth_h
+                _wake(marks, draft.choices, state, call.vessels_next, gain_h, 0.0)
             _tell(draft, holds[first].after, was.frees_berth_h, operation.frees_berth_h, is_new)
         for hold in range(first + 1, first + 1 + choice.tank_count):
             old, change_h = before_move(holds, hold), 0.0
-            if old.asset == holds[hold].asset and old.level_m3 != holds[hold].level_m3:
-                change_h = abs(old.level_m3 - holds[hold].level_m3) / max(
-                    1e-9, abs(draft.assets[old.asset].inflow_m3h)
-                )
+            if hold < first + was.hold_count and old.asset == holds[hold].asset:
+                flow_m3h = max(1e-9, abs(draft.assets[old.asset].inflow_m3h))
+                change_h = abs(old.level_m3 - holds[hold].level_m3) / flow_m3h
             if is_new or sooner_h or change_h:
                 _tell(draft, holds[hold].after, was.end_h + change_h, operation.end_h, True)
         if is_new or sooner_h:
@@ -104,10 +101,8 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
                 _tell(draft, holds[hold].after, was.end_h, operation.end_h, is_new or has_changeovers)
 
         if edited_left <= 0:
-            cost_usd, delay = (
-                score.cost_usd - state.gain_usd,
-                score.delay - prices.delay_per_gain_h * state.gain_h,
-            )
+            cost_usd = score.cost_usd - state.gain_usd
+            delay = score.delay - prices.delay_per_gain_h * state.gain_h
             if energy(prices, cost_usd, delay, max(0.0, score.excess_h - old_excess_h)) > max_energy:
                 return False
     return True

@@ -72,12 +72,10 @@ def pass_tanks_on(draft: Draft, menu: Menu, number: int, prices: Record) -> bool
     rng, marks, picks, choices = draft.state[0], draft.marks, draft.picks, draft.choices
     given_up = picks[number * rng.pick_width + below(rng, choices[number].tank_count)].tank
     marks[0].chained, marks[0].chained_tank = number, given_up
-    change_usd, least_usd, length, last_tank = (
-        -_way_usd(draft, menu, number, given_up, prices),
-        inf,
-        ZERO,
-        given_up,
-    )
+    change_usd = -_way_usd(draft, menu, number, given_up, prices)
+    least_usd = inf
+    length = ZERO
+    last_tank = given_up
     for link in range(min(_LONGEST_CHAIN, len(marks) - 1)):
         taker = marks[link].chained
         offer = menu.offers[menu.offer_of[taker, choices[taker].berth]]

@@ -10,9 +10,9 @@ from pavp.anneal.draft import SAME_ROUTE, Draft, conclude, edit
 from pavp.anneal.menu import DELAY, TIDY, Menu
 from pavp.anneal.moves import propose
 from pavp.anneal.rerouting import reroute
-from pavp.anneal.retiming import energy, retime, tally
+from pavp.anneal.retiming import energy, retime, score_afresh
 from pavp.anneal.rng import below, chance, uniform
-from pavp.jit import NONE, Ints, Records, entry_point, inlined, kernel, record_type
+from pavp.jit import Ints, Records, entry_point, inlined, kernel, record_type
 from pavp.routing.route_book import RouteBook
 from pavp.scheduling.timetable import Timetable
 
@@ -64,9 +64,7 @@ def walk(
     draft, stretch, scores = walker.draft, stretches[0], walker.scores
     state, current, on_trial = draft.state[0], scores[CURRENT], scores[ON_TRIAL]
     cooling = (stretch.last_temperature_usd / stretch.temperature_usd) ** (1 / max(1, stretch.evaluations))
-    current.cost_usd, current.delay, current.excess_h, current.broken, current.idle = 0.0, 0.0, 0.0, 0, 0
-    for number in range(len(draft.marks)):  # afresh, so that rounding errors do not gather
-        tally(current, draft.operations[number], -NONE)
+    score_afresh(current, draft.operations, len(draft.marks))
     for evaluation in range(stretch.evaluations):
         is_start, is_possible, move = evaluation == 0 and stretch.from_genome, False, TIDY
         for _ in range(_DRAWS_PER_EVALUATION):
@@ -75,10 +73,8 @@ def walk(
                 is_possible = True
             else:
                 stretch.position = stretch.position + 1 if stretch.position + 1 < len(movers) else 0
-                move, number = (
-                    walker.move_table[below(state, len(walker.move_table))],
-                    movers[stretch.position],
-                )
+                move = walker.move_table[below(state, len(walker.move_table))]
+                number = movers[stretch.position]
                 if current.idle and chance(state, 0.3):
                     move = TIDY
                     while not draft.operations[number].idle_tanks:
@@ -104,6 +100,8 @@ def walk(
             max_energy = inf if is_start else old_energy - stretch.temperature_usd * log(1.0 - uniform(state))
             scores[ON_TRIAL] = current
             is_whole = retime(walker.timetable, draft, stretch, on_trial, max_energy)
+            if is_start:
+                score_afresh(on_trial, draft.operations, len(draft.marks))
             on_trial.excess_h = on_trial.excess_h if on_trial.broken else 0.0
             stretch.cost_change_usd += 0.0 if is_start else abs(on_trial.cost_usd - current.cost_usd)
             if is_whole and on_trial.broken == 0 and on_trial.idle == 0:

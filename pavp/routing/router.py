@@ -54,10 +54,8 @@ def _add_entry(book: RouteBook, direction: int, choice: Record, key: int) -> int
     entry = book.entries[slot]
     entry.key, entry.first_route, entry.route_count = key, header.routes, 0
     header.entries += 1
-    first_arm, tank_count = (
-        direction * header.arm_count + book.ends[choice.berth].first_arm,
-        choice.tank_count,
-    )
+    first_arm = direction * header.arm_count + book.ends[choice.berth].first_arm
+    tank_count = choice.tank_count
     unlimited = NONE  # the routes whose flow no node or bore limits, as bits
     for arm in range(63):
         if choice.arms >> arm & 1:
@@ -101,10 +99,8 @@ def _grow(book: RouteBook, direction: int, choice: Record, trunk: int, route_bit
     header, segments, lists, union = book.header[0], book.segments, book.lists, book.union
     for number in range(len(segments)):
         segments[number].in_routes &= ~route_bit
-    arm_node, tank_node = (
-        first_arm_node(header, book.ends[choice.berth], direction),
-        direction * header.node_count,
-    )
+    arm_node = first_arm_node(header, book.ends[choice.berth], direction)
+    tank_node = direction * header.node_count
     for place in range(choice.tank_count):
         book.nodes[tank_node + book.tanks[place]].feeders = 0
     size, arm, place, path, added_effort = ZERO, ZERO, ZERO, trunk, -inf
@@ -164,10 +160,8 @@ def _detour(book: RouteBook, direction: int, arm_node: int, tank: int, avoid: in
         while number != NONE:
             segment = book.segments[number]
             onward = (segment.head - offset) * _STATES + (state % _STATES | segment.instruments)
-            label, effort = (
-                labels[onward],
-                labels[state].effort + (0.0 if segment.in_routes & 1 else segment.effort),
-            )
+            label = labels[onward]
+            effort = labels[state].effort + (0.0 if segment.in_routes & 1 else segment.effort)
             if effort < label.effort and book.carries[cargo, number] and not segment.line_bits & avoid:
                 label.effort, label.segment, label.previous = effort, number, state
                 if not label.is_queued:

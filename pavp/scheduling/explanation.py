@@ -125,11 +125,9 @@ class _Account:
     def waits(self, call: QueuedCall) -> Iterator[Wait]:
         """At anchor, then alongside before each parcel, and before it sails."""
         assert call.stay is not None
-        berth, first, last = (
-            self.backlog.terminal.berth_named[call.berths[0]],
-            call.operations[0],
-            call.operations[-1],
-        )
+        berth = self.backlog.terminal.berth_named[call.berths[0]]
+        first = call.operations[0]
+        last = call.operations[-1]
         to_start = {n: [push for push in self.pushes[n] if push.hold != SAILING] for n in call.operations}
         to_moor = [
             push if push.reason < why.MOORING else push._replace(to_h=push.to_h - berth.mooring_h)

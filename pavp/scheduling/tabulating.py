@@ -177,10 +177,8 @@ def _calls(backlog: Backlog, cargoes: list[str], objective: str) -> Records:
     for number, (row, queued) in enumerate(zip(calls, backlog.all_calls, strict=True)):
         call, stay, operations = queued.call, queued.stay, queued.operations
         row["first"], row["last"], row["parallel"] = operations[0], operations[-1], call.parallel
-        row["arrival_h"], row["latest_moor_h"] = (
-            call.arrival_h,
-            call.arrival_h + backlog.parameters.max_wait_h,
-        )
+        row["arrival_h"] = call.arrival_h
+        row["latest_moor_h"] = call.arrival_h + backlog.parameters.max_wait_h
         row["earliest_moor_h"], row["earliest_start_h"] = max(call.arrival_h, 0.0, now_h), now_h
         row["earliest_unmoor_h"] = now_h if stay else -inf
         if stay or operations[0] in backlog.kept:
@@ -206,10 +204,8 @@ def _calls(backlog: Backlog, cargoes: list[str], objective: str) -> Records:
 
 
 def _write_kept(backlog: Backlog, timetable: Timetable) -> None:
-    asset_number, (pick_width, hold_width) = (
-        backlog.asset_number,
-        timetable.rules[["pick_width", "hold_width"]][0],
-    )
+    asset_number = backlog.asset_number
+    (pick_width, hold_width) = timetable.rules[["pick_width", "hold_width"]][0]
     for number, kept in backlog.kept.items():
         lines = sorted(node for node in kept.nodes if node in asset_number and node not in kept.tanks)
         held = [asset_number[asset] for asset in (kept.berth, *kept.tanks, *lines)]

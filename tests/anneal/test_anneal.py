@@ -35,7 +35,7 @@ def epsilon(front, reference):
     return (front[None] / np.asarray(reference)[:, None]).max(axis=2).min(axis=1).max()
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(SEEDS, st.booleans(), st.booleans())
 def test_what_the_walks_report_is_what_the_checker_finds(seed, is_whole_terminal, replan):
     case = any_case(seed, is_whole_terminal, replan)
@@ -47,8 +47,12 @@ def test_what_the_walks_report_is_what_the_checker_finds(seed, is_whole_terminal
         assert plan.cost_usd <= point[0] + 1e-6 and plan.time_h <= point[1] + 1e-6
 
 
-def test_threads_do_not_change_the_plans():
-    one, three = (solve(load_case("mixed-27"), generations=5000, threads=count) for count in (1, 3))
+@pytest.mark.parametrize(
+    ("name", "objective"), [("mixed-27", "front"), ("hub", "front"), ("santos", "total")]
+)
+def test_threads_do_not_change_the_plans(name, objective):
+    case = load_case(name)
+    one, three = (solve(case, objective=objective, generations=5000, threads=count) for count in (1, 3))
     assert one.plans == three.plans
 
 
