@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -93,15 +94,20 @@ def _front(members: Iterable[Individual]) -> list[Individual]:
 
 
 class _StartingFrom:
-    """An algorithm's own initialisation, with one chromosome in place of the last that it draws."""
+    """An algorithm's own initialisation, with one chromosome in place of the last that it draws.
+
+    In MOEA/D a place is a subproblem. There it takes the one that weighs time most, since first come hurries.
+    """
 
     def __init__(self, chromosome: Genes, algorithm: Algorithm) -> None:
         if not hasattr(algorithm, "initialization"):
             raise InputError(f"{type(algorithm).__name__} has no `initialization` to take start=first-come.")
         self._chromosome, self._initialization = chromosome, algorithm.initialization
+        self._place = algorithm.ref_dirs[:, 1].argmax() if isinstance(algorithm, MOEAD) else inf
 
     def do(self, *args: Any, **kwargs: Any) -> Population:
         population = self._initialization.do(*args, **kwargs)
         if any(np.array_equal(member.X, self._chromosome) for member in population):
             return population
-        return Population([*population[:-1], Individual(X=self._chromosome)])
+        population[min(self._place, len(population) - 1)] = Individual(X=self._chromosome)
+        return population

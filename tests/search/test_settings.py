@@ -16,6 +16,8 @@ from pavp.cli.app import app
 from pavp.search import PavpProblem, operators
 from pavp.search.algorithms import ALGORITHMS, search
 from pavp.search.run import Request
+from pavp.solving import first_come_first_served
+from tests.builders import tiny
 
 CASE = pavp.load_case("mixed-10")
 GENETIC = [name for name in ALGORITHMS if name not in ("anneal", "age-moea")]  # the last is slow to start
@@ -88,6 +90,23 @@ def test_the_constructed_start_is_in_the_first_population(name):
     point = pytest.approx([plan.cost_usd, plan.time_h])
     assert point in front(f"{name},start=first-come", 1)
     assert point not in front(name, 1)
+
+
+@pytest.mark.parametrize("name", ["iniida", "moead", "rvea"])
+def test_the_speed_of_the_constructed_start_is_not_lost(name):
+    case = pavp.load_case("export")
+    fastest = pavp.solve(case, f"{name},start=first-come", generations=20).plans[-1]
+    assert fastest.time_h < 1.05 * first_come_first_served(case).time_h
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "name"),
+    [*((each, "in-and-out") for each in GENETIC), ("spea2", "hub"), ("iniida", "santos")],
+)
+def test_each_algorithm_plans_a_whole_terminal(algorithm, name):
+    case = tiny(name) if name == "in-and-out" else pavp.load_case(name)
+    solution = pavp.solve(case, f"{algorithm},start=first-come,population=4", generations=2)
+    assert pavp.check(case, solution.plans[0]) == []
 
 
 @pytest.mark.parametrize("name", ["iniida", "moead"])
