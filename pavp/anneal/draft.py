@@ -37,7 +37,8 @@ STATE = record_type(
     max_arms=np.int64,
     has_lines=np.bool_,  # some arm and tank have several paths
     may_detour=np.bool_,  # and the heap may lack some
-    is_smooth=np.bool_,  # no closed hours and no stock that dwindles, so no start ever jumps
+    is_smooth=np.bool_,  # no closed hours, and no cargo that is both fed and drained: no start ever jumps
+    longest_flush_h=np.float64,
     saved_count=np.int64,
     edited_count=np.int64,
     pending_count=np.int64,
@@ -69,15 +70,14 @@ def new_draft(timetable: Timetable, backlog: Backlog) -> tuple[Timetable, Draft]
     state["pick_width"] = rules.pick_width
     state["hold_width"] = rules.hold_width
     state["max_arms"] = backlog.max_arms
-    inflows_m3h = timetable.assets["inflow_m3h"]
-    is_load = timetable.operations["is_load"][: len(timetable.choices) // 2]
-    can_dwindle = (is_load.any() and (inflows_m3h < 0).any()) or (
-        not is_load.all() and (inflows_m3h > 0).any()
-    )
-    state["is_smooth"] = len(timetable.spans) == 1 and not can_dwindle
+    tanks = backlog.terminal.tanks
+    fed = {tank.cargo for tank in tanks if tank.feed_m3h > tank.drain_m3h}
+    has_both = any(tank.cargo in fed for tank in tanks if tank.drain_m3h > tank.feed_m3h)
+    state["is_smooth"] = len(timetable.spans) == 1 and not has_both
+    state["longest_flush_h"] = timetable.changeovers["hours"].max()
     state["has_lines"] = any(heap.has_choice for heap in backlog.heaps)
     state["may_detour"] = not all(heap.is_complete for heap in backlog.heaps)
-    marks, cursors = np.zeros(len(is_load), MARK), np.arange(len(timetable.assets))
+    marks, cursors = np.zeros(len(backlog.all_parcels), MARK), np.arange(len(timetable.assets))
     shared = {name: getattr(timetable, name) for name in Draft._fields[:6]}
     return timetable, Draft(**shared, marks=marks, cursors=cursors, state=state)
 

@@ -57,7 +57,6 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
     if not _relink(draft, max_energy < inf):
         return False
     edited_left, old_excess_h = state.edited_count, score.excess_h
-    has_changeovers = timetable.rules[0].has_changeovers
     while state.pending_count:
         state.pending_count -= 1
         number = marks[state.pending_count].pending
@@ -98,7 +97,8 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
                 _tell(draft, holds[hold].after, was.end_h + change_h, operation.end_h, True)
         if is_new or sooner_h:
             for hold in range(first + 1 + choice.tank_count, first + operation.hold_count):
-                _tell(draft, holds[hold].after, was.end_h, operation.end_h, is_new or has_changeovers)
+                flush_h = state.longest_flush_h
+                _tell(draft, holds[hold].after, was.end_h + flush_h, operation.end_h + flush_h, is_new)
 
         if edited_left <= 0:
             cost_usd = score.cost_usd - state.gain_usd
@@ -160,12 +160,7 @@ def _tell(draft: Draft, hold: int, was_free_h: float, free_h: float, is_certain:
         earliest_h = draft.calls[operation.call].earliest_moor_h
         needed_h = operation.moor_h if hold == berth_hold(draft, number) else operation.start_h
         was_in_the_way = was_free_h > (needed_h - SLACK_H if state.is_smooth else earliest_h)
-        if (
-            is_certain
-            or was_in_the_way
-            or free_h > (needed_h if state.is_smooth else earliest_h)
-            or operation.excess_h
-        ):
+        if is_certain or was_in_the_way or free_h > needed_h or operation.excess_h:
             is_tank = draft.assets[draft.holds[hold].asset].inflow_m3h != 0
             gain_h = min(needed_h - earliest_h, was_free_h - free_h) if was_in_the_way or is_tank else 0.0
             _wake(draft.marks, draft.choices, state, number, gain_h, operation.cost_usd - operation.base_usd)
