@@ -1,6 +1,7 @@
 """The engine as Python uses it."""
 
 import ctypes
+import weakref
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -42,7 +43,8 @@ class Scheduler:
         self._unions: Iterator[frozenset[int]] = iter(())
         self._was_sound = True
         self._failure: BaseException | None = None
-        self._ask = _ASK(self._next_union)
+        me = weakref.proxy(self)  # or else its large arrays would outlive it, until a full collection
+        self._ask = _ASK(lambda number, said: me._next_union(number, said))
         self._segments = np.zeros((len(backlog.all_parcels), self._offsets[-1]), bool)
         self._added: list[int] = []
         warm_up("the engine", lambda: self.score([], *self.candidates(0, 0), AS_LISTED))
