@@ -10,12 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.paper.protocol import BASELINE, INIIDA, Protocol, packaged
+from pavp.io.cases.packaged import known_bound
 from pavp.io.results.plans_json import read_solution, write_solution
 from pavp.model import Plan
+from pavp.model.bound import Bound
 from pavp.model.front import knee
 from pavp.plots import plot_gantt, save
 from pavp.plots.study import Effort, draw_attainment, plot_convergence
-from pavp.plots.style import new_figure, styled
+from pavp.plots.style import INK, new_figure, styled
 from pavp.study import Study
 from pavp.study.indicators import Front
 from pavp.study.runs import Run
@@ -40,6 +42,9 @@ def save_fronts(
     for ax, letter, case in zip(panels, "abc", study.references, strict=False):
         finals = {name: [run.final.front for run in study.runs_of(case, name)] for name in study.algorithms}
         draw_attainment(ax, study, case, fronts(case) if fronts else finals)
+        _draw_bound(ax, known_bound(case))
+        ax.xaxis.set_major_formatter(lambda cost_usd, _: f"{cost_usd / 1000:,g}")
+        ax.set_xlabel(ax.get_xlabel().replace("USD", "thousand USD"))
         berths, vessels = case.split("-")
         ax.set_title(f"({letter}) {berths.capitalize()} berths, {vessels} vessels", size=9)
     _add_legend(figure, panels[-1], _TITLES)
@@ -67,9 +72,23 @@ def save_figure(picture: Axes | Figure, path: Path) -> None:
     save(picture, path.with_suffix(".pdf"))
 
 
+@styled()
 def save_gantt(protocol: Protocol, run: Run, path: Path) -> None:
     """The knee plan of a run."""
-    save_figure(plot_gantt(packaged(run.case), _knee_plan(protocol, run)), path)
+    case = packaged(run.case)
+    figure = new_figure(COLUMN_IN, 3.0 + 0.6 * len(case.terminal.berths))
+    save_figure(plot_gantt(case, _knee_plan(protocol, run), ax=figure.add_subplot()), path)
+
+
+def _draw_bound(ax: Axes, bound: Bound) -> None:
+    """The edge below which no plan lies. The frame widens to show it."""
+    if not bound.lines:
+        return
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    times_h = np.geomspace(max(bottom, top / 1000), top, 400)
+    costs_usd = np.array([bound.least_cost_usd(time_h) for time_h in times_h])
+    ax.plot(costs_usd, times_h, color=INK, linewidth=0.8, linestyle=":", label="lower bound")
+    ax.set_xlim(min(left, max(costs_usd.min() - (right - left) / 50, left - (right - left) / 4)), right)
 
 
 def _add_legend(figure: Figure, ax: Axes, titles: Mapping[str, str]) -> None:

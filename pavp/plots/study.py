@@ -185,6 +185,7 @@ def _stairs(corners: Front, far: Front) -> Front:
     """The outline of what these corners dominate, up to the point `far`."""
     if not len(corners):
         return corners
+    far = np.maximum(far, corners.max(axis=0))  # or the line would turn back into the frame
     costs, times = np.repeat(corners, 2, axis=0).T
     return np.column_stack([[*costs, far[0]], [far[1], *times]])
 
