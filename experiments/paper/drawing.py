@@ -58,7 +58,7 @@ def save_convergence(
     """A panel for each study, over its kind of effort. The last one has every algorithm."""
     figure, panels = column_of(len(studies), height_in=3.0, sharey=True)
     for ax, letter, (effort, study) in zip(panels, "ab", studies.items(), strict=False):
-        plot_convergence(study, case, over=effort, ax=ax).get_legend().remove()
+        plot_convergence(study, case, over=effort, ax=ax).legend([]).remove()
         title = f"{case}, equal {'time' if effort == 'seconds' else effort}"
         ax.set_title(f"({letter}) " * (len(studies) > 1) + title, size=9)
         ax.set_ylabel("Median hypervolume")

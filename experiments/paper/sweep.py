@@ -24,7 +24,7 @@ VALUES = {
 
 def comparisons(protocol: Protocol) -> dict[str, Comparison]:
     """One for each setting, at the evaluations of the paper's longest runs."""
-    evaluations = max(POPULATION * protocol.budget(CASE), *VALUES["population"])
+    evaluations = max(POPULATION * protocol.budget(CASE), int(max(VALUES["population"])))
     return {
         setting: Comparison([CASE], [INIIDA], protocol.study_seeds, evaluations, {setting: values})
         for setting, values in VALUES.items()
@@ -57,7 +57,7 @@ def write(protocol: Protocol) -> None:
     write_csv(every_run.drop(columns="seconds"), protocol.out / "sweep.csv")
     figure, panels = column_of(len(studies), height_in=1.7, sharey=True)
     for ax, (setting, study) in zip(panels, studies.items(), strict=True):
-        plot_sweep(study, CASE, setting, ax=ax).get_legend().remove()
+        plot_sweep(study, CASE, setting, ax=ax).legend([]).remove()
         ax.set(title="", ylabel="Hypervolume")
     panels[0].set_title(f"INIIDA on {CASE}: median and quartiles", size=9)
     save_figure(figure, protocol.out / "sweep.png")
