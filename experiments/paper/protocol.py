@@ -40,7 +40,6 @@ class Protocol:
     seeds: int = 30
     rival_seeds: int = 10
     timing_seeds: int = 3
-    timing_workers: int = 1
     equal_time_seeds: int = 5
     robustness_seeds: int = 3
     study_seeds: int = 10

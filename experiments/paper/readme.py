@@ -9,7 +9,7 @@ from scipy.stats import wilcoxon
 
 from experiments.paper import claims, head_start, library, robustness, sweep, timing, variants
 from experiments.paper.protocol import ANNEAL, BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol
-from pavp.io.cases.packaged import PACKAGED_NAMES
+from pavp.io.cases.packaged import PACKAGED_NAMES, known_bound
 from pavp.study import Study, indicators, statistics
 from pavp.study.tables import markdown_table, rank_caption, rank_cells, summary_cells, write_text
 
@@ -44,6 +44,7 @@ def text(protocol: Protocol) -> str:
         significance=statistics.SIGNIFICANCE,
         machines=protocol.archive.machines(timing.runs(protocol)),
         same_fronts=timing.same_fronts(protocol),
+        has_bounds=all(known_bound(case).lines for case in SMALL + MIXED),
         small_times=small_times,
         table6=table6,
         time_steps=markdown_table(_time_steps(protocol)),

@@ -22,8 +22,8 @@ def quality(protocol: Protocol) -> None:
 
 
 def timed(protocol: Protocol) -> None:
-    """Timed runs of each routing."""
-    make(protocol, timing.runs(protocol), protocol.timing_workers)
+    """Timed runs of each routing, one at a time."""
+    make(protocol, timing.runs(protocol), workers=1)
 
 
 def equal_time(protocol: Protocol) -> None:
@@ -46,7 +46,7 @@ def make_item(protocol: Protocol, item: Item) -> None:
     """One table or figure, and only the runs that it needs."""
     specs = item.runs(protocol)
     make(protocol, [spec for spec in specs if not spec.timed], workers=None)
-    make(protocol, [spec for spec in specs if spec.timed and not spec.time_limit_s], protocol.timing_workers)
+    make(protocol, [spec for spec in specs if spec.timed and not spec.time_limit_s], workers=1)
     make(protocol, [spec for spec in item.runs(protocol) if spec.time_limit_s], EQUAL_TIME_WORKERS)
     item.write(protocol)
 

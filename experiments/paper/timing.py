@@ -1,6 +1,7 @@
 """Table 6, and the times on small berths: real runs of each routing."""
 
 import sys
+from math import nan
 from statistics import median
 
 import numpy as np
@@ -79,7 +80,9 @@ def measured(protocol: Protocol, case: str, iterations: int) -> dict[str, float]
         "dijkstra_s": round(dijkstra_s, 3),
         "heap_s": round(heap_s, 3),
         "heap_saving_pct": round(100 * (1 - heap_s / dijkstra_s), 2),
-        "range_pct": round(100 * max((max(each) - min(each)) / median(each) for each in samples), 1),
+        "range_pct": round(100 * max((max(each) - min(each)) / median(each) for each in samples), 1)
+        if protocol.timing_seeds > 1
+        else nan,
     }
 
 
