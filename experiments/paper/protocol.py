@@ -38,9 +38,7 @@ class Protocol:
     out: Path = Path("results")
     runs: Path = Path("runs")
     seeds: int = 30
-    rival_seeds: int = 10
     timing_seeds: int = 3
-    equal_time_seeds: int = 5
     robustness_seeds: int = 3
     study_seeds: int = 10
     library_seeds: int = 3
@@ -142,9 +140,7 @@ QUICK = Protocol(
     _QUICK_OUT,
     _QUICK_OUT / "runs",
     seeds=4,
-    rival_seeds=4,
     timing_seeds=1,
-    equal_time_seeds=4,
     robustness_seeds=2,
     study_seeds=4,
     library_seeds=1,
@@ -155,8 +151,6 @@ QUICK = Protocol(
 TOKEN = replace(
     QUICK,
     seeds=1,
-    rival_seeds=1,
-    equal_time_seeds=1,
     robustness_seeds=1,
     study_seeds=1,
     shrink=500,

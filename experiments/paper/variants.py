@@ -10,13 +10,10 @@ from experiments.paper.drawing import save_convergence, save_fronts
 from experiments.paper.protocol import (
     ANNEAL,
     BASELINE,
-    CONTROL,
-    HEAP_TWIN,
     INIIDA,
     MIXED,
     SMALL,
     Protocol,
-    as_run,
     packaged,
 )
 from pavp.study import Study
@@ -28,13 +25,8 @@ _SHORTEST_S = 0.01
 
 
 def runs(protocol: Protocol) -> list[RunSpec]:
-    """At equal evaluations. The algorithms that no claim or figure of fronts rests on have fewer seeds."""
-    foremost = {HEAP_TWIN[BASELINE], INIIDA, CONTROL, ANNEAL}
-    return [
-        spec
-        for spec in protocol.quality_runs(SMALL + MIXED, protocol.algorithms)
-        if spec.seed <= protocol.rival_seeds or as_run(spec).algorithm in foremost
-    ]
+    """At equal evaluations."""
+    return protocol.quality_runs(SMALL + MIXED, protocol.algorithms)
 
 
 def all_runs(protocol: Protocol) -> list[RunSpec]:
@@ -61,7 +53,7 @@ def equal_time_runs(
     return [
         RunSpec(packaged(case), algorithm, seed, time_limit_s=limit_s, timed=True)
         for algorithm in algorithms or protocol.algorithms
-        for seed in range(1, (seeds or protocol.equal_time_seeds) + 1)
+        for seed in range(1, (seeds or protocol.seeds) + 1)
     ]
 
 
