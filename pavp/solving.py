@@ -76,7 +76,9 @@ def solve(
     chosen = find_algorithm(algorithm).with_settings(settings or {})
     if case.kept and len(case.kept) == len(case.parcels):
         run = RunRecord(chosen.label, seed, generations, time_limit_s, evaluations=0, seconds=0.0)
-        solution = Solution(case, (_checked(case, first_come_schedule(case).plan()),), run)
+        if not (kept := first_come_first_served(case)):
+            raise NoFeasiblePlanError(*first_come_schedule(case).misfits())
+        solution = Solution(case, (kept,), run)
         return bounder.bounded(solution, plans) if bounder else solution
 
     result = chosen.run(searched, request)

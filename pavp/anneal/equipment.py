@@ -6,8 +6,9 @@ from pavp.anneal.draft import Draft, berth_hold, seek
 from pavp.anneal.menu import Menu
 from pavp.anneal.rng import below, chance, fraction, low_below, uniform
 from pavp.jit import NONE, ZERO, Record, Records, inlined, kernel
+from pavp.routing.service import SLACK_M3
 from pavp.routing.tracing import count_bits
-from pavp.scheduling.stock import SLACK_M3, level_m3
+from pavp.scheduling.stock import level_m3
 
 
 @inlined

@@ -91,7 +91,7 @@ def move_frequencies(backlog: Backlog, menu: Menu) -> Floats:
         TANKS: 12 * has_tanks,
         SHARES: 2 * (has_tanks and has_others),
         LINE: 4 * has_lines or 1e-9,  # so that there is always one
-        DELAY: 1 * (has_flows and has_tanks and has_others),
+        DELAY: 1 * (has_flows and has_others),
         EXCHANGE: 3 * (has_tanks and has_others),
         CHAIN: 2 * (has_tanks and has_others),
         BERTH: 6 * has_berths,

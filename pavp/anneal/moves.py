@@ -15,8 +15,8 @@ from pavp.anneal.draft import (
 )
 from pavp.anneal.equipment import change_arms, change_shares, change_tanks, draw_tank, drop_idle_tanks, mend
 from pavp.anneal.menu import Menu
-from pavp.anneal.ordering import GAP_H, draw_berth, draw_partner, lift_call, seat, shift_past
-from pavp.anneal.rng import below, chance, fraction, uniform
+from pavp.anneal.ordering import GAP_H, change_delay, draw_berth, draw_partner, lift_call, seat, shift_past
+from pavp.anneal.rng import below, chance, uniform
 from pavp.anneal.trades import exchange_tanks, pass_tanks_on, trade_tanks
 from pavp.jit import NONE, Record, inlined
 
@@ -54,9 +54,7 @@ def propose(draft: Draft, menu: Menu, move: int, number: int, prices: Record) ->
     elif move == moves.TIDY:
         is_possible = drop_idle_tanks(draft, number)
     elif move == moves.DELAY:
-        is_delayed = choice.not_before_h > -inf and chance(rng, 0.7)
-        is_possible = is_delayed or choice.tank_count > 1  # waiting helps only by changing the shares
-        choice.not_before_h = -inf if is_delayed else operation.start_h + fraction(rng) * operation.duration_h
+        is_possible = change_delay(draft, number)
     elif move == moves.LINE:
         kind = uniform(rng)
         marks[number].route_wish = (

@@ -5,7 +5,7 @@ from math import inf
 from pavp.anneal.draft import LIKE_ROUTE, Draft, berth_hold, edit, seek
 from pavp.anneal.equipment import cheapest_arms
 from pavp.anneal.menu import Menu
-from pavp.anneal.rng import below, chance, low_below
+from pavp.anneal.rng import below, chance, fraction, low_below, uniform
 from pavp.jit import NONE, ZERO, inlined, kernel
 from pavp.routing.tracing import count_bits
 
@@ -54,6 +54,28 @@ def shift_past(draft: Draft, number: int, other: int) -> None:
         edit(draft, number)
         choices[number].rank_h, choices[number].not_before_h = rank_h, -inf
         number, rank_h = number + step, rank_h + step * GAP_H
+
+
+@inlined
+def change_delay(draft: Draft, number: int) -> bool:
+    """Drop an operation's delay, or give it one where that can help.
+
+    Waiting changes the shares of several tanks. It can also keep a tank's own flow from taking away the
+    cargo, or the room, that this operation leaves for the next.
+    """
+    rng, choice, operation = draft.state[0], draft.choices[number], draft.operations[number]
+    if choice.not_before_h > -inf and chance(rng, 0.7):
+        choice.not_before_h = -inf
+        return True
+    choice.not_before_h = operation.start_h + fraction(rng) * operation.duration_h
+    first = berth_hold(draft, number) + 1
+    for hold in draft.holds[first : first + choice.tank_count]:
+        follower = draft.operations[draft.holds[hold.after].operation]
+        if follower.unplaced_h and follower.is_load != operation.is_load:
+            spare_h = follower.start_h - hold.rests_until_h
+            choice.not_before_h = operation.start_h + spare_h * min(1.0, 2 * uniform(rng))
+            return spare_h > 0
+    return choice.tank_count > 1
 
 
 @kernel

@@ -58,7 +58,6 @@ def flushes_by_operation(terminal: Terminal, plan: Plan) -> dict[Operation, list
 
 
 @lru_cache(maxsize=20_000)  # the plans of a front share most of their routes
-@lru_cache(maxsize=20_000)
 def _lineup(handle: TerminalHandle, pipes: Pipes) -> ValveLineup:
     terminal, route = handle.terminal, flow_order(pipes)
     on_route, used, neighbours, kind_of = set(route), set(pipes), _neighbours(handle), terminal.kind_of

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from pavp.jit import NONE, ZERO, Record, Records, inlined, kernel
+from pavp.jit import NONE, ZERO, Ints, Record, Records, inlined, kernel
 from pavp.routing.network import ALL_INSTRUMENTS
 from pavp.routing.route_book import MAX_ROUTES, RouteBook
 from pavp.routing.tracing import insert_in_order, make_room, record_route, trace
@@ -71,8 +71,8 @@ def _add_entry(book: RouteBook, direction: int, choice: Record, key: int) -> int
                         size = _grow(book, direction, choice, trunk, 1 << entry.route_count)
                         if size:
                             route = book.routes[record_route(book, size, choice.arms)]
-                            if _is_known(book.routes, entry, route):
-                                header.routes -= 1
+                            if _is_known(book.routes, lists, entry, route):
+                                header.routes, header.items = header.routes - 1, route.first_segment
                             else:
                                 unlimited ^= (route.max_m3h < inf) << entry.route_count
                                 entry.route_count += 1
@@ -83,9 +83,14 @@ def _add_entry(book: RouteBook, direction: int, choice: Record, key: int) -> int
 
 
 @inlined
-def _is_known(routes: Records, entry: Record, route: Record) -> bool:
-    for number in range(entry.first_route, entry.first_route + entry.route_count):
-        if routes[number].segment_sum == route.segment_sum and routes[number].length_m == route.length_m:
+def _is_known(routes: Records, lists: Ints, entry: Record, route: Record) -> bool:
+    """Whether the entry already has a route with the very same segments."""
+    size = route.first_line - route.first_segment
+    for known in routes[entry.first_route : entry.first_route + entry.route_count]:
+        is_same = known.first_line - known.first_segment == size
+        for step in range(size if is_same else 0):
+            is_same = is_same and lists[known.first_segment + step] == lists[route.first_segment + step]
+        if is_same:
             return True
     return False
 

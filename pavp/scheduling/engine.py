@@ -6,7 +6,7 @@ from pavp.jit import Record, Records, inlined
 from pavp.model import equations
 from pavp.routing.tracing import count_bits
 from pavp.scheduling import timetable as why
-from pavp.scheduling.spans import beyond_h, first_gap_h, next_span
+from pavp.scheduling.spans import beyond_h, first_gap_h, is_out, next_span
 from pavp.scheduling.stock import first_stock_h, share_out
 from pavp.scheduling.timetable import NO_SPANS, SAILING, SLACK_H, Timetable, first_hold
 
@@ -176,6 +176,10 @@ def _settle(timetable: Timetable, number: int) -> None:
     if operation.is_kept:  # what has happened is no fault of the plan
         operation.late_h = operation.overwait_h = operation.closed_h = 0.0
         operation.rewind_h = inf
+        if number == call.last and not call.is_gone:  # but it has yet to leave
+            is_caught = is_out(timetable.spans, berth, operation.end_h, operation.frees_berth_h)
+            operation.closed_h = _stranded_h(timetable, number)
+            operation.closed_h += is_caught * (operation.frees_berth_h - operation.end_h)
     operation.excess_h = operation.late_h + operation.overwait_h + operation.unplaced_h + operation.closed_h
     operation.excess_h += operation.unrouted
 

@@ -7,17 +7,19 @@ from math import inf
 import networkx as nx
 
 from pavp.model import Berth, Call, Case, Parcel, Terminal
-from pavp.model.parameters import TOLERANCE_H
+from pavp.model.case import call_key
 from pavp.model.plan import DISCHARGE, LOAD
 from pavp.routing.heap import heap_of
 from pavp.routing.service import SLACK_M3, Service, opening_m3, recovers
 from pavp.scheduling.closures import low_water_spans
+from pavp.scheduling.timetable import SLACK_H
 
 
 def service_faults(case: Case) -> list[str]:
     """A message for each parcel that no plan could serve, with the reason."""
     service = Service(case.terminal, case.parcels)
     kept, _ = case.match(case.kept)
+    alongside = {call_key(stay): {stay.berth} for stay in case.kept_stays if stay.berth}
     faults, servable = [], []
     for call in case.calls:
         parcels = [case.parcels[row] for row in call.parcels if row not in kept]
@@ -29,6 +31,7 @@ def service_faults(case: Case) -> list[str]:
                 faults += [f"{parcel.label}: {reason}." for reason in _reasons(service, parcel)]
         if berths and all(berths):
             common = set.intersection(*berths, *({kept[row].berth} for row in call.parcels if row in kept))
+            common &= alongside.get(call_key(call), common)
             if not common:
                 faults.append(
                     f"{parcels[0].label}: a call stays at one berth, but none serves all its parcels."
@@ -43,7 +46,7 @@ def afloat_at(terminal: Terminal, call: Call, berths: Iterable[str]) -> list[str
 
     def done_h(berth: Berth, draught_m: float, hour: float, duration_h: float) -> float:
         for from_h, to_h in low_water_spans(terminal, berth, draught_m):
-            if from_h < hour + duration_h - TOLERANCE_H and hour < to_h:
+            if from_h < hour + duration_h - SLACK_H and hour < to_h:
                 hour = to_h
         return hour + duration_h
 

@@ -6,8 +6,7 @@ Each function takes an operation's holds on its tanks, from `first` up to `end`.
 from math import inf
 
 from pavp.jit import Record, Records, inlined
-
-SLACK_M3 = 1e-6
+from pavp.routing.service import SLACK_M3
 
 
 @inlined

@@ -16,8 +16,9 @@ from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.closures import Span, low_water_spans, outage_spans
 from pavp.scheduling.timetable import CARGO_BITS, NO_SPANS, Timetable
 
-_TIE_USD_PER_H = 1e-6  # so that of two plans with the same total, the sooner wins
+_TIE_USD_PER_H = 1e-4  # so that of two plans with the same total, the sooner wins
 _LONG_AGO_H = -1e9
+_MOST_AHEAD_H = 10 * 8766.0  # outages that repeat are listed for ten years after the last known hour, at most
 
 
 def tabulate(backlog: Backlog, objective: str = "front", log_size: int = 0) -> Timetable:
@@ -91,19 +92,22 @@ def _horizon_h(backlog: Backlog) -> float:
     pause_h = 3 * period_h + backlog.parameters.preparation_h + max(tank.settle_h for tank in terminal.tanks)
     pause_h += max(berth.mooring_h + berth.unmooring_h for berth in terminal.berths)
     pause_h += max((changeover.hours for changeover in terminal.changeovers), default=0.0)
+    limits_m3h = [segment.max_m3h for heap in backlog.heaps for segment in heap.network.segments]
+    tightest_m3h = min(*limits_m3h, *(berth.max_m3h for berth in terminal.berths), inf)
 
     def longest_h(parcel: Parcel) -> float:
         tanks = map(terminal.tank_named.__getitem__, backlog.service.allowed_tanks(parcel))
         flows_m3h = [abs(tank.feed_m3h - tank.drain_m3h) for tank in tanks if recovers(tank, parcel.is_load)]
         pumping_h = parcel.volume_m3 / min(parcel.pump_efficiency * parcel.pump_m3h, parcel.max_m3h)
-        return pause_h + 4 * pumping_h + parcel.volume_m3 / min(flows_m3h, default=inf)
+        return (
+            pause_h + 4 * pumping_h + parcel.volume_m3 * (1 / tightest_m3h + 1 / min(flows_m3h, default=inf))
+        )
 
     hours = [0.0, backlog.case.now_h, *(parcel.arrival_h for parcel in backlog.all_parcels)]
     hours += [outage.end_h for outage in outages if outage.end_h < inf]
-    hours += [operation.end_h for operation in backlog.kept.values()] + [
-        each.time_h for each in terminal.tides[-1:]
-    ]
-    return max(hours) + sum(map(longest_h, backlog.all_parcels))
+    hours += [operation.end_h for operation in backlog.kept.values()]
+    hours += [point.time_h for point in terminal.tides[-1:]]
+    return max(hours) + min(sum(map(longest_h, backlog.all_parcels)), _MOST_AHEAD_H)
 
 
 def _assets(backlog: Backlog, spans: _SpanLists) -> Records:

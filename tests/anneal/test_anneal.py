@@ -1,5 +1,6 @@
 from dataclasses import replace
 from math import inf
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from pavp import InputError, NoFeasiblePlanError, check, load_case, solve
 from pavp.anneal import cooling
+from pavp.anneal.decoding import decode
 from pavp.anneal.front import Front
 from pavp.anneal.menu import TALLY, move_table
 from pavp.io.cases.packaged import best_known_front
@@ -39,12 +41,13 @@ def epsilon(front, reference):
 @given(SEEDS, st.booleans(), st.booleans())
 def test_what_the_walks_report_is_what_the_checker_finds(seed, is_whole_terminal, replan):
     case = any_case(seed, is_whole_terminal, replan)
-    result = search(case, "anneal", Request(generations=500))
+    with patch("pavp.anneal.sweep.decode_promptly", decode):  # which may improve on what the walk had
+        result = search(case, "anneal", Request(generations=500))
+        plans = [result.plan(row) for row in range(len(result.final.front))]
     assert len(result.final.front) or result.misfits
-    for row, point in enumerate(result.final.front):
-        plan = result.plan(row)
+    for plan, point in zip(plans, result.final.front, strict=True):
         assert check(case, plan) == []
-        assert plan.cost_usd <= point[0] + 1e-6 and plan.time_h <= point[1] + 1e-6
+        assert (plan.cost_usd, plan.time_h) == pytest.approx(point, rel=1e-9)
 
 
 @pytest.mark.parametrize(
