@@ -19,9 +19,7 @@ def outage_spans(terminal: Terminal, asset: str, until_h: float, stops: str = "a
     spans = []
     for outage in terminal.outages:
         if outage.asset == asset and outage.stops == stops:
-            if outage.end_h - outage.start_h > outage.every_h:
-                spans.append((outage.start_h, inf))
-            elif outage.every_h < inf:
+            if outage.every_h < inf:
                 first = max(0, int(-outage.end_h // outage.every_h))
                 end = max(first + 1, ceil((until_h - outage.start_h) / outage.every_h))
                 shifts_h = (count * outage.every_h for count in range(first, end))
