@@ -98,7 +98,7 @@ def _replay(backlog: Backlog) -> Timetable:
 class _Account:
     def __init__(self, backlog: Backlog, timetable: Timetable, now_h: float) -> None:
         self.backlog, self.timetable, self.now_h = backlog, timetable, now_h
-        self.pushes = defaultdict(list)
+        self.pushes = defaultdict[int, list[_Push]](list)
         self.holds = timetable.holds[["before", "operation"]].tolist()
         for number, reason, hold, from_h, to_h in timetable.pushes[
             : timetable.rules[0]["push_count"]
