@@ -1,6 +1,5 @@
 """The changes that a walk tries."""
 
-
 from pavp.anneal import menu as moves
 from pavp.anneal.draft import (
     DETOUR,
