@@ -18,6 +18,7 @@ from threading import Event
 import loky
 
 from experiments.benchmarks import dbap, tidal
+from experiments.benchmarks.works import BOUNDS_H
 from pavp import load_case, solve
 from pavp.bounds.bounding import find_bound, start_clock
 from pavp.bounds.problem import Tariff
@@ -38,18 +39,6 @@ GROUPS = {
     "shapes": (60, "median 10 %, most 25 %"),
     "large": (120, "10 %, under 2 GB"),
     "berths": (60, "1 % from the published value"),
-}
-# Optima, or for Kramer's instances the best lower bounds known, of the sum of the hours in port.
-KNOWN_H = {
-    **{f"cordeau-60x13-{n}": hours for n, hours in enumerate((1409, 1368, 1376, 1359, 1344), 1)},
-    "kramer-f200x15-01": 12603,
-    "kramer-f200x15-02": 10318,
-    "kramer-f200x15-05": 18158,
-    "kramer-f250x20-01": 15633,
-    "kramer-f250x20-06": 20060,
-    "32_2_Unit_Noon_16_1": 1765,
-    "32_2_Unit_Uniform_16_1": 1436,
-    "32_2_Unit_Uniform_5_1": 697,
 }
 
 
@@ -87,7 +76,7 @@ def jobs(folders: Sequence[Path]) -> Iterator[Job]:
     yield from (Job(group, name) for group, its in names.items() for name in its)
     for folder in folders:
         yield from (
-            Job("berths", path.stem, path) for path in sorted(folder.iterdir()) if path.stem in KNOWN_H
+            Job("berths", path.stem, path) for path in sorted(folder.iterdir()) if path.stem in BOUNDS_H
         )
 
 
@@ -121,7 +110,7 @@ def gaps(job: Job, result: dict) -> list[float]:
     lines, points = [line for line in result["lines"] if line["usd_per_h"] >= 100], result["points"]
     if job.group == "berths":  # every plan costs the same
         hours = max((line["total_usd"] - points[0][0]) / line["usd_per_h"] for line in lines)
-        return [gap(KNOWN_H[job.name], hours)]
+        return [gap(BOUNDS_H[job.name], hours)]
     if job.group == "fronts":
         points = [*points, *packaged.best_known_front(job.name).tolist()]
         return [gap(min(c + line["usd_per_h"] * t for c, t in points), line["total_usd"]) for line in lines]
