@@ -38,6 +38,7 @@ class Protocol:
     out: Path = Path("results")
     runs: Path = Path("runs")
     seeds: int = 30
+    rival_seeds: int = 10  # of algorithms that no claim speaks of, and of every algorithm at equal time
     timing_seeds: int = 3
     robustness_seeds: int = 3
     study_seeds: int = 10
@@ -140,6 +141,7 @@ QUICK = Protocol(
     _QUICK_OUT,
     _QUICK_OUT / "runs",
     seeds=4,
+    rival_seeds=4,
     timing_seeds=1,
     robustness_seeds=2,
     study_seeds=4,
@@ -151,6 +153,7 @@ QUICK = Protocol(
 TOKEN = replace(
     QUICK,
     seeds=1,
+    rival_seeds=1,
     robustness_seeds=1,
     study_seeds=1,
     shrink=500,

@@ -10,6 +10,8 @@ from experiments.paper.drawing import save_convergence, save_fronts
 from experiments.paper.protocol import (
     ANNEAL,
     BASELINE,
+    CONTROL,
+    HEAP_TWIN,
     INIIDA,
     MIXED,
     SMALL,
@@ -21,12 +23,17 @@ from pavp.study.runs import RunSpec
 from pavp.study.tables import write_csv
 
 CONVERGENCE_CASE = "mixed-42"
+_IN_FULL = {INIIDA, CONTROL, ANNEAL, *HEAP_TWIN, *HEAP_TWIN.values()}  # the claims and figures need these
 _SHORTEST_S = 0.01
 
 
 def runs(protocol: Protocol) -> list[RunSpec]:
     """At equal evaluations."""
-    return protocol.quality_runs(SMALL + MIXED, protocol.algorithms)
+    return [
+        spec
+        for spec in protocol.quality_runs(SMALL + MIXED, protocol.algorithms)
+        if spec.algorithm in _IN_FULL or spec.seed <= protocol.rival_seeds
+    ]
 
 
 def all_runs(protocol: Protocol) -> list[RunSpec]:
@@ -53,7 +60,7 @@ def equal_time_runs(
     return [
         RunSpec(packaged(case), algorithm, seed, time_limit_s=limit_s, timed=True)
         for algorithm in algorithms or protocol.algorithms
-        for seed in range(1, (seeds or protocol.seeds) + 1)
+        for seed in range(1, (seeds or protocol.rival_seeds) + 1)
     ]
 
 
