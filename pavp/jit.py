@@ -35,6 +35,7 @@ _KERNEL_SOURCES = (
     "routing/*.py",
     "scheduling/*.py",
     "anneal/*.py",
+    "bounds/kernel/*.py",
 )
 
 

@@ -8,19 +8,19 @@ from math import ceil, floor, inf, log2, sqrt
 
 import numpy as np
 
-from pavp.bounds.kernel import serve_calls
-from pavp.bounds.problem import SLACK_M3, OpenCall, Problem, Tariff
+from pavp.bounds.kernel.stays import serve_calls
+from pavp.bounds.problem import OpenCall, Problem, Tariff
+from pavp.bounds.stock_limits import StockLimits
 from pavp.bounds.tables import Layout
 from pavp.jit import Floats, warm_up
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 
 _CELLS_PER_OPERATION = 8  # at first
 _HALVINGS = 4  # of the cells
-_COARSE_ROUNDS = 150  # on each grid but the last
+_COARSE_ROUNDS = 300  # on each grid but the last
 _FIRST_PACE, _LEAST_PACE, _COARSE_PACE = 0.1, 7e-5, 0.002  # a step, as a share of Polyak's
 _PATIENCE = 15  # rounds with no gain, before the pace slackens
 _FIRST_BLEND, _LEAST_BLEND = 0.1, 0.02  # the newest round's share in the direction
-_WINDOW_GROWTH, _WINDOW_OVERLAP, _WINDOW_WEIGHT, _WPOW = 1.5, 4, 1.0, 0.5
 _MOST_PRICES = 1_000_000  # cells times assets
 
 
@@ -35,75 +35,6 @@ def compile_kernel() -> None:
     )
     problem = Problem(Case(terminal, (Parcel("vessel", 0.0, 1.0, "oil", 1.0, 1.0),)))
     warm_up("the bound", lambda: PriceSearch(problem, problem.calls, Tariff((0.0,), (0.0,)), 0.0, 0.0))
-
-
-class StockLimits:
-    """Within a window of time, operations take no more room or cargo than a tank had and gained meanwhile.
-
-    A tank gains from operations in the other direction, and from its own flow while nothing holds it.
-    """
-
-    def __init__(self, layout: Layout, cell_h: float, last: int, typical_h: float) -> None:
-        self._coarsest_h, self._tanks = cell_h, len(layout.stocks)
-        spans = [(0, end) for end in range(1, last + 1)]
-        length = max(1.0, typical_h / cell_h / 2)
-        while length < last:
-            starts = range(1, last - round(length) + 1, max(1, int(length / _WINDOW_OVERLAP)))
-            spans += [(start, start + round(length)) for start in starts]
-            length = max(length + 1, length * _WINDOW_GROWTH)
-        starts, ends = np.array([*spans, (0, last + 1)]).T
-        hours, rows = cell_h * (ends - starts), []
-        volume_m3 = layout.tables.steps["volume_m3"].mean()
-        for tank, stock in enumerate(layout.stocks):
-            for is_load in (False, True):
-                if not layout.is_limited(stock, is_load):
-                    continue
-                gain_m3h = stock.gain_m3h(is_load)
-                had_m3 = np.where(starts == 0, stock.spare_m3(is_load), stock.tank.capacity_m3)
-                kept_h = np.where(starts == 0, max(0.0, stock.flows_from_h - stock.tank.settle_h), 0.0)
-                slack_m3 = SLACK_M3 * (
-                    2 * len(layout.problem.case.parcels) if stock.providers(is_load) else 1
-                )
-                limit_m3 = had_m3 + slack_m3 + gain_m3h * np.maximum(0.0, hours - kept_h)
-                # Where nothing is ever gained, the window of all time says everything; otherwise nothing.
-                keep = ends <= last if gain_m3h else (ends > last) | bool(stock.providers(is_load))
-                unit_m3 = (
-                    min(volume_m3, stock.tank.capacity_m3) * (1 + hours / typical_h) ** _WPOW / _WINDOW_WEIGHT
-                )
-                if not gain_m3h and not stock.providers(is_load):
-                    unit_m3[:] = min(volume_m3, stock.tank.capacity_m3)
-                row = np.broadcast_arrays(tank, 1 - 2 * is_load, gain_m3h, starts, ends, limit_m3, unit_m3)
-                rows.append(np.array(row)[:, keep])
-        columns = np.concatenate([np.empty((7, 0)), *rows], axis=1)
-        self._tank, self._start, self._end = columns[[0, 3, 4]].astype(np.int64)
-        self._sign, self._gain_m3h, self._limit_m3 = columns[[1, 2, 5]] / columns[6]
-        self.count = columns.shape[1]
-
-    def fit(self, cell_h: float, last: int) -> None:
-        """Place the windows on a grid."""
-        factor, self._shape = round(self._coarsest_h / cell_h), (last + 2, self._tanks)
-        self._from = self._start * factor * self._tanks + self._tank
-        self._to = np.minimum(self._end * factor, last + 1) * self._tanks + self._tank
-        self._gain_m3 = self._gain_m3h * cell_h
-
-    def prices(self, multipliers: Floats) -> tuple[Floats, Floats, float]:
-        """By cell and tank, the price of a m³ received and of a cell's pause; and the worth of the limits."""
-        active = np.flatnonzero(multipliers)
-        weights, size = multipliers[active], self._shape[0] * self._shape[1]
-        places = np.concatenate([self._from[active], self._to[active]])
-        usd_per_m3, pause_usd = (
-            np.bincount(places, np.concatenate([each, -each]), size).reshape(self._shape).cumsum(axis=0)[:-1]
-            for each in (weights * self._sign[active], weights * self._gain_m3[active])
-        )
-        return usd_per_m3, np.maximum(pause_usd, 0.0), float(np.sum(weights * self._limit_m3[active]))
-
-    def excess(self, received_m3: Floats, paused: Floats) -> Floats:
-        """By how much each limit is passed."""
-        received_m3, paused = (
-            np.vstack([0 * each[0], each.cumsum(axis=0)]).ravel() for each in (received_m3, paused)
-        )
-        taken_m3 = self._sign * (received_m3[self._to] - received_m3[self._from])
-        return taken_m3 + self._gain_m3 * (paused[self._to] - paused[self._from]) - self._limit_m3
 
 
 class PriceSearch:
@@ -134,7 +65,7 @@ class PriceSearch:
 
     def _begin(self, cell_h: float, last: int) -> None:
         self._grid, self._holds = self.layout.grid(cell_h, last), last * len(self.layout.assets)
-        self._limits.fit(cell_h, last)
+        self._limits.fit(self._grid)
         self._unit = sqrt(cell_h / self._typical_h)  # so that a step is of one size on any grid
         self._centre_usd, excess = self._evaluate(self._centre)
         self.values_usd = self.layout.tables.calls["usd"].copy()
@@ -150,17 +81,16 @@ class PriceSearch:
         hold_usd = self._unit * multipliers[: self._holds].reshape(grid.last, -1)
         np.cumsum(hold_usd, axis=0, out=grid.hold_usd[1:-1])
         grid.hold_usd[-1] = grid.hold_usd[-2]
-        grid.usd_per_m3[:], pause_usd, stock_usd = self._limits.prices(multipliers[self._holds :])
-        np.cumsum(pause_usd, axis=0, out=grid.pause_usd[1:])
+        stock_usd = self._limits.set_prices(multipliers[self._holds :])
         for (network, is_load), row in self.layout.networks.items():
             prices = grid.usd_per_m3[:, [self.layout.assets[tank] for tank in network.tanks]]
             grid.least_usd_per_m3[row, :-1] = -prices.max(axis=1) if is_load else prices.min(axis=1)
         grid.least_usd_per_m3[:, -1] = grid.least_usd_per_m3[:, :-1].min(axis=1)
-        for used in (grid.held, grid.paused, grid.received_m3):
+        for used in (grid.held, grid.paused, grid.received_m3, grid.ahead_m3, grid.behind_m3):
             used[:] = 0.0
         serve_calls(tables, grid, 0, len(tables.calls))
         crowding = self._unit * (grid.held[:-2].cumsum(axis=0) - 1.0)
-        overdraft = self._limits.excess(grid.received_m3, grid.paused[:-1].cumsum(axis=0))
+        overdraft = self._limits.excess()
         usd = float(tables.calls["usd"].sum() - grid.hold_usd[-1].sum() - stock_usd)
         return usd, np.concatenate([crowding.ravel(), overdraft])
 

@@ -132,6 +132,17 @@ class Stock(NamedTuple):
         """How fast the tank's own flow makes room, or for a load cargo."""
         return max(0.0, (self.tank.feed_m3h - self.tank.drain_m3h) * (1 if is_load else -1))
 
+    @property
+    def recovery_m3h(self) -> float:
+        """If only its own flow makes up for operations, the most that it does for each hour between two.
+
+        After a receipt it first settles, and then drains a tankful at most. Zero for any other tank.
+        """
+        if not self.receivers:
+            return self.gain_m3h(is_load=True)
+        drain_m3h = 0.0 if self.loaders else self.gain_m3h(is_load=False)
+        return drain_m3h / (1 + drain_m3h * self.tank.settle_h / (self.tank.capacity_m3 + SLACK_M3))
+
     def spare_m3(self, is_load: bool) -> float:
         """Its room, or for a load its cargo."""
         return max(0.0, self.level_m3 if is_load else self.tank.capacity_m3 - self.level_m3)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from pavp.bounds import kernel
+from pavp.bounds.kernel import records
 from pavp.bounds.modes import Mode, Onward
 from pavp.bounds.network import State
 from pavp.bounds.problem import SLACK_H, SLACK_M3, Berthing, OpenCall, Problem, Stock, Tariff
@@ -32,21 +32,22 @@ class Layout:
         self.stocks = [problem.stocks[tank] for tank in tanks]
         self.assets = {tank: number for number, tank in enumerate(tanks)}
         self._moves: dict[tuple[Berth, float, bool] | None, int] = {None: 0}
-        self._rows: dict[str, list[Any]] = {name: [] for name in kernel.Tables._fields}
+        self._rows: dict[str, list[Any]] = {name: [] for name in records.Tables._fields}
         self._stops_of = cache(self._add_stops)
         for call in calls:
             self._add_call(call)
         rows, most = self._rows, max(len(network.tanks) for network, _ in self.networks) + 1
-        self.tables = kernel.Tables(
-            _records(kernel.CALL, rows["calls"]),
-            _records(kernel.BERTHING, rows["berthings"]),
-            _records(kernel.STEP, rows["steps"]),
-            _records(kernel.MODE, rows["modes"]),
+        self.tables = records.Tables(
+            _records(records.CALL, rows["calls"]),
+            _records(records.BERTHING, rows["berthings"]),
+            _records(records.STEP, rows["steps"]),
+            _records(records.MODE, rows["modes"]),
             np.array(rows["held"], np.int64),
-            _records(kernel.STOP, rows["stops"]),
-            _records(kernel.LINK, rows["links"]),
-            np.zeros(most, kernel.OFFER),
-            np.zeros(most, kernel.PICK),
+            _records(records.STOP, rows["stops"]),
+            _records(records.LINK, rows["links"]),
+            np.zeros(most, records.OFFER),
+            np.zeros(most, records.PICK),
+            np.zeros((most, records.PIECES), records.PIECE),
         )
         rows.clear()
 
@@ -159,7 +160,7 @@ class Layout:
         numbers = {call.number for call in self.calls}
         return stock.providers(is_load) <= numbers and not numbers.isdisjoint(stock.providers(not is_load))
 
-    def grid(self, cell_h: float, last: int) -> kernel.Grid:
+    def grid(self, cell_h: float, last: int) -> records.Grid:
         """A grid on which nothing has a price yet."""
         starts_h, tanks = cell_h * np.arange(last + 1), len(self.stocks)
         closed = np.zeros((last + 2, len(self.assets)), np.int64)
@@ -176,12 +177,14 @@ class Layout:
         ends_h = np.append(starts_h[1:], inf)
         spare_m3 = [[stock.most_m3(is_load, ends_h) for stock in self.stocks] for is_load in (False, True)]
         steps = max(len(call.parcels) for call in self.calls)
-        return kernel.Grid(
+        return records.Grid(
             cell_h,
             last,
             closed.cumsum(axis=0),
             open_h,
             np.ascontiguousarray(np.transpose(spare_m3, (0, 2, 1))),
+            recovery_m3=cell_h * np.array([stock.recovery_m3h for stock in self.stocks]),
+            edges=np.zeros((tanks, last + 2), records.EDGE),
             hold_usd=np.zeros(closed.shape),
             pause_usd=np.zeros((last + 2, tanks)),
             usd_per_m3=np.zeros((last + 1, tanks)),
@@ -189,8 +192,10 @@ class Layout:
             held=np.zeros(closed.shape),
             paused=np.zeros((last + 2, tanks)),
             received_m3=np.zeros((last + 1, tanks)),
-            labels=np.zeros((steps + 1, last + 1), kernel.LABEL),
-            best=np.zeros(steps + 2, kernel.LABEL),
+            ahead_m3=np.zeros((last + 2, tanks)),
+            behind_m3=np.zeros((last + 2, tanks)),
+            labels=np.zeros((steps + 1, last + 1), records.LABEL),
+            best=np.zeros(steps + 2, records.LABEL),
         )
 
 
@@ -208,7 +213,7 @@ def _nearest(onward: Onward, source: State, ends: set[str]) -> dict[State, float
 
 
 def _records(kind: np.dtype[np.void], rows: Sequence[dict[str, float]]) -> Records:
-    records = np.zeros(len(rows), kind)
+    table = np.zeros(len(rows), kind)
     for name in rows[0] if rows else ():
-        records[name] = [row[name] for row in rows]
-    return records
+        table[name] = [row[name] for row in rows]
+    return table

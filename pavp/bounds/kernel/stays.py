@@ -1,86 +1,10 @@
-"""Each call's cheapest stay when the hours of berths, nodes and tanks have prices.
-
-Time is cut into cells. Whatever runs from hour `a` to hour `b` pays for the cells from that of `a` up to, but
-without, that of `b`; so two things that follow each other never pay for one cell. The last cell stands for
-all later hours, and is free.
-"""
+"""The cheapest berth, cells, modes and ways of one call."""
 
 from math import inf
-from typing import NamedTuple
 
-import numpy as np
-
-from pavp.jit import Floats, Ints, Record, Records, entry_point, inlined, kernel, record_type
-
-_MOST_TRIES = 4000  # sets of tanks for one operation; after that, tanks may be paid for in part
-
-CALL = record_type(
-    first=np.int32, end=np.int32,  # its berthings
-    usd_per_h=np.float64, free_until_h=np.float64, moor_h=np.float64, is_begun=np.bool_, at_once=np.bool_,
-    usd=np.float64,  # its priced value when last found
-)  # fmt: skip
-BERTHING = record_type(
-    first=np.int32, end=np.int32,  # its steps
-    berth=np.int32, mooring=np.int32, unmooring=np.int32,  # an asset, and two rows of `open_h`
-    mooring_h=np.float64, unmooring_h=np.float64, latest_start_h=np.float64, leave_h=np.float64,
-    usd=np.float64,
-)  # fmt: skip
-STEP = record_type(
-    first=np.int32, end=np.int32,  # the modes of one parcel at one berth
-    is_load=np.int32, network=np.int32, volume_m3=np.float64, earliest_h=np.float64, deadline_h=np.float64,
-    later_usd=np.float64, later_h=np.float64,  # the least that the parcels after it add
-    least_usd=np.float64,
-)  # fmt: skip
-MODE = record_type(
-    first=np.int32, end=np.int32,  # the assets that its inlet holds
-    head=np.int32, end_stop=np.int32,
-    usd=np.float64, least_usd=np.float64, usd_per_kw=np.float64, duration_h=np.float64,
-)  # fmt: skip
-STOP = record_type(
-    first=np.int32, end=np.int32,  # its links
-    asset=np.int32, is_tank=np.bool_, power_kw=np.float64, spur_usd=np.float64,
-    toll_usd=np.float64, reached_usd=np.float64, before=np.int32, is_stale=np.bool_,  # for shortest paths
-)  # fmt: skip
-LINK = record_type(target=np.int32, usd=np.float64)
-OFFER = record_type(
-    stop=np.int32, reach_usd=np.float64, fixed_usd=np.float64, usd_per_m3=np.float64, spare_m3=np.float64,
-    weight=np.float64, share_m3=np.float64,  # in the best set
-)  # fmt: skip
-PICK = record_type(offer=np.int32, usd=np.float64, reach_usd=np.float64, left_m3=np.float64)
-LABEL = record_type(usd=np.float64, start=np.int32, mode=np.int32, end=np.int32, onward_usd=np.float64)
-
-
-class Tables(NamedTuple):
-    """The choices of some calls, and room to work in. The first assets are the tanks."""
-
-    calls: Records
-    berthings: Records
-    steps: Records
-    modes: Records
-    held: Ints
-    stops: Records
-    links: Records
-    offers: Records
-    picks: Records
-
-
-class Grid(NamedTuple):
-    """Arrays by cell. `hold_usd`, `pause_usd` and `closed` are sums over the cells before."""
-
-    cell_h: float
-    last: int
-    closed: Ints  # by cell and asset
-    open_h: Floats  # by row and cell: the first hour, from that cell on, at which a move may begin
-    spare_m3: Floats  # by direction, cell and tank: the largest share
-    hold_usd: Floats
-    pause_usd: Floats
-    usd_per_m3: Floats  # by cell and tank: of a receipt; a load pays the opposite
-    least_usd_per_m3: Floats  # by network and cell, and in one more column over all cells
-    held: Floats  # what the calls use; these two are differences from the cell before
-    paused: Floats
-    received_m3: Floats
-    labels: Records  # by step and cell: the cheapest way to be ready for that parcel
-    best: Records  # by step
+from pavp.bounds.kernel.records import Grid, Tables
+from pavp.bounds.kernel.shares import book_share, choose_tanks
+from pavp.jit import Floats, Record, entry_point, inlined, kernel
 
 
 @entry_point
@@ -247,7 +171,8 @@ def _onward(
         offer, count = offers[place], count + 1
         offer.stop, offer.reach_usd, offer.fixed_usd = number, stop.reached_usd - stop.spur_usd, fixed_usd
         offer.usd_per_m3, offer.spare_m3, offer.weight = usd_per_m3, spare_m3, 0.0
-    return _choose_tanks(offers, tables.picks, count, step.volume_m3, ceiling_usd), count
+        offer.tank, offer.piece = tank, -1
+    return choose_tanks(tables, grid, count, step.volume_m3, start, end, ceiling_usd), count
 
 
 @inlined
@@ -275,59 +200,6 @@ def _find_ways(tables: Tables, grid: Grid, mode: Record, start: int, end: int) -
                         again |= link.target < number and far.first < far.end
 
 
-@kernel
-def _choose_tanks(offers: Records, picks: Records, count: int, volume_m3: float, ceiling_usd: float) -> float:
-    """The cheapest set of offers that takes the volume. In a set, those cheapest by the m³ fill first."""
-    best_usd, depth = ceiling_usd, 0
-    picks[0].offer, picks[0].usd, picks[0].reach_usd, picks[0].left_m3 = -1, 0.0, -inf, volume_m3
-    for _ in range(_MOST_TRIES):
-        pick = picks[depth]
-        pick.offer += 1
-        if pick.offer == count:
-            depth -= 1
-            if depth < 0:
-                return best_usd if best_usd < ceiling_usd else inf
-            continue
-        offer = offers[pick.offer]
-        reach_usd, usd = max(pick.reach_usd, offer.reach_usd), pick.usd + offer.fixed_usd
-        if usd + reach_usd + pick.left_m3 * offer.usd_per_m3 >= best_usd:
-            continue
-        if offer.spare_m3 < pick.left_m3:
-            depth += 1
-            picks[depth].offer, picks[depth].usd = pick.offer, usd + offer.spare_m3 * offer.usd_per_m3
-            picks[depth].reach_usd, picks[depth].left_m3 = reach_usd, pick.left_m3 - offer.spare_m3
-            continue
-        best_usd = usd + reach_usd + pick.left_m3 * offer.usd_per_m3
-        for number in range(count):
-            offers[number].weight = 0.0
-        for level in range(depth + 1):
-            offer = offers[picks[level].offer]
-            offer.weight, offer.share_m3 = 1.0, min(offer.spare_m3, picks[level].left_m3)
-    return _choose_parts(offers, count, volume_m3)
-
-
-@kernel
-def _choose_parts(offers: Records, count: int, volume_m3: float) -> float:
-    """Weaker but quick: a tank is paid for as far as it is filled, and only the nearest is reached."""
-    usd, left_m3 = inf, volume_m3
-    for number in range(count):
-        offers[number].weight, usd = 0.0, min(usd, offers[number].reach_usd)
-    while left_m3 > 0:
-        best, best_usd = -1, inf
-        for number in range(count):
-            offer = offers[number]
-            usd_per_m3 = offer.usd_per_m3 + offer.fixed_usd / min(offer.spare_m3, volume_m3)
-            if offer.weight == 0 and usd_per_m3 < best_usd:
-                best, best_usd = number, usd_per_m3
-        if best < 0:
-            return inf
-        offer = offers[best]
-        offer.share_m3 = min(offer.spare_m3, left_m3)
-        offer.weight = offer.share_m3 / min(offer.spare_m3, volume_m3)
-        usd, left_m3 = usd + best_usd * offer.share_m3, left_m3 - offer.share_m3
-    return usd
-
-
 @inlined
 def _use(changes: Floats, asset: int, start: int, end: int, weight: float) -> None:
     changes[start, asset] += weight
@@ -349,7 +221,8 @@ def _book(tables: Tables, grid: Grid, berthing: Record) -> None:
         for number in range(offered):
             offer = tables.offers[number]
             if offer.weight > 0:
-                tank = tables.stops[offer.stop].asset
+                tank = offer.tank
+                book_share(grid, tank, offer.share_m3, start, end)
                 _use(grid.held, tank, start, end, offer.weight)
                 _use(grid.paused, tank, start + 1, max(end, start + 1), offer.weight)
                 grid.received_m3[start, tank] += offer.share_m3 * (1 - 2 * step.is_load)

@@ -1,0 +1,86 @@
+"""The arrays that the kernel works in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pavp.jit import Floats, Ints, Records, record_type
+
+PIECES = 5  # tangents, that stand for the convex price of a tank's share
+
+CALL = record_type(
+    first=np.int32, end=np.int32,  # its berthings
+    usd_per_h=np.float64, free_until_h=np.float64, moor_h=np.float64, is_begun=np.bool_, at_once=np.bool_,
+    usd=np.float64,  # its priced value when last found
+)  # fmt: skip
+BERTHING = record_type(
+    first=np.int32, end=np.int32,  # its steps
+    berth=np.int32, mooring=np.int32, unmooring=np.int32,  # an asset, and two rows of `open_h`
+    mooring_h=np.float64, unmooring_h=np.float64, latest_start_h=np.float64, leave_h=np.float64,
+    usd=np.float64,
+)  # fmt: skip
+STEP = record_type(
+    first=np.int32, end=np.int32,  # the modes of one parcel at one berth
+    is_load=np.int32, network=np.int32, volume_m3=np.float64, earliest_h=np.float64, deadline_h=np.float64,
+    later_usd=np.float64, later_h=np.float64,  # the least that the parcels after it add
+    least_usd=np.float64,
+)  # fmt: skip
+MODE = record_type(
+    first=np.int32, end=np.int32,  # the assets that its inlet holds
+    head=np.int32, end_stop=np.int32,
+    usd=np.float64, least_usd=np.float64, usd_per_kw=np.float64, duration_h=np.float64,
+)  # fmt: skip
+STOP = record_type(
+    first=np.int32, end=np.int32,  # its links
+    asset=np.int32, is_tank=np.bool_, power_kw=np.float64, spur_usd=np.float64,
+    toll_usd=np.float64, reached_usd=np.float64, before=np.int32, is_stale=np.bool_,  # for shortest paths
+)  # fmt: skip
+LINK = record_type(target=np.int32, usd=np.float64)
+OFFER = record_type(
+    stop=np.int32, reach_usd=np.float64, fixed_usd=np.float64, usd_per_m3=np.float64, spare_m3=np.float64,
+    weight=np.float64, share_m3=np.float64,  # in the best set
+    tank=np.int32, piece=np.int32, trial_m3=np.float64,  # in the set being tried; no piece is cut at -1
+)  # fmt: skip
+PIECE = record_type(usd_per_m3=np.float64, until_m3=np.float64)
+# The prices of a m³ in the windows that close, or open, before a cell's edge; and each times its edge.
+EDGE = record_type(closing=np.float64, closing_cells=np.float64, opening=np.float64, opening_cells=np.float64)
+PICK = record_type(offer=np.int32, usd=np.float64, reach_usd=np.float64, left_m3=np.float64)
+LABEL = record_type(usd=np.float64, start=np.int32, mode=np.int32, end=np.int32, onward_usd=np.float64)
+
+
+class Tables(NamedTuple):
+    """The choices of some calls, and room to work in. The first assets are the tanks."""
+
+    calls: Records
+    berthings: Records
+    steps: Records
+    modes: Records
+    held: Ints
+    stops: Records
+    links: Records
+    offers: Records
+    picks: Records
+    pieces: Records  # by offer
+
+
+class Grid(NamedTuple):
+    """Arrays by cell. `hold_usd`, `pause_usd` and `closed` are sums over the cells before."""
+
+    cell_h: float
+    last: int
+    closed: Ints  # by cell and asset
+    open_h: Floats  # by row and cell: the first hour, from that cell on, at which a move may begin
+    spare_m3: Floats  # by direction, cell and tank: the largest share
+    recovery_m3: Floats  # by tank: what its own flow makes up for in a cell; 0 if there is no surcharge
+    edges: Records  # by tank and cell
+    hold_usd: Floats
+    pause_usd: Floats
+    usd_per_m3: Floats  # by cell and tank: of a receipt; a load pays the opposite
+    least_usd_per_m3: Floats  # by network and cell, and in one more column over all cells
+    held: Floats  # what the calls use; these two are differences from the cell before
+    paused: Floats
+    received_m3: Floats
+    ahead_m3: Floats  # by edge and tank: what counts in a window that closes there
+    behind_m3: Floats  # or opens there
+    labels: Records  # by step and cell: the cheapest way to be ready for that parcel
+    best: Records  # by step
