@@ -179,6 +179,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "--share", type=float, default=1.0, help="of each time, for a quicker and weaker table"
     )
     parser.add_argument("--at-once", type=int, default=1, metavar="N", help="cases, which share the cores")
+    parser.add_argument("--cases", nargs="+", metavar="NAME", help="only these, of the groups")
+    parser.add_argument("--stored", action="store_true", help="measure nothing; list what has been measured")
     parser.add_argument("--record", action="store_true", help="raise the packaged bounds to those measured")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the table here too")
     options = parser.parse_args(arguments)
@@ -188,20 +190,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.error(f"there is no folder {', '.join(missing)}")
     if not (options.share > 0 and options.at_once > 0):
         parser.error("--share and --at-once must be above zero")
+    todo = [job for job in jobs(options.berths) if job.group in (options.groups or GROUPS)]
+    if unknown := set(options.cases or ()) - {job.name for job in todo}:
+        parser.error(f"these groups have no case {', '.join(sorted(unknown))}")
     threads, paths = max(1, loky.cpu_count() // options.at_once), {}
     with ThreadPoolExecutor(options.at_once) as pool:
         futures = []
-        for job in (job for job in jobs(options.berths) if job.group in (options.groups or GROUPS)):
+        for job in (job for job in todo if not options.cases or job.name in options.cases):
             seconds = options.share * GROUPS[job.group][0]
             paths[job] = options.runs / f"{job.group}-{job.name}-{seconds:g}s-{threads}.json"
-            if not paths[job].exists():
+            if not (paths[job].exists() or options.stored):
                 futures.append(pool.submit(_measure_and_store, job, paths[job], seconds, threads))
         try:
             for future in futures:
                 future.result()
         finally:
             pool.shutdown(cancel_futures=True)
-    results = {job: json.loads(path.read_text(encoding="utf-8")) for job, path in paths.items()}
+    results = {job: json.loads(path.read_text(encoding="utf-8")) for job, path in paths.items() if path.exists()}
     print(text := table(results), end="")
     if options.out:
         _write(options.out, text)

@@ -14,7 +14,7 @@ from pavp.bounds.bounding import find_bound
 from pavp.bounds.clash import any_plan
 from pavp.bounds.clock import Clock
 from pavp.bounds.prices import PriceSearch
-from pavp.bounds.problem import Problem, Tariff
+from pavp.bounds.problem import Problem, Stock, Tariff
 from pavp.bounds.proof import solve_program
 from pavp.errors import NoPlanExistsError
 from pavp.io.cases import packaged
@@ -88,6 +88,41 @@ def test_rounding_a_duration_up_is_caught(name, monkeypatch):
 
     monkeypatch.setattr(modes, "quote", rounded_up)
     assert gaps(BOUNDS[name], with_plans()[:6]).min() < 0
+
+
+@cache
+def short_of_stock(seed):
+    """A case whose tanks start full and drain, or for loads start empty and are fed; and its best plan."""
+    is_load = seed % 3 == 0
+    case = random_case(seed, ("loading",) if is_load else (), most_parcels=3, most_choices=100)
+    tanks = [
+        replace(tank, capacity_m3=6000.0, level_m3=0.0, drain_m3h=0.0, feed_m3h=100.0)
+        if is_load
+        else replace(tank, capacity_m3=6000.0, level_m3=6000.0, drain_m3h=100.0, settle_h=20.0)
+        for tank in case.terminal.tanks
+    ]
+    terminal = replace(case.terminal, tanks=tuple(tanks), parameters=replace(case.terminal.parameters, max_wait_h=inf))
+    parcels = tuple(replace(parcel, deadline_h=inf) for parcel in case.parcels)
+    case = replace(case, terminal=terminal, parcels=parcels)
+    return case, least_total(case)
+
+
+def gaps_when_short_of_stock(seeds):
+    cases = [(case, plan) for case, plan in map(short_of_stock, seeds) if plan]
+    return gaps(lambda *arguments: priced_usd(*arguments, until_h=200.0), cases)
+
+
+def test_no_bound_is_above_the_optimum_when_calls_wait_for_stock():
+    found = gaps_when_short_of_stock(range(30))
+    assert len(found) > 15
+    assert found.min() >= 0
+    assert np.median(found) < 0.1
+
+
+def test_a_tank_that_recovers_too_slowly_is_caught(monkeypatch):
+    rate = Stock.recovery_m3h.fget
+    monkeypatch.setattr(Stock, "recovery_m3h", property(lambda stock: 0.7 * rate(stock)))
+    assert gaps_when_short_of_stock(range(10)).min() < 0
 
 
 def replanned(case, plan, share):
