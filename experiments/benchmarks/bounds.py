@@ -206,7 +206,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 future.result()
         finally:
             pool.shutdown(cancel_futures=True)
-    results = {job: json.loads(path.read_text(encoding="utf-8")) for job, path in paths.items() if path.exists()}
+    results = {
+        job: json.loads(path.read_text(encoding="utf-8")) for job, path in paths.items() if path.exists()
+    }
     print(text := table(results), end="")
     if options.out:
         _write(options.out, text)

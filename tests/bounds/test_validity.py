@@ -101,7 +101,9 @@ def short_of_stock(seed):
         else replace(tank, capacity_m3=6000.0, level_m3=6000.0, drain_m3h=100.0, settle_h=20.0)
         for tank in case.terminal.tanks
     ]
-    terminal = replace(case.terminal, tanks=tuple(tanks), parameters=replace(case.terminal.parameters, max_wait_h=inf))
+    terminal = replace(
+        case.terminal, tanks=tuple(tanks), parameters=replace(case.terminal.parameters, max_wait_h=inf)
+    )
     parcels = tuple(replace(parcel, deadline_h=inf) for parcel in case.parcels)
     case = replace(case, terminal=terminal, parcels=parcels)
     return case, least_total(case)
