@@ -23,10 +23,13 @@ class Pace(NamedTuple):
 
 
 SWEEPING = Pace(walks=8, round_share=0.015, least_heat=0.01, most_heat=0.2, last_heat=0.008)
+# In a long line-up, a short walk cannot cool all that it has heated.
+LONG_SWEEPING = Pace(walks=8, round_share=0.1, least_heat=0.03, most_heat=0.4, last_heat=0.004)
 # With one price to try, a few long walks beat many short ones.
 ONE_PRICE = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.015)
 LEAST_TOTAL = Pace(walks=2, round_share=0.25, least_heat=0.03, most_heat=0.2, last_heat=0.004)
 
+_LONG_PARCELS = 100
 _QUEUE_WEIGHT = 4.0  # on the mean wait, in the heat at which a walk starts
 _GAIN_WEIGHT = 2.0  # on the length of the queue, in what an hour gained at its head may be worth
 _GAP_SHARE = 0.3  # of the walks, aimed between two plans of the front
@@ -50,7 +53,11 @@ class Aim:
     @property
     def pace(self) -> Pace:
         """The pace that suits what is searched for."""
-        return ONE_PRICE if self.typical_usd == 0 else LEAST_TOTAL if self.is_total else SWEEPING
+        if self.typical_usd == 0:
+            return ONE_PRICE
+        if self.is_total:
+            return LEAST_TOTAL
+        return LONG_SWEEPING if len(self.backlog.parcels) >= _LONG_PARCELS else SWEEPING
 
     def walks(self, round_number: int, lengths: list[float], seconds: float) -> list[WalkSettings]:
         """A walk for each length in evaluations."""

@@ -25,10 +25,13 @@ def asset_use(case: Case, plan: Plan, waits: Sequence[Wait]) -> list[Use]:
     """Every berth and shared line of a valid plan, busiest first."""
     visits = plan_visits(case, plan)
     span_h = max(visit.stay.sail_h for visit in visits) - visits[0].call.arrival_h
+    queues_h = defaultdict[tuple[str, tuple[str, ...]], list[float]](list)
+    for wait in waits:
+        queues_h[wait.kind, wait.assets].append(wait.end_h - wait.start_h)
 
     def use(kind: str, nodes: tuple[str, ...], operations: int, busy_h: float) -> Use:
-        queued = [wait for wait in waits if wait.kind == kind and not set(nodes).isdisjoint(wait.assets)]
-        waited_h = fsum(wait.end_h - wait.start_h for wait in queued)
+        queued = (key for key in queues_h if key[0] == kind and not set(nodes).isdisjoint(key[1]))
+        waited_h = fsum(hours for key in queued for hours in queues_h[key])
         return Use(f"{kind} {line_name(nodes)}", operations, busy_h, busy_h / (span_h or 1.0), waited_h)
 
     uses = []

@@ -99,7 +99,10 @@ class _Account:
     def __init__(self, backlog: Backlog, timetable: Timetable, now_h: float) -> None:
         self.backlog, self.timetable, self.now_h = backlog, timetable, now_h
         self.pushes = defaultdict[int, list[_Push]](list)
-        self.holds = timetable.holds[["before", "operation"]].tolist()
+        self.holds = timetable.holds[["before", "operation", "asset"]].tolist()  # lists are quicker to index
+        self.ends_h, self.sails_h = (
+            timetable.operations[name].tolist() for name in ("end_h", "frees_berth_h")
+        )
         for number, reason, hold, from_h, to_h in timetable.pushes[
             : timetable.rules[0]["push_count"]
         ].tolist():
@@ -114,12 +117,10 @@ class _Account:
             before = self.holds[hold][0]
             if (earlier := self.holds[before][1]) not in self.backlog.kept:
                 return
-            free_h = self.timetable.operations[earlier][
-                "frees_berth_h" if push.reason == why.BERTH else "end_h"
-            ]
+            free_h = (self.sails_h if push.reason == why.BERTH else self.ends_h)[earlier]
             if free_h <= from_h:
                 return
-            yield _Push(push.reason, hold, float(free_h))
+            yield _Push(push.reason, hold, free_h)
             hold = before
 
     def waits(self, call: QueuedCall) -> Iterator[Wait]:
@@ -169,9 +170,12 @@ class _Account:
         return iter(waits)
 
     def _cause(self, operation: Operation, push: _Push) -> tuple[str, str, tuple[str, ...]]:
-        holds, berth, tanks = self.timetable.holds, operation.berth, tuple(operation.tanks)
-        asset = self.backlog.assets[holds[push.hold]["asset"]]
-        other = self.backlog.kept.get(holds[holds[push.hold]["before"]]["operation"], operation)
+        berth, tanks = operation.berth, tuple(operation.tanks)
+        before, _, asset_number = self.holds[push.hold]
+        asset, other = (
+            self.backlog.assets[asset_number],
+            self.backlog.kept.get(self.holds[before][1], operation),
+        )
         move = "sail from" if push.hold == SAILING else "moor at"
         match push.reason:
             case why.BEGINNING:

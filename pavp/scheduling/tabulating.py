@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 from itertools import product
-from math import inf
+from math import inf, prod
 
 import numpy as np
 
@@ -63,12 +63,16 @@ def tabulate(backlog: Backlog, objective: str = "front", log_size: int = 0) -> T
 
 def new_choices(*shape: int) -> Records:
     """Choices that name no equipment yet, and leave the route and the hour to the engine."""
-    return np.full(shape, np.array((0, 0, 0, 0, NONE, 0.0, -inf, -inf), records.CHOICE))
+    return _repeated(np.array([(0, 0, 0, 0, NONE, 0.0, -inf, -inf)], records.CHOICE), shape)
 
 
 def new_picks(*shape: int) -> Records:
     """Picks of tanks that each take all they can."""
-    return np.full(shape, np.array((0, inf), records.PICK))
+    return _repeated(np.array([(0, inf)], records.PICK), shape)
+
+
+def _repeated(row: Records, shape: tuple[int, ...]) -> Records:
+    return row.repeat(prod(shape)).reshape(shape)  # `np.full` copies field by field, ten times as slowly
 
 
 class _SpanLists:

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from pavp import InputError, load_case
 from pavp.io.cases.case_writer import write_lineup, write_terminal
+from pavp.io.cases.repeats import _is_placeholder
 from pavp.io.cases.starter import starter_case
 from pavp.io.cells.names import fold, tidy
 from pavp.io.cells.units import LENGTH, likely_unit
@@ -41,6 +42,9 @@ AWKWARD = [
 NAMES = st.sampled_from(AWKWARD) | st.text(
     st.characters(categories=("L", "N", "P", "S", "Zs"), exclude_characters="|#`"), min_size=1, max_size=8
 ).map(tidy).filter(lambda name: name.strip("-–—"))
+
+# Ships that share a placeholder, such as n/a, are numbered as they are read.
+VESSELS = NAMES.filter(lambda name: not _is_placeholder(name))
 
 
 def sizes(lowest, highest):
@@ -78,7 +82,7 @@ def cases(draw):
     )
     parcels = [
         Parcel(
-            draw(NAMES),
+            draw(VESSELS),
             arrival_h,
             draw(sizes(1, 500)),
             cargo,
