@@ -16,6 +16,8 @@ from pavp.scheduling.backlog import Backlog, Choice, QueuedCall
 Genes = NDArray[np.int32]
 Item = TypeVar("Item")
 
+_MOST_REMEMBERED = 100_000
+
 
 def pick(items: Sequence[Item], rng: Generator) -> Item:
     """An item at random."""
@@ -38,6 +40,7 @@ class Encoding:
         self._arms, self._tanks = ["", *backlog.network.arms], ["", *backlog.network.tanks]
         self._gene = {name: gene for names in (self._arms, self._tanks) for gene, name in enumerate(names)}
         self._in_order: dict[frozenset[str], list[str]] = {}
+        self._repaired: set[tuple[int, bytes]] = set()  # calls' valid rows; most crossings give these again
 
         self._berth_of_gene = np.unique(
             ["", *map(backlog.network.berth_of.get, self._arms[1:])], return_inverse=True
@@ -120,7 +123,9 @@ class Encoding:
 
         The call stays at `berth`, or else at the first of its arms' berths that may serve it.
         """
-        backlog = self.backlog
+        backlog, first, rows = self.backlog, call.parcels.start, genes[call.parcels.start : call.parcels.stop]
+        if berth is None and (first, rows.tobytes()) in self._repaired:
+            return
         choices = [self.read(genes[parcel].tolist()) for parcel in call.parcels]
         if berth is None:
             used = (backlog.network.berth_of[arm] for choice in choices for arm in choice.arms)
@@ -129,6 +134,9 @@ class Encoding:
             arms = [arm for arm in dict.fromkeys(choice.arms) if arm in backlog.access[parcel][berth]]
             arms = arms or self._random_arms(parcel, berth, rng, len(choice.arms))
             genes[parcel] = self._valid_row(parcel, arms, choice.tanks, rng)
+        if len(self._repaired) > _MOST_REMEMBERED:
+            self._repaired.clear()
+        self._repaired.add((first, rows.tobytes()))
 
     def _valid_row(self, parcel: int, arms: list[str], wanted: Sequence[str], rng: Generator) -> list[int]:
         """Keep the wanted tanks that the arms reach, and add others until they can hold the parcel."""

@@ -83,8 +83,12 @@ class PavpProblem(Problem):
         if (is_tank[:, :, 1:] > is_tank[:, :, :-1]).any():  # padding may stand anywhere
             tanks = np.take_along_axis(tanks, np.argsort(~is_tank, kind="stable"), axis=2)
         choices, picks = self._scheduler.candidates(*genes.shape[:2])
-        choices["berth"], choices["arms"] = self._berths[arms[:, :, 0]], self._arm_bits[arms].sum(axis=2)
-        choices["tank_count"], picks["tank"][:, :, : encoding.tank_slots] = is_tank.sum(axis=2), tanks - 1
+        choices["berth"], choices["arms"] = (
+            self._berths[arms[:, :, 0]],
+            np.einsum("ijk->ij", self._arm_bits[arms]),
+        )
+        choices["tank_count"] = np.einsum("ijk->ij", is_tank, dtype=np.int64)  # `sum` is slow on a short axis
+        picks["tank"][:, :, : encoding.tank_slots] = tanks - 1
         return choices, picks
 
     def _start_engine(self) -> None:
