@@ -24,6 +24,8 @@ BASELINE, INIIDA, CONTROL, ANNEAL = "nsga2-dijkstra", "iniida", "nsga2-control",
 # Variants that differ only in routing find the same fronts, so they share their untimed runs.
 HEAP_TWIN = {BASELINE: "nsga2-heap", "adaptive-dijkstra": INIIDA}
 
+_TOO_SLOW = "hub-400"  # for the genetic algorithms: most of a second a generation
+
 packaged = cache(load_case)
 
 
@@ -45,7 +47,7 @@ class Protocol:
     library_seeds: int = 3
     lineups: int = 5
     shrink: int = 1
-    library: tuple[str, ...] = PACKAGED_NAMES
+    library: tuple[str, ...] = tuple(name for name in PACKAGED_NAMES if name != _TOO_SLOW)
     without: tuple[str, ...] = ()
     archived: bool = True
     fresh: bool = False
