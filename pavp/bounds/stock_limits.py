@@ -68,7 +68,7 @@ class StockLimits:
         def by_edge(values: Floats) -> Iterator[Floats]:
             for places in (self._from, self._to):
                 sums = np.bincount(places[active], weights * values[active], grid.pause_usd.size)
-                yield sums.reshape(grid.pause_usd.shape)[:-1]
+                yield sums.astype(float, copy=False).reshape(grid.pause_usd.shape)[:-1]
 
         opening, closing = by_edge(self._sign)
         np.cumsum(opening - closing, axis=0, out=grid.usd_per_m3)

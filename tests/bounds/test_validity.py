@@ -1,7 +1,7 @@
 """No bound is above a valid plan, on random tiny terminals with every rule and on the packaged cases."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from math import inf
 from time import monotonic
 
@@ -18,7 +18,9 @@ from pavp.bounds.problem import Problem, Stock, Tariff
 from pavp.bounds.proof import solve_program
 from pavp.errors import NoPlanExistsError
 from pavp.io.cases import packaged
+from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 from pavp.model.pricing import plan_visits
+from pavp.solving import first_come_first_served
 from tests.exhaustive import exact_front, least_total
 from tests.random_cases import FEATURES, random_case
 
@@ -109,22 +111,35 @@ def short_of_stock(seed):
     return case, least_total(case)
 
 
-def gaps_when_short_of_stock(seeds):
-    cases = [(case, plan) for case, plan in map(short_of_stock, seeds) if plan]
-    return gaps(lambda *arguments: priced_usd(*arguments, until_h=200.0), cases)
-
-
 def test_no_bound_is_above_the_optimum_when_calls_wait_for_stock():
-    found = gaps_when_short_of_stock(range(30))
+    cases = [(case, plan) for case, plan in map(short_of_stock, range(30)) if plan]
+    found = gaps(partial(priced_usd, until_h=200.0), cases)
     assert len(found) > 15
     assert found.min() >= 0
-    assert np.median(found) < 0.1
+
+
+def gap_of_a_queue_for_one_tank():
+    """Three like ships, each with a tankful. Each waits until the tank has settled and drained."""
+    terminal = Terminal(
+        (Berth("berth"),),
+        (Node("arm", "arm", "berth"),),
+        (Pipe("arm", "tank", 1.0),),
+        (Tank("tank", 6000.0, "oil", level_m3=6000.0, drain_m3h=100.0, settle_h=20.0),),
+        parameters=Parameters(require_instruments=False),
+    )
+    ships = (Parcel(name, 0.0, 6000.0, "oil", 6000.0, 3000.0, demurrage_usd_per_day=24_000) for name in "ABC")
+    case = Case(terminal, tuple(ships))
+    return gaps(partial(priced_usd, until_h=232.0), [(case, first_come_first_served(case))])[0]
+
+
+def test_the_bound_counts_the_wait_for_a_tank_to_settle_and_drain():
+    assert 0 <= gap_of_a_queue_for_one_tank() < 0.03
 
 
 def test_a_tank_that_recovers_too_slowly_is_caught(monkeypatch):
     rate = Stock.recovery_m3h.fget
-    monkeypatch.setattr(Stock, "recovery_m3h", property(lambda stock: 0.7 * rate(stock)))
-    assert gaps_when_short_of_stock(range(10)).min() < 0
+    monkeypatch.setattr(Stock, "recovery_m3h", property(lambda stock: 0.8 * rate(stock)))
+    assert gap_of_a_queue_for_one_tank() < 0
 
 
 def replanned(case, plan, share):
