@@ -31,7 +31,12 @@ def check(case: Case, plan: Plan) -> list[Breach]:
     breaches += _breaches(case, pumped, strays, plan.calls, is_whole=True)
     if not all(breach.was_allowed for breach in breaches):
         return breaches  # the totals of a broken plan mean nothing
-    totals = total(case, plan.operations, plan.calls)
+    try:
+        totals = total(case, plan.operations, plan.calls)
+    except OverflowError:
+        totals = None
+    if totals is None or not isfinite(totals.cost_usd):
+        return [*breaches, Breach(0, "its cost or time is too large to add up")]
     if not abs(totals.cost_usd - plan.cost_usd) <= TOLERANCE_USD + 1e-9 * totals.cost_usd:
         breaches.append(Breach(0, f"it costs {totals.cost_usd:,.2f} USD, not {plan.cost_usd:,.2f}"))
     if not abs(totals.time_h - plan.time_h) <= _TOTAL_TOLERANCE_H:

@@ -44,7 +44,7 @@ def test_what_the_walks_report_is_what_the_checker_finds(seed, is_whole_terminal
     with patch("pavp.anneal.sweep.decode_promptly", decode):  # which may improve on what the walk had
         result = search(case, "anneal", Request(generations=500))
         plans = [result.plan(row) for row in range(len(result.final.front))]
-    assert len(result.final.front) or result.misfits
+    assert plans or (result.misfits and first_come_first_served(case) is None)
     for plan, point in zip(plans, result.final.front, strict=True):
         assert check(case, plan) == []
         assert (plan.cost_usd, plan.time_h) == pytest.approx(point, rel=1e-9)

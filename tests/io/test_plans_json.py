@@ -105,6 +105,17 @@ def test_damage_is_named(tmp_path, damage, message):
         read_solution(tmp_path / "plans.json")
 
 
+@pytest.mark.parametrize("price", [1e308, 1e306])
+def test_a_price_that_overflows_is_named(tmp_path, price):
+    stored = json.loads(STORED.read_text())
+    parameters = stored["case"]["terminal"]["parameters"]
+    for name in [name for name in parameters if "usd" in name and isinstance(parameters[name], float)]:
+        parameters[name] = price
+    (tmp_path / "plans.json").write_text(json.dumps(stored))
+    with pytest.raises(InputError, match=r"plan 1 breaks .* too large to add up"):
+        read_solution(tmp_path / "plans.json")
+
+
 def _places(value):
     for key in value if isinstance(value, dict) else range(len(value)):
         yield value, key
