@@ -1,9 +1,11 @@
 """The Lagrangian bound: calls may clash, but pay for the hours and the stock that they use.
 
-Any prices give a bound. Good ones are sought with the volume algorithm, on ever finer cells.
+Any prices give a bound. Good ones are sought with the volume algorithm, on ever finer cells. That only
+climbs, and stalls where many berths or hours are alike; so a second try begins with long steps, downhill too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from math import ceil, floor, inf, log2, sqrt
 
 import numpy as np
@@ -21,6 +23,7 @@ _COARSE_ROUNDS = 300  # on each grid but the last
 _FIRST_PACE, _LEAST_PACE, _COARSE_PACE = 0.1, 7e-5, 0.002  # a step, as a share of Polyak's
 _PATIENCE = 15  # rounds with no gain, before the pace slackens
 _FIRST_BLEND, _LEAST_BLEND = 0.1, 0.02  # the newest round's share in the direction
+_ROAMING_ROUNDS, _LAST_STRIDE = 3000, 0.03  # the last step, as a share of the first
 _MOST_PRICES = 1_000_000  # cells times assets
 
 
@@ -57,23 +60,31 @@ class PriceSearch:
         self._finest_h = max(self._finest_h, cell_h / 2**_HALVINGS)
         last = ceil(horizon_h / cell_h)
         self._limits = StockLimits(self.layout, cell_h, last, self._typical_h)
-        self._centre = np.zeros(last * assets + self._limits.count)
-        self._direction = np.zeros(0)
-        self.bound_usd, self.is_done, self.rounds = -inf, False, 0
-        self._begin(cell_h, last)
-        self.alone_usd = self.values_usd
+        self.bound_usd, self.rounds = -inf, 0
+        self._start(cell_h, last)
+        self.alone_usd = self.layout.tables.calls["usd"].copy()
+        self.is_done, self._rounds = self.bound_usd == inf, self._search(cell_h, last)
 
-    def _begin(self, cell_h: float, last: int) -> None:
+    def step(self) -> None:
+        """Try one more set of prices."""
+        self.rounds += 1
+        usd = next(self._rounds, None)
+        self.bound_usd = max(self.bound_usd, -inf if usd is None else usd)
+        self.is_done = usd is None or self.bound_usd >= self.target_usd
+
+    def _start(self, cell_h: float, last: int) -> None:
+        """With nothing priced."""
+        self._centre = np.zeros(last * len(self.layout.assets) + self._limits.count)
+        self._direction, self._pace = self._begin(cell_h, last), _FIRST_PACE
+
+    def _begin(self, cell_h: float, last: int) -> Floats:
+        """Move to a new grid. Returns by how much the calls pass each limit there."""
         self._grid, self._holds = self.layout.grid(cell_h, last), last * len(self.layout.assets)
         self._limits.fit(self._grid)
         self._unit = sqrt(cell_h / self._typical_h)  # so that a step is of one size on any grid
         self._centre_usd, excess = self._evaluate(self._centre)
-        self.values_usd = self.layout.tables.calls["usd"].copy()
         self.bound_usd = max(self.bound_usd, self._centre_usd)
-        if not len(self._direction):
-            self._direction = excess
-        self.is_done = self.bound_usd == inf
-        self._pace, self._failures, self._age = _FIRST_PACE, 0, 0
+        return excess
 
     def _evaluate(self, multipliers: Floats) -> tuple[float, Floats]:
         """The bound at these multipliers, and by how much the calls then pass each limit."""
@@ -94,42 +105,64 @@ class PriceSearch:
         usd = float(tables.calls["usd"].sum() - grid.hold_usd[-1].sum() - stock_usd)
         return usd, np.concatenate([crowding.ravel(), overdraft])
 
-    def step(self) -> None:
-        """Try one more set of prices."""
-        self.rounds, self._age = self.rounds + 1, self._age + 1
-        direction = np.where((self._centre > 0) | (self._direction > 0), self._direction, 0.0)
-        norm, gap_usd = float(np.einsum("i,i", direction, direction)), self.target_usd - self._centre_usd
-        is_finest = self._grid.cell_h <= self._finest_h
-        is_stale = (
-            self._pace < _LEAST_PACE if is_finest else self._pace < _COARSE_PACE or self._age > _COARSE_ROUNDS
-        )
-        if norm < 1e-12 or gap_usd <= 0 or is_stale:
-            self.is_done = is_finest or gap_usd <= 0
-            if not self.is_done:
+    def _search(self, cell_h: float, last: int) -> Iterator[float]:
+        """The bound of each round."""
+        for is_second_try in (False, True):
+            if is_second_try:
+                self._start(cell_h, last)
                 self._refine()
-            return
-        multipliers = np.maximum(0.0, self._centre + self._pace * gap_usd / norm * direction)
-        usd, excess = self._evaluate(multipliers)
-        if usd > self._centre_usd:
-            self._centre, self._centre_usd, self._failures = multipliers, usd, 0
-            self.bound_usd, self.values_usd = max(self.bound_usd, usd), self.layout.tables.calls["usd"].copy()
-            if np.einsum("i,i", direction, excess) > 0:
-                self._pace = min(2.0, 1.1 * self._pace)
-        else:
-            self._failures += 1
-            if self._failures % _PATIENCE == 0:
-                self._pace *= 0.66
-        self._direction += max(_LEAST_BLEND, _FIRST_BLEND * min(1, 100 / self.rounds)) * (
-            excess - self._direction
-        )
+                yield from self._roam()
+            while self._grid.cell_h > self._finest_h:
+                yield from islice(self._climb(_COARSE_PACE), _COARSE_ROUNDS)
+                self._refine()
+            yield from self._climb(_LEAST_PACE)
+
+    def _climb(self, least_pace: float) -> Iterator[float]:
+        """The volume algorithm, until its pace falls to this."""
+        failures = 0
+        while self._pace >= least_pace and self.bound_usd < self.target_usd:
+            direction = np.where((self._centre > 0) | (self._direction > 0), self._direction, 0.0)
+            if (norm := float(np.einsum("i,i", direction, direction))) < 1e-12:
+                return
+            stride = self._pace * (self.target_usd - self._centre_usd) / norm
+            multipliers = np.maximum(0.0, self._centre + stride * direction)
+            usd, excess = self._evaluate(multipliers)
+            if usd > self._centre_usd:
+                self._centre, self._centre_usd, failures = multipliers, usd, 0
+                if np.einsum("i,i", direction, excess) > 0:
+                    self._pace = min(2.0, 1.1 * self._pace)
+            else:
+                failures += 1
+                if failures % _PATIENCE == 0:
+                    self._pace *= 0.66
+            blend = max(_LEAST_BLEND, _FIRST_BLEND * min(1, 100 / self.rounds))
+            self._direction += blend * (excess - self._direction)
+            yield usd
+
+    def _roam(self) -> Iterator[float]:
+        """Adam's ascent, with shrinking steps. It ends at the moving mean of its prices."""
+        queue_usd = (self.target_usd - self.alone_usd.sum()) / len(self.alone_usd)
+        multipliers, spread = self._centre, self._direction**2
+        for number in range(_ROAMING_ROUNDS):
+            stride = queue_usd * self._unit * _LAST_STRIDE ** (number / _ROAMING_ROUNDS)
+            step = stride * self._direction / (np.sqrt(spread) + 0.3 * self._unit)
+            multipliers = np.maximum(0.0, multipliers + step)
+            usd, excess = self._evaluate(multipliers)
+            self._direction += 0.1 * (excess - self._direction)
+            spread += 0.01 * (excess**2 - spread)
+            self._centre = self._centre + 0.02 * (multipliers - self._centre)
+            yield usd
+        self._centre_usd, _ = self._evaluate(self._centre)
+        yield self._centre_usd
 
     def _refine(self) -> None:
-        """Halve the cells, and keep the prices."""
+        """Halve the cells if they may be, and keep the prices."""
 
         def halved(values: Floats) -> Floats:
             holds = np.repeat(values[: self._holds].reshape(self._grid.last, -1), 2, axis=0) / sqrt(2)
             return np.concatenate([holds.ravel(), values[self._holds :]])
 
-        self._centre, self._direction, pace = halved(self._centre), halved(self._direction), self._pace
-        self._begin(self._grid.cell_h / 2, self._grid.last * 2)
-        self._pace = max(pace, 0.02)
+        if self._grid.cell_h > self._finest_h:
+            self._centre, self._direction = halved(self._centre), halved(self._direction)
+            self._begin(self._grid.cell_h / 2, self._grid.last * 2)
+            self._pace = max(self._pace, 0.02)

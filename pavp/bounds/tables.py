@@ -1,7 +1,7 @@
 """Some calls of a problem as the kernel's arrays.
 
-The kernel's hours run `SLACK_H` ahead of a plan's, so a start that is early within the checker's tolerance
-still falls in the cell that it was meant for.
+The kernel's hours run `_LEAD_H` ahead of a plan's, so a moment that is early within the checker's tolerances,
+that of the tide's height among them, still falls in the cell that it was meant for.
 """
 
 from collections.abc import Sequence
@@ -19,6 +19,9 @@ from pavp.bounds.network import State
 from pavp.bounds.problem import SLACK_H, SLACK_M3, Berthing, OpenCall, Problem, Stock, Tariff
 from pavp.jit import Records
 from pavp.model import Berth
+
+_LEAD_H = 4 * SLACK_H
+_EARLY_H, _LATE_H = _LEAD_H - SLACK_H, _LEAD_H + SLACK_H  # what the kernel adds to a first and a last hour
 
 
 class Layout:
@@ -72,7 +75,7 @@ class Layout:
             self._add("berthings", berthings)
             | {
                 "usd_per_h": usd_per_h * counts_waiting,
-                "free_until_h": call.call.arrival_h + free_h + 2 * SLACK_H,
+                "free_until_h": call.call.arrival_h + free_h + _LATE_H,
                 "moor_h": call.moor_h,
                 "is_begun": call.begun is not None,
                 "at_once": call.call.parallel > 1,
@@ -95,7 +98,7 @@ class Layout:
                     "network": self.networks[modes[0].onward.network, parcel.is_load],
                     "volume_m3": volume_m3,
                     "earliest_h": earliest_h,
-                    "deadline_h": parcel.deadline_h + 2 * SLACK_H,
+                    "deadline_h": parcel.deadline_h + _LATE_H,
                     "later_h": fsum(later_h if call.call.parallel == 1 else later_h[-1:]),
                     "least_usd": min(row["least_usd"] for row in rows),
                 }
@@ -110,7 +113,7 @@ class Layout:
             "unmooring": self._moves.setdefault(unmooring, len(self._moves)),
             "mooring_h": call.mooring_h(berth),
             "unmooring_h": berth.unmooring_h,
-            "latest_start_h": call.latest_start_h + call.mooring_h(berth) + 2 * SLACK_H,
+            "latest_start_h": call.latest_start_h + call.mooring_h(berth) + _LATE_H,
             "leave_h": call.earliest_sail_h(berthing) - berth.unmooring_h,
         }
 
@@ -163,17 +166,22 @@ class Layout:
     def grid(self, cell_h: float, last: int) -> records.Grid:
         """A grid on which nothing has a price yet."""
         starts_h, tanks = cell_h * np.arange(last + 1), len(self.stocks)
+
+        def cell(hour: float) -> int:
+            return int(min(max(hour, 0.0) / cell_h, last + 1))
+
         closed = np.zeros((last + 2, len(self.assets)), np.int64)
         for name, asset in self.assets.items():
             for from_h, to_h in self.problem.closed_spans(name, starts_h[-1]):
-                first = ceil(min(max(from_h, 0.0) / cell_h, last + 1))
-                end = last + 1 if to_h == inf else int(min(max(to_h, 0.0) / cell_h, last))
+                # What ends as the span begins is charged for the cells before `first` only.
+                first = max(ceil(min(max(from_h, 0.0) / cell_h, last + 1)), cell(from_h + _LATE_H))
+                end = last + 1 if to_h == inf else min(cell(to_h), last)
                 closed[first + 1 : end + 1, asset] = 1
         open_h = np.tile(starts_h, (len(self._moves), 1))
         for move, row in self._moves.items():
             for from_h, to_h in self.problem.no_move_spans(*move, starts_h[-1]) if move else ():
-                first = int(np.searchsorted(starts_h, from_h + 2 * SLACK_H, side="right"))
-                open_h[row, first : np.searchsorted(starts_h, to_h)] = to_h
+                first = int(np.searchsorted(starts_h, from_h + _LATE_H, side="right"))
+                open_h[row, first : np.searchsorted(starts_h, to_h + _EARLY_H)] = to_h + _EARLY_H
         ends_h = np.append(starts_h[1:], inf)
         spare_m3 = [[stock.most_m3(is_load, ends_h) for stock in self.stocks] for is_load in (False, True)]
         steps = max(len(call.parcels) for call in self.calls)

@@ -18,7 +18,7 @@ from pavp.bounds.problem import Problem, Stock, Tariff
 from pavp.bounds.proof import solve_program
 from pavp.errors import NoPlanExistsError
 from pavp.io.cases import packaged
-from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
+from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal, TidePoint
 from pavp.model.pricing import plan_visits
 from pavp.solving import first_come_first_served
 from tests.exhaustive import exact_front, least_total
@@ -197,3 +197,19 @@ def test_no_bound_is_above_a_shapes_best_plan(name):
     case = load_case(name)
     best_usd, tariff = packaged.best_known_total_usd(name, case), Tariff.of_total(case, None)
     assert best_usd / 2.5 < priced_usd(case, tariff, best_usd, case.calls[-1].arrival_h, rounds=20) < best_usd
+
+
+def test_a_queue_for_high_water_on_whole_hours_is_in_the_bound():
+    """Three ships of 10 h at one berth, with high water from hour 15 to 16 and so on: 15 + 30 + 45 h."""
+    terminal = Terminal(
+        (Berth("berth", approach_depth_m=10.0),),
+        (Node("arm", "arm", "berth"),),
+        (Pipe("arm", "tank", 0.0),),
+        (Tank("tank", 1e6, "oil"),),
+        parameters=Parameters(preparation_h=0.0, require_instruments=False),
+        tides=tuple(TidePoint(hour, float(hour > 1 and hour % 15 < 2)) for hour in range(80)),
+    )
+    ships = (Parcel(name, 0.0, 1000.0, "oil", 10_000.0, 1000.0, sailing_draught_m=10.0) for name in "ABC")
+    case = Case(terminal, tuple(ships))
+    bound_h = priced_usd(case, Tariff.of_line(case, 1.0, cost_weight=0.0), 90.0, until_h=45.0, rounds=200)
+    assert 89.8 < bound_h <= 90
