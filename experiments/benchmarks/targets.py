@@ -1,7 +1,7 @@
 """How far the measurements meet the targets."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, partial
+from functools import partial
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,9 @@ import numpy as np
 import pandas as pd
 
 from experiments.benchmarks.measuring import BASELINE, CP_SAT, FIRST_COME, STOCK, TENFOLD, Measurement
-from experiments.benchmarks.works import BOUNDS_H, GENETIC, ROWS
-from pavp.io.cases.packaged import CASE_NAMES, best_known_front, best_known_plans
-from pavp.io.results.plans_json import read_plans
+from experiments.benchmarks.works import BOUNDS_H, GENETIC, REFERENCES_USD, ROWS
+from pavp.io.cases.packaged import CASE_NAMES, best_known_front
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
-from pavp.model.pricing import demurrage_usd
-from pavp.reading import load_case
 from pavp.study.indicators import Reference
 from pavp.study.statistics import quantile
 from pavp.study.tables import markdown_table
@@ -42,7 +39,7 @@ def _scores(measurement: Measurement) -> dict[str, float | None]:
         scores["generation_ms"] = None
     if ROWS[measurement.row].objective == "total":
         total_usd = inf if measurement.total_usd is None else measurement.total_usd
-        return scores | {"total_usd": total_usd, "best_usd": _best_known_usd(case)}
+        return scores | {"total_usd": total_usd, "best_usd": REFERENCES_USD.get(case)}
     if case in BOUNDS_H:
         return scores | {"time_h": round(front[:, 1].min(initial=inf), 4), "bound_h": BOUNDS_H[case]}
     if case in CASE_NAMES:
@@ -53,13 +50,6 @@ def _scores(measurement: Measurement) -> dict[str, float | None]:
         epsilon = (front[:, None] / exact).max(axis=2).min(axis=0, initial=inf).max()
         return scores | {"points_found": int(matched.sum()), "points": len(exact), "epsilon": epsilon}
     return scores
-
-
-@cache
-def _best_known_usd(name: str) -> float | None:
-    if not (path := best_known_plans(name)):
-        return None
-    return min(plan.cost_usd + demurrage_usd(load_case(name), plan) for plan in read_plans(path).plans)
 
 
 def with_earlier(runs: pd.DataFrame, earlier_csv: Path) -> pd.DataFrame:

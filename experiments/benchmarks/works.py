@@ -37,6 +37,17 @@ BOUNDS_H = {
     "32_2_Unit_Uniform_5_1": 697,
 }
 
+# The shapes' best totals when the targets were set. The packaged records may fall; the targets stay.
+REFERENCES_USD = {
+    "exchange": 2_505_173,
+    "mesh": 1_632_708,
+    "parcels": 2_023_928,
+    "full-tanks": 1_879_401,
+    "export": 1_388_790,
+    "hub": 902_846,
+    "santos": 1_673_921,
+}
+
 
 @dataclass(frozen=True)
 class Row:
@@ -59,7 +70,7 @@ _TINY = tuple(sorted(front.parent.name for front in TINY_CASES.glob("*/front.csv
 _ASSIGNMENT = "tuyttens-10", "tuyttens-20"
 ROWS = {
     "tiny": Row("every point of the known front", _TINY, 2),
-    "shapes": Row("within 0.5 % of the best known total", SHAPE_NAMES, 10, objective="total"),
+    "shapes": Row("within 0.5 % of the reference total", SHAPE_NAMES, 10, objective="total"),
     "assignment": Row("every point of the exact front", _ASSIGNMENT, 10, data="assignment"),
     "assignment-50": Row("epsilon at most 1.02", ("tuyttens-50",), 10, data="assignment"),
     "study": Row("epsilon at most 1.01", (*SMALL, *MIXED), 5),

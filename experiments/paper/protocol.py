@@ -40,10 +40,10 @@ class Protocol:
     out: Path = Path("results")
     runs: Path = Path("runs")
     seeds: int = 30
-    rival_seeds: int = 10  # of algorithms that no claim speaks of, and of every algorithm at equal time
-    timing_seeds: int = 3
+    rival_seeds: int = 5  # of algorithms that no claim speaks of
+    timing_seeds: int = 1
     robustness_seeds: int = 3
-    study_seeds: int = 10
+    study_seeds: int = 10  # of the later studies, and at equal time
     library_seeds: int = 3
     lineups: int = 5
     shrink: int = 1

@@ -60,7 +60,7 @@ def equal_time_runs(
     return [
         RunSpec(packaged(case), algorithm, seed, time_limit_s=limit_s, timed=True)
         for algorithm in algorithms or protocol.algorithms
-        for seed in range(1, (seeds or protocol.rival_seeds) + 1)
+        for seed in range(1, (seeds or protocol.study_seeds) + 1)
     ]
 
 
@@ -83,8 +83,9 @@ def write(protocol: Protocol) -> None:
 
 def write_anneal(protocol: Protocol) -> None:
     """Write anneal.png and anneal-small.png."""
-    for name, cases in (("anneal", MIXED), ("anneal-small", SMALL)):
-        save_fronts(protocol.study(anneal_runs(protocol, cases)), protocol.out / f"{name}.png")
+    for name, cases, slowest in (("anneal", MIXED, 2.5), ("anneal-small", SMALL, 4.0)):
+        study = protocol.study(anneal_runs(protocol, cases))
+        save_fronts(study, protocol.out / f"{name}.png", slowest=slowest)
 
 
 def _rows(protocol: Protocol, budget: str, study: Study) -> pd.DataFrame:

@@ -172,10 +172,11 @@ def _frame(ax: Axes, reference: Reference, shown: Front) -> Front:
 def _without_tails(fronts: Sequence[Front]) -> Front:
     """Their points, but for ends that gain next to nothing in one objective, at any loss in the other."""
     points = np.vstack([np.empty((0, 2)), *fronts])
-    little = _LITTLE * np.ptp(points, axis=0) if len(points) else 0.0
+    # In ratios, or one long tail would make all else look little.
+    little = _LITTLE * np.ptp(np.arcsinh(points), axis=0) if len(points) else 0.0
     kept = []
     for front in filter(len, fronts):
-        is_cheapest, is_fastest = (front - front.min(axis=0) <= little).T
+        is_cheapest, is_fastest = (np.arcsinh(front) - np.arcsinh(front.min(axis=0)) <= little).T
         first, last = sorted([is_cheapest.sum() - 1, len(front) - is_fastest.sum()])
         kept.append(front[first : last + 1])
     return np.vstack([points[:0], *kept])

@@ -5,8 +5,10 @@ from experiments.benchmarks import best_known, cpsat
 from experiments.benchmarks.dbap import read_instance, to_case
 from pavp.errors import InputError
 from pavp.io.cases.case_writer import write_lineup, write_terminal
-from pavp.io.results.plans_json import read_solution
+from pavp.io.cases.packaged import best_known_plans
+from pavp.io.results.plans_json import read_plans, read_solution, write_solution
 from pavp.reading import load_case
+from pavp.solution import RunRecord, Solution
 
 # Three vessels and two berths, in both layouts. Berth 2 opens at 3, and vessel 1 cannot use it.
 CORDEAU = "3 2\n4 2 3\n0 5 2\n0 50\n3 50\n0 1 2\n40 40 40\n"
@@ -40,3 +42,14 @@ def test_only_better_points_enter_a_best_known_front(tmp_path):
     assert best_known.merge(front, [(9.999, 30), (25, 25)]) == 0
     assert best_known.merge(front, [(19, 19), (40, 5), (41, 6)]) == 2
     assert pd.read_csv(front).values.tolist() == [[10, 30], [19, 19], [30, 10], [40, 5]]
+
+
+@pytest.mark.parametrize(("record_usd", "is_set"), [(1e6, False), (3e6, True)])
+def test_a_plan_becomes_the_record_only_if_it_beats_it(tmp_path, monkeypatch, record_usd, is_set):
+    plans = read_plans(best_known_plans("full-tanks")).plans
+    solution = Solution(load_case("full-tanks"), plans, RunRecord("anneal", 1, None, None, 0, 0.0))
+    write_solution(solution, tmp_path / "plans.json")
+    monkeypatch.setattr(best_known, "best_known_total_usd", lambda *_: record_usd)
+    best = tmp_path / "best.json"
+    assert best_known.set_record("full-tanks", tmp_path, best) == best.exists() == is_set
+    assert not is_set or read_plans(best).plans[0].operations == plans[0].operations
