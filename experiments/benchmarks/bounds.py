@@ -38,7 +38,7 @@ GROUPS = {
     "fronts": (60, "5 % on each line"),
     "shapes": (60, "median 10 %, most 25 %"),
     "large": (120, "10 %, under 2 GB"),
-    "berths": (60, "1 % from the published value"),
+    "berths": (60, "1 % from the known value"),
 }
 
 
