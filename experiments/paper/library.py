@@ -33,5 +33,5 @@ def write(protocol: Protocol) -> None:
     ax = plot_ranks(study, ax=figure.add_subplot())
     figure.suptitle(ax.get_title("left"), size=9, weight="bold")
     ax.set_title("")
-    ax.xaxis.label.set_size(8.5)
+    ax.xaxis.label.set_fontsize(8.5)
     save_figure(figure, protocol.out / "ranks.png")
