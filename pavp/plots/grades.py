@@ -1,5 +1,6 @@
 """A colour for each grade: a cargo with its owner. Bars and tanks of one grade look alike."""
 
+from itertools import cycle
 from typing import NamedTuple
 
 from matplotlib.colors import to_hex, to_rgb
@@ -11,6 +12,7 @@ _COLOURS = (
     "#0097b2", "#7a5c3e", "#6b8e23", "#3f4a9e", "#a33b3b",
 )  # fmt: skip
 _OTHER_COLOUR = "#6b7785"
+_WHITE_SHARES = (0.66, 0.87)  # of a tint; they alternate, so that two grades differ in grey too
 
 
 class Grade(NamedTuple):
@@ -28,10 +30,10 @@ class Grades:
         held = [(tank.cargo, tank.owner) for tank in terminal.tanks]
         ranked = sorted(dict.fromkeys(held), key=held.count, reverse=True)
         self._grades = {
-            (cargo, owner): _grade(f"{cargo} ({owner})" if owner else cargo, colour)
-            for (cargo, owner), colour in zip(ranked, _COLOURS, strict=False)
+            (cargo, owner): _grade(f"{cargo} ({owner})" if owner else cargo, colour, white)
+            for (cargo, owner), colour, white in zip(ranked, _COLOURS, cycle(_WHITE_SHARES))
         }
-        self._other = _grade("other cargoes", _OTHER_COLOUR)
+        self._other = _grade("other cargoes", _OTHER_COLOUR, 0.74)
         self.all = [*self._grades.values(), self._other]
 
     def of(self, item: Parcel | Tank) -> Grade:
@@ -39,6 +41,6 @@ class Grades:
         return self._grades.get((item.cargo, item.owner), self._other)
 
 
-def _grade(label: str, colour: str) -> Grade:
-    red, green, blue = (0.74 + 0.26 * channel for channel in to_rgb(colour))
+def _grade(label: str, colour: str, white: float) -> Grade:
+    red, green, blue = (white + (1 - white) * channel for channel in to_rgb(colour))
     return Grade(label, colour, to_hex((red, green, blue)))
