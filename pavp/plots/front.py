@@ -11,7 +11,18 @@ from pavp.model.bound import Bound
 from pavp.model.front import knee
 from pavp.plots.fonts import fit_fonts
 from pavp.plots.series import MOST_MARKERS, finish, line_style, new_axes
-from pavp.plots.style import ACCENT, BLUE, GRID, INK, MUTED, figure_of, front_axes, new_figure, styled
+from pavp.plots.style import (
+    ACCENT,
+    BLUE,
+    GRID,
+    INK,
+    MUTED,
+    figure_of,
+    frame_top_h,
+    front_axes,
+    new_figure,
+    styled,
+)
 from pavp.plots.wording import counted, set_title
 from pavp.solution import Solution
 
@@ -43,17 +54,25 @@ def plot_front(
     roles = {marked: "chosen"} | {knee_number: "the knee"}
     roles |= {1: "cheapest", len(points): "fastest"} if len(points) > 1 else {1: "the only one"}
     handles: list[Artist] = []
+    top_h = frame_top_h(points[:, 1].tolist())
     for number, role in sorted(roles.items()):
         cost_usd, time_h = points[number - 1]
         colour = ACCENT if number == marked else INK
         marker = {"cheapest": "s", "fastest": "^", "chosen": "o"}.get(role, "D")
         label = f"Plan {number}, {role}: {cost_usd:,.0f} USD, {time_h:,.1f} h"
-        handles += ax.plot(cost_usd, time_h, marker, color=colour, ms=9, mec="white", zorder=4, label=label)
+        if top_h and time_h > top_h:
+            time_h, label = top_h, f"{label}, above the frame"
+        handles += ax.plot(
+            cost_usd, time_h, marker, color=colour, ms=9, mec="white", zorder=4, label=label, clip_on=False
+        )
         ax.annotate(
             str(number), (cost_usd, time_h), (6, 6), textcoords="offset points", color=colour, weight="bold"
         )
     ax.margins(0.05, 0.08)
-    front_axes(ax, points, count_waiting=solution.case.terminal.parameters.count_waiting)
+    if top_h:
+        ax.set_ylim(points[-1, 1] - 0.08 * (top_h - points[-1, 1]), top_h)
+    framed = np.minimum(points, [np.inf, points[1, 1]]) if top_h else points
+    front_axes(ax, framed, count_waiting=solution.case.terminal.parameters.count_waiting)
     if solution.bound and solution.bound.lines:
         handles.append(_shade_out_of_reach(ax, solution.bound))
     ax.legend(

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -151,6 +151,13 @@ def front_axes(ax: Axes, points: ArrayLike, *, count_waiting: bool = True) -> No
     if not needs_log(costs):
         ax.locator_params(axis="x", nbins=max(3, int(size_in(ax)[0] / 1.0)))
     ax.grid(True)
+
+
+def frame_top_h(times_h: Sequence[float]) -> float | None:
+    """Where to end the frame of a front, if its cheapest plan alone is so slow as to squash the others."""
+    if len(times_h) < 5 or times_h[0] < 4 * times_h[1] or needs_log(times_h[1:]):
+        return None
+    return times_h[1] + 0.2 * (times_h[1] - times_h[-1])
 
 
 def time_name(count_waiting: bool) -> str:

@@ -69,12 +69,15 @@ def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float
     front = [(plan.cost_usd, plan.time_h) for plan in solution.plans]
     explained = shortlist(front, max(1, _MOST_EXPLAINED // len(case.parcels)), keep=recommended - 1)
     explained.append(recommended - 1)
+    times_h = [time_h for _, time_h in front]
+    top_h = style.frame_top_h(times_h)
     return {
         "recommended": recommended,
         "knee": knee(front) + 1,
         "lines": [vars(line) for line in solution.bound.lines] if solution.bound else [],
         "logCost": needs_log([cost_usd for cost_usd, _ in front]),
-        "logTime": needs_log([time_h for _, time_h in front]),
+        "logTime": top_h is None and needs_log(times_h),
+        "topH": top_h,
         "timeName": style.time_name(terminal.parameters.count_waiting),
         "countWaiting": terminal.parameters.count_waiting,
         "hourZeroMs": case.hour_zero and case.hour_zero.replace(tzinfo=UTC).timestamp() * 1000,

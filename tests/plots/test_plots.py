@@ -6,9 +6,11 @@ from datetime import datetime, timedelta, timezone
 from itertools import combinations
 
 import matplotlib as mpl
+import numpy as np
 import pytest
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from PIL import Image
@@ -19,6 +21,7 @@ from pavp.model.front import needs_log
 from pavp.model.pricing import plan_visits
 from pavp.plots import plot_front, plot_gantt, plot_tank_levels, plot_terminal, save
 from pavp.plots.fonts import shortened
+from pavp.plots.grades import Grades
 from pavp.plots.timeline import lanes, level_curve, slots
 from pavp.reading import load_case
 from pavp.scheduling.explanation import Level
@@ -71,6 +74,17 @@ def test_a_long_tail_gets_a_log_axis(awkward):
     assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "log")
     assert ax.get_ylabel() == "Time in port (h, log scale)"
     assert not needs_log([0, 10, 1000])
+
+
+def test_a_lone_slow_plan_does_not_squash_the_others(awkward):
+    ax = plot_front(with_front(awkward, [(100, 9000), (110, 800), (120, 500), (150, 400), (200, 300)]))
+    assert (ax.get_yscale(), ax.get_ylim()) == ("linear", pytest.approx((252, 900)))
+    assert ax.get_legend().texts[0].get_text() == "Plan 1, cheapest: 100 USD, 9,000.0 h, above the frame"
+
+
+def test_the_two_commonest_grades_differ_in_grey():
+    first, second, _ = Grades(load_case("mixed-10").terminal).all
+    assert np.subtract(to_rgb(second.tint), to_rgb(first.tint)) @ [0.299, 0.587, 0.114] > 0.1
 
 
 def test_a_front_of_one_plan(awkward):

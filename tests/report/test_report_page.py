@@ -76,6 +76,16 @@ def span(page, chart):
     return page.evaluate("id => document.getElementById(id).layout.xaxis.range", chart)
 
 
+def test_a_lone_slow_plan_sits_at_the_top_of_the_frame(browser, tmp_path):
+    solution = solve(load_case("mixed-27"), generations=500, plans=5)
+    slowest_h, next_h, *_ = solution.front["time_h"]
+    with opened(browser, solution, tmp_path, recommended=3) as page:
+        expect(page.locator("#front .annotation-text")).to_have_text(f"{slowest_h:,.1f} h, off the scale")
+        assert next_h < page.evaluate("document.getElementById('front').layout.yaxis.range[1]") < 1.5 * next_h
+        click(page, page.locator("#front .scatterlayer .trace").first.locator(".point").first)
+        expect(page.locator("#plan-title")).to_have_text("Plan 1 of 5")
+
+
 def test_clicking_a_point_and_an_operation_shows_what_plans_json_holds(browser, tmp_path):
     solution = solve(load_case("mixed-10"), "iniida", generations=20, plans=4)
     write_solution(solution, tmp_path / "plans.json")

@@ -51,7 +51,9 @@ function outOfReach(costs, times) {
 function drawFront(chosen) {
   if (data.plans.length === 1) return;
   const x = data.plans.map((plan) => plan.totals.cost_usd);
-  const y = data.plans.map((plan) => plan.totals.time_h);
+  const times = data.plans.map((plan) => plan.totals.time_h);
+  const y = times.map((time) => Math.min(time, data.topH ?? time));
+  const offScale = { x: x[0], y: y[0], xanchor: "left", xshift: 12, showarrow: false, bgcolor: "white" };
   const mark = (number, name, marker) => ({
     x: [x[number - 1]],
     y: [y[number - 1]],
@@ -67,10 +69,15 @@ function drawFront(chosen) {
     showlegend: false,
     hoverinfo: "text",
     line: { shape: "hv", width: 1, color: "#a9cbe1" },
-    marker: { size: 8, color: colours.blue, line: { color: "white", width: 1 } },
+    marker: {
+      size: 8,
+      symbol: times.map((time, at) => (time > y[at] ? "triangle-up" : "circle")),
+      color: colours.blue,
+      line: { color: "white", width: 1 },
+    },
     hovertext: x.map(
       (cost, at) =>
-        `<b>${[`Plan ${at + 1}`, ...rolesOf(at + 1)].join(", ")}</b><br>${usd(cost)}<br>${hours(y[at])}`,
+        `<b>${[`Plan ${at + 1}`, ...rolesOf(at + 1)].join(", ")}</b><br>${usd(cost)}<br>${hours(times[at])}`,
     ),
   };
   const traces = [
@@ -88,6 +95,7 @@ function drawFront(chosen) {
       uirevision: "keep the zoom",
       xaxis: objectiveAxis("Cost", "USD", data.logCost, x),
       yaxis: objectiveAxis(data.timeName, "h", data.logTime, y),
+      annotations: data.topH ? [{ ...offScale, text: `${hours(times[0])}, off the scale` }] : [],
       showlegend: true,
       legend: { ...KEY_ON_TOP, x: 1, xanchor: "right", yanchor: "top" },
     },
