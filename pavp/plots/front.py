@@ -60,13 +60,14 @@ def plot_front(
         colour = ACCENT if number == marked else INK
         marker = {"cheapest": "s", "fastest": "^", "chosen": "o"}.get(role, "D")
         label = f"Plan {number}, {role}: {cost_usd:,.0f} USD, {time_h:,.1f} h"
+        offset = 6, 6
         if top_h and time_h > top_h:
-            time_h, label = top_h, f"{label}, above the frame"
+            time_h, label, offset = top_h, f"{label}, above the frame", (7, -12)
         handles += ax.plot(
             cost_usd, time_h, marker, color=colour, ms=9, mec="white", zorder=4, label=label, clip_on=False
         )
         ax.annotate(
-            str(number), (cost_usd, time_h), (6, 6), textcoords="offset points", color=colour, weight="bold"
+            str(number), (cost_usd, time_h), offset, textcoords="offset points", color=colour, weight="bold"
         )
     ax.margins(0.05, 0.08)
     if top_h:
