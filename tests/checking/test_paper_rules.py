@@ -26,6 +26,7 @@ BRAVO = Operation(
     "Bravo", 1, "oil", "B-a2", ("a2",), {"T1": 5_000}, (("a2", "j"), *TRUNK, ("k", "T1")), 16, 23
 )
 TO_T2 = {"tanks": {"T2": 5_000}, "pipes": (("a2", "j"), *TRUNK, ("k", "T2"))}
+BOTH_ARMS = (*BRAVO.pipes, ("a1", "j"))
 ONE_CALL = with_parcel(CASE, 1, vessel="Alpha", arrival_h=0)
 
 
@@ -49,6 +50,12 @@ def _first_pipe_for_jet():
         (1, "B-a2", with_parcel(CASE, 1, berths=("B-a1",)), {}),
         (2, "a2 is no arm of berth B-a1", CASE, {"berth": "B-a1"}),
         (2, "twice", CASE, {"arms": ("a2", "a2")}),
+        (
+            2,
+            "nothing flows",
+            with_parameters(CASE, arm_interference=1),
+            {"arms": ("a2", "a1"), "pipes": BOTH_ARMS},
+        ),
         (3, "a2 → j", _first_pipe_for_jet(), {}),
         (3, "T1", with_parcel(CASE, 1, owner="mill"), {}),
         (3, "T1", with_parcel(CASE, 1, tanks=("T2",)), {}),
@@ -84,6 +91,37 @@ def test_a_breach_is_named(rule, named, case, bravo):
     found = breaches(case, **bravo)
     assert {breach.rule for breach in found} == {rule}
     assert any(named in str(breach) for breach in found), found
+
+
+@pytest.mark.parametrize(
+    ("rule", "named", "pipes", "tanks"),
+    [
+        (4, "T1 → j leaves a tank", "a1 p, p t, t T1, T1 j, j T2", {"T1": 500, "T2": 500}),
+        (5, "can miss the thermometer", "a1 p, p T1", {"T1": 1000}),
+        (5, "can miss the pressure gauge", "a1 t, t T1", {"T1": 1000}),
+    ],
+)
+def test_a_route_passes_each_instrument_and_no_tank(rule, named, pipes, tanks):
+    case = sketch([f"{pipe} 0" for pipe in pipes.split(", ")], [("V", 0, 1000)], require_instruments=True)
+    route = tuple(case.terminal.pipe_between)
+    (breach,) = check(
+        case, priced_plan(case, [Operation("V", 0, "oil", "B-a1", ("a1",), tanks, route, 0, 3)])
+    )
+    assert breach.rule == rule and named in breach.message
+
+
+def test_every_clash_is_named():
+    spans_h = {"A": (0, 3), "B": (3, 15), "C": (4, 7), "D": (8, 11)}
+    volumes_m3 = {vessel: 1000 * (end_h - start_h - 2) for vessel, (start_h, end_h) in spans_h.items()}
+    case = sketch([f"a{v} T1 0" for v in spans_h], [(v, 0, m3) for v, m3 in volumes_m3.items()])
+    operations = [
+        Operation(v, 0, "oil", f"B-a{v}", (f"a{v}",), {"T1": m3}, ((f"a{v}", "T1"),), *spans_h[v])
+        for v, m3 in volumes_m3.items()
+    ]
+    assert [breach.message for breach in check(case, priced_plan(case, operations))] == [
+        "B (oil) and C (oil) both hold T1 at hour 4.00",
+        "B (oil) and D (oil) both hold T1 at hour 8.00",
+    ]
 
 
 def test_a_call_holds_its_berth_between_its_parcels():

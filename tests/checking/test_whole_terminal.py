@@ -104,13 +104,22 @@ def with_ship(**changes):
     return with_parcel(with_parcel(CASE, 0, **changes), 1, **changes)
 
 
+def with_tide(*points):
+    return with_terminal(CASE, tides=tuple(TidePoint(*point) for point in points))
+
+
 def test_the_plan_is_valid_and_its_parts_add_up():
     assert check(CASE, PLAN) == []
     assert priced_plan(CASE, PLAN.operations) == PLAN
     totals = total(CASE, PLAN.operations, PLAN.calls)
     assert (totals.arm_usd, totals.pump_usd, totals.changeover_usd) == (3450, 48, 700)
-    assert totals.waiting_h == 2 + 11
+    assert (totals.waiting_h, totals.energy_kwh) == (2 + 11, 100 * 4)
     assert demurrage_usd(CASE, PLAN) == (10 - 4) * 100
+
+
+def test_nothing_is_owed_within_the_laytime_or_at_a_rate_of_zero():
+    assert demurrage_usd(with_ship(laytime_h=12), PLAN) == 0
+    assert demurrage_usd(with_ship(demurrage_usd_per_day=0), PLAN, 24) == 17  # the train's hours alone
 
 
 def test_without_waiting_a_call_takes_its_movements_and_operations():
@@ -138,6 +147,8 @@ def test_without_waiting_a_call_takes_its_movements_and_operations():
         (15, "unmoors from 7.50", {"sail_h": 9.5}),
         (15, "moors 1.00 h before it arrives", {"case": with_ship(draught_m=0), "moor_h": -1}),
         (16, "moors at hour 1.80 with 10.90 m", {"moor_h": 1.8}),
+        (16, "moors at hour 2.00 with 10.50 m", {"case": with_tide((2, 2), (2.5, 0.5), (3, 2))}),
+        (16, "moors at hour 2.00 with 10.00 m", {"case": with_tide((0, 2), (2.5, 2))}),
         (16, "needs 11.10", {"case": with_parameters(CASE, under_keel_m=1.1)}),
         (16, "unmoors at hour 8.00 with 10.00 m", {"case": with_ship(sailing_draught_m=9.1)}),
         (16, "unmoors at hour 8.00", {"case": with_ship(sailing_draught_m=0)}),
@@ -145,7 +156,9 @@ def test_without_waiting_a_call_takes_its_movements_and_operations():
         (16, "closed to mooring from hour 34", {"sail_h": 45}),
         (17, "before its oil, listed first", {"oil": later(OIL, 1), "jet": later(JET, 1), "sail_h": 22}),
         (9, "before its oil is done", {"case": with_ship(parallel=1)}),
-        (10, "waits 11.00 h", {"case": with_parameters(CASE, max_wait_h=2)}),
+        (9, "moors at berth Siding, but pumps at Jetty", {"berth": "Siding"}),
+        (10, "Train waits 11.00 h", {"case": with_parameters(CASE, max_wait_h=2)}),
+        (10, "Ship waits 2.00 h", {"case": with_parameters(CASE, max_wait_h=1.5)}),
         (
             18,
             "flushing takes 3 h",
@@ -162,6 +175,20 @@ def test_a_breach_is_named(rule, named, changes):
     found = changed(**changes)
     assert {breach.rule for breach in found} == {rule}, found
     assert any(named in str(breach) for breach in found), found
+
+
+@pytest.mark.parametrize(
+    ("named", "changes"),
+    [
+        ("it costs 4,198.00 USD, not 4,197.90", {"cost_usd": 4197.9}),
+        ("Ship never sails", {"calls": (replace(STAY, sail_h=inf), PLAN.calls[1])}),
+        ("or is listed twice", {"calls": (*PLAN.calls, STAY)}),
+        ("is of no call of the line-up", {"calls": (*PLAN.calls, replace(STAY, vessel="Ghost"))}),
+    ],
+)
+def test_a_plan_is_held_to_its_own_figures(named, changes):
+    (breach,) = check(CASE, replace(PLAN, **changes))
+    assert breach.rule == 0 and named in breach.message
 
 
 def test_a_one_way_pipe_is_not_run_backwards():

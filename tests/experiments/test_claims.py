@@ -25,7 +25,26 @@ def test_the_rule_on_a_growing_lead(cheaper_by, verdict):
     assert (small.verdict, mixed.verdict) == ("not reproduced", verdict)
 
 
+@pytest.mark.parametrize(
+    ("falls", "verdict"), [((4, 6), "reproduced"), ((6, 6), "partly reproduced"), ((6, 4), "not reproduced")]
+)
+def test_the_rule_on_more_iterations(falls, verdict):
+    fall_of = dict.fromkeys(MIXED, 0) | dict(zip(("small-10", "small-42"), falls, strict=True))
+    cases = [replace(tiny("detour"), name=name) for name in fall_of]
+    runs = [
+        made_up_run(case, algorithm, 1, [(100, 5)], [(100 - fall_of[case.name], 5)])
+        for case in cases
+        for algorithm in (BASELINE, INIIDA)
+    ]
+    assert claims.quality_claims(score([BASELINE, INIIDA], runs, cases), 1, 2)[0].verdict == verdict
+
+
 def test_the_rules_on_time():
     verdicts = ["reproduced", "partly reproduced", "not reproduced"]
     assert [claims.time_saved([70, saving]).verdict for saving in (60, 95, -1)] == verdicts
     assert [claims.quarter_of_the_time([25, share]).verdict for share in (30, 60, 101)] == verdicts
+
+
+def test_a_lead_must_be_significant_where_there_is_a_test():
+    leads = [(1, 0.01), (1, 0.06), (1, None), (-1, 0.01)]
+    assert [claims.Lead(points, 0.5, p_holm).ahead for points, p_holm in leads] == [True, False, True, False]

@@ -62,6 +62,9 @@ def test_marks_and_effect_sizes():
         assert list(rows["a12"][1:]) == [1.0, 0.0, 0.5]
         # Five runs all ahead of five others: p = 2 / C(10, 5), times three comparisons.
         assert rows["p_holm"].iloc[1] == pytest.approx(3 * 2 / 252)
+    # The reference costs 100, so the first algorithm's epsilons are 1.10, 1.11, ... 1.14.
+    first = study.summary.query("indicator == 'epsilon'").iloc[0]
+    assert (first["median"], first["iqr"]) == pytest.approx((1.12, 0.02))
     assert study.median_run(CASE.name, "bad").final.front.tolist() == [[122, 10]]
 
 
