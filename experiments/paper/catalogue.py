@@ -20,9 +20,9 @@ from pavp.search.run import POPULATION
 from pavp.study.runs import RunSpec
 
 # Rough milliseconds of a generation on one core: for each parcel, and for the algorithm's own work.
-_PARCEL_MS = {"dijkstra": 3.0, "heap": 0.03}
-_OWN_MS = {ANNEAL: 0.0, "age-moea": 8.0, "moead": 17.0, "random": 12.0}
-_USUAL_OWN_MS = 3.0
+_PARCEL_MS = {"dijkstra": 7.0, "heap": 0.05}
+_OWN_MS = {ANNEAL: 0.0, "age-moea": 14.0, "moead": 26.0, "random": 26.0}
+_USUAL_OWN_MS = 4.5
 
 
 @dataclass(frozen=True)
