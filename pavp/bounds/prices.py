@@ -57,6 +57,23 @@ class PriceSearch:
         self.bound_usd = max(self.bound_usd, -inf if usd is None else usd)
         self.is_done = usd is None or self.bound_usd >= self.target_usd
 
+    def _evaluate_centre(self) -> Floats:
+        """Take the bound at the centre. Returns by how much the calls pass each limit there."""
+        self._centre_usd, excess = self._relaxation.evaluate(self._centre)
+        self.bound_usd = max(self.bound_usd, self._centre_usd)
+        return excess
+
+    def _clear_prices(self) -> None:
+        self._centre = self._relaxation.reset()
+        self._direction, self._pace = self._evaluate_centre(), _FIRST_PACE
+
+    def _refine(self) -> None:
+        """Halve the cells if they may be, and keep the prices."""
+        if self._relaxation.can_refine:
+            self._centre, self._direction = self._relaxation.refine(self._centre, self._direction)
+            self._evaluate_centre()
+            self._pace = max(self._pace, 0.02)
+
     def _search(self) -> Iterator[float]:
         """The bound of each round."""
         for is_second_try in (False, True):
@@ -106,20 +123,3 @@ class PriceSearch:
             yield usd
         self._centre_usd, _ = self._relaxation.evaluate(self._centre)
         yield self._centre_usd
-
-    def _clear_prices(self) -> None:
-        self._centre = self._relaxation.reset()
-        self._direction, self._pace = self._evaluate_centre(), _FIRST_PACE
-
-    def _refine(self) -> None:
-        """Halve the cells if they may be, and keep the prices."""
-        if self._relaxation.can_refine:
-            self._centre, self._direction = self._relaxation.refine(self._centre, self._direction)
-            self._evaluate_centre()
-            self._pace = max(self._pace, 0.02)
-
-    def _evaluate_centre(self) -> Floats:
-        """Take the bound at the centre. Returns by how much the calls pass each limit there."""
-        self._centre_usd, excess = self._relaxation.evaluate(self._centre)
-        self.bound_usd = max(self.bound_usd, self._centre_usd)
-        return excess
