@@ -56,11 +56,6 @@ def notice(message: str) -> None:
     logging.getLogger("pavp.io").info(message)
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: `1 row`, `2 rows`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def shown(value: object) -> str:
     """A value in quotes, cut short if it is long."""
     text = f"{value:.15g}" if isinstance(value, float) else str(value)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from pavp.errors import InputError
 from pavp.model.bound import Bound
+from pavp.model.display import counted
 from pavp.model.front import knee
 from pavp.plots.fonts import fit_fonts
 from pavp.plots.series import MOST_MARKERS, finish, line_style, new_axes
@@ -23,7 +24,7 @@ from pavp.plots.style import (
     new_figure,
     styled,
 )
-from pavp.plots.wording import counted, set_title
+from pavp.plots.wording import set_title
 from pavp.solution import Solution
 
 

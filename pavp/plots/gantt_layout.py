@@ -6,11 +6,11 @@ Across is in hours; down is in inches from the top of the strip.
 from typing import Literal, NamedTuple
 
 from pavp.model import Berth, Case
+from pavp.model.display import counted
 from pavp.model.pricing import measure_route
 from pavp.plots.fonts import BOLD, shortened, width_in
 from pavp.plots.marks import Mark
 from pavp.plots.timeline import Slot, bar_lanes, lanes, wait_lanes
-from pavp.plots.wording import counted
 
 LABEL_PT = 7.5
 LINE_IN = 0.125

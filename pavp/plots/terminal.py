@@ -13,12 +13,13 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.path import Path
 
 from pavp.model import Terminal
+from pavp.model.display import counted
 from pavp.plots.fonts import fit_fonts, shortened, width_in
 from pavp.plots.grades import Grades
 from pavp.plots.style import GRID, INK, MUTED, figure_of, new_figure, size_in, styled
 from pavp.plots.symbols import strokes_of, symbols_of
 from pavp.plots.terminal_layout import Layout, Point, lay_out
-from pavp.plots.wording import berth_word, counted, set_title
+from pavp.plots.wording import berth_word, set_title
 
 _COLUMN_IN, _ROW_IN = 0.68, 0.34  # at full scale
 _MAX_SIDE_IN = 40.0

@@ -14,11 +14,6 @@ def berth_word(berth: Berth) -> str:
     return "Berth" if berth.mode == "ship" else berth.mode.capitalize()
 
 
-def counted(count: int, noun: str) -> str:
-    """A count with its noun: "1 plan", "2 plans"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def set_title(ax: Axes, name: str, subject: str, **placing: Any) -> None:
     """The subject, after the case's name if it has one, no wider than the axes."""
     title = f"{shortened(name, 40)}: {subject}" if name else subject[0].upper() + subject[1:]

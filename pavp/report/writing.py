@@ -6,7 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from pavp.io.atomic import write_whole
-from pavp.plots.wording import counted
+from pavp.model.display import counted
 from pavp.report.data import page_data
 from pavp.solution import Solution
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pavp.io.cases.lineup_reader import DENSITY_T_M3, quantity_column
-from pavp.io.mistakes import counted
 from pavp.io.tables.row import Row
 from pavp.model import Parcel
+from pavp.model.display import counted
 
 ESTIMATED = ("dwt", "pump_m3h")
 CARGO_SHARE_OF_DWT = 0.9  # an assumption: the rest is fuel, water and stores

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from pavp.errors import InputError
 from pavp.io.cases.recipe import Recipe
 from pavp.io.cells.names import fold, loosely
-from pavp.io.mistakes import counted, listed, probably, shown, warn
+from pavp.io.mistakes import listed, probably, shown, warn
 from pavp.io.tables.headers import position_of
 from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import text_of
 from pavp.io.tables.table import Table
+from pavp.model.display import counted
 
 
 def filter_rows(table: Table, recipe: Recipe, parts_of: Callable[[str], list[str]]) -> list[str]:

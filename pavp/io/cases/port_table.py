@@ -18,7 +18,7 @@ from pavp.io.cells.labels import words_of
 from pavp.io.cells.names import fold
 from pavp.io.cells.units import squeeze
 from pavp.io.cells.words import DIRECTIONS, Vocabulary
-from pavp.io.mistakes import Mistakes, counted, listed, probably, shown, warn
+from pavp.io.mistakes import Mistakes, listed, probably, shown, warn
 from pavp.io.tables.columns import LINEUP
 from pavp.io.tables.headers import QUANTITIES, Headings, Place, position_of
 from pavp.io.tables.sheets import text_of
@@ -26,6 +26,7 @@ from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
 from pavp.io.tables.unread import report_unread
 from pavp.model import Parcel
+from pavp.model.display import counted
 from pavp.model.values import drafting
 
 T = TypeVar("T")
