@@ -12,6 +12,7 @@ import pandas as pd
 from experiments.benchmarks.measuring import BASELINE, CP_SAT, FIRST_COME, STOCK, TENFOLD, Measurement
 from experiments.benchmarks.works import BOUNDS_H, GENETIC, REFERENCES_USD, ROWS
 from pavp.io.cases.packaged import CASE_NAMES, best_known_front
+from pavp.model.display import counted
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
 from pavp.study.indicators import Reference
 from pavp.study.statistics import quantile
@@ -74,7 +75,10 @@ def markdown(runs: pd.DataFrame) -> str:
         "CP-SAT has the same time and threads. At equal time, the other algorithms, which use one core, ran "
         "two at a time, and the default solver keeps 20 plans, as they do. "
         "pavp's own checker passed every plan of `pavp solve` and CP-SAT; the last column "
-        "counts the runs that an independent checker accepted too."
+        "counts the runs that an independent checker accepted too.\n\n"
+        "The [guide to studies](../docs/studies.md#measure-the-default-solver) names the source of each "
+        "benchmark, optimum and bound. Cordeau's files are numbered as in the repository that they came "
+        "from, which may not be the paper's numbering."
     )
     return "\n\n".join([markdown_table(_rows(runs)), notes, f"Machine: {' / '.join(machines)}.\n"])
 
@@ -144,7 +148,8 @@ def _ahead_of_cp_sat(own: pd.DataFrame, others: pd.DataFrame) -> Verdict:
         return f"{text}; CP-SAT not run", False
     rival_h = _median(rivals["time_h"])
     rival = "no plan" if rival_h == inf else f"{rival_h:,g} h ({rival_h / bound_h - 1:+.2%})"
-    return f"{text}; CP-SAT {rival} over {len(rivals)} seeds", time_h <= 1.01 * bound_h and time_h < rival_h
+    text += f"; CP-SAT {rival} over {counted(len(rivals), 'seed')}"
+    return text, time_h <= 1.01 * bound_h and time_h < rival_h
 
 
 def _large(own: pd.DataFrame, _: pd.DataFrame) -> Verdict:
