@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pavp.cli.arguments import TerminalArgument, VesselsArgument
-from pavp.cli.console import say
+from pavp.cli.console import counted, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
-from pavp.model.display import counted
 
 if TYPE_CHECKING:
     from pavp.model import Case, Plan

@@ -29,6 +29,11 @@ def heading(text: str) -> None:
     say(text, "bold")
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 plan", "2 plans". The model's own would make `--help` load NumPy."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print aligned columns, never cut short. A column whose name starts with ">" is aligned right."""
     from rich.cells import cell_len

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from math import ceil, inf
 
-from pavp.cli.console import heading, say, table
+from pavp.cli.console import counted, heading, say, table
 from pavp.io.cases.packaged import CASE_NAMES, RECORD_USD_PER_DAY, best_known_front, best_known_total_usd
 from pavp.model import Case, Plan
 from pavp.model.bound import OPTIMAL_GAP, gap
-from pavp.model.display import counted
 from pavp.model.front import no_worse
 from pavp.model.parameters import TOLERANCE_USD
 from pavp.planning.choose import total_usd

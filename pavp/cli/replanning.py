@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
-from pavp.cli.console import heading, note, say
+from pavp.cli.console import counted, heading, note, say
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
 from pavp.io.cells.dates import parse_moment
 from pavp.io.conventions import DateOrder
 from pavp.io.results.plans_json import StoredPlans, plans_file, read_plans
 from pavp.model import Case, Plan
-from pavp.model.display import counted
 from pavp.planning.changes import plan_changes, terminal_changes
 from pavp.planning.clock import when
 from pavp.planning.replan import keep_started

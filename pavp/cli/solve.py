@@ -11,10 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pavp.cli.arguments import TerminalArgument, VesselsArgument
-from pavp.cli.console import heading, progress_bar, say
+from pavp.cli.console import counted, heading, progress_bar, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
-from pavp.model.display import counted
 
 if TYPE_CHECKING:
     from pavp.solution import Solution

@@ -1,9 +1,8 @@
 """A front, and the choice from it, as the terminal shows them."""
 
-from pavp.cli.console import heading, note, say, table
+from pavp.cli.console import counted, heading, note, say, table
 from pavp.cli.plan_view import print_totals
 from pavp.model import Case, Plan
-from pavp.model.display import counted
 from pavp.model.front import knee, no_worse, shortlist
 from pavp.model.pricing import demurrage_usd, total
 from pavp.planning.choose import demurrage_rates, objectives, total_usd, usd_per_hour_saved
