@@ -104,6 +104,13 @@ def test_a_load_is_passed_over_until_its_cargo_has_come_and_settled(place):
     assert [(each.vessel, each.start_h) for each in operations] == [("In", 5), ("Out", 5 + 3 + 4)]
 
 
+def test_nothing_settles_after_a_load(place):
+    tank = Tank("T", 2000, "oil", level_m3=2000, settle_h=4)
+    case = sketch(["T a1 0", "T a2 0"], [("Alpha", 0, 1000), ("Bravo", 1, 1000)], [tank])
+    loads = with_parcel(with_parcel(case, 0, direction="load"), 1, direction="load")
+    assert [each.start_h for each in place(loads, ("a1", "T"), ("a2", "T"))] == [0, 3]
+
+
 def test_nothing_starts_before_hour_zero_and_a_vessel_makes_one_call_at_a_time(place):
     case = sketch(["a1 T1 0", "a2 T2 0"], [("Shuttle", -5, 1000), ("Shuttle", 1, 1000)])
     assert [each.start_h for each in place(case, ("a1", "T1"), ("a2", "T2"))] == [0, 3]
