@@ -33,7 +33,7 @@ def needs_log(values: ArrayLike) -> bool:
 
 
 def knee(front: ArrayLike, within: tuple[float, float] | None = None) -> int:
-    """The point furthest below the line between a front's ends, on the axes that the front is drawn on.
+    """The point furthest below the line between a front's ends, with a long tail on a log scale.
 
     On a linear axis, the cheapest plans' very long waits would drag the knee into the tail.
     If some points are no worse than `within` in either objective, it is the furthest of those.

@@ -61,11 +61,19 @@ def plot_front(
         colour = ACCENT if number == marked else INK
         marker = {"cheapest": "s", "fastest": "^", "chosen": "o"}.get(role, "D")
         label = f"Plan {number}, {role}: {cost_usd:,.0f} USD, {time_h:,.1f} h"
-        offset = 6, 6
+        offset, is_framed = (6, 6), True
         if top_h and time_h > top_h:
-            time_h, label, offset = top_h, f"{label}, above the frame", (7, -12)
+            time_h, label, offset, is_framed = top_h, f"{label}, above the frame", (7, -12), False
         handles += ax.plot(
-            cost_usd, time_h, marker, color=colour, ms=9, mec="white", zorder=4, label=label, clip_on=False
+            cost_usd,
+            time_h,
+            marker,
+            color=colour,
+            ms=9,
+            mec="white",
+            zorder=4,
+            label=label,
+            clip_on=is_framed,
         )
         ax.annotate(
             str(number), (cost_usd, time_h), offset, textcoords="offset points", color=colour, weight="bold"

@@ -80,6 +80,7 @@ def test_a_lone_slow_plan_does_not_squash_the_others(awkward):
     ax = plot_front(with_front(awkward, [(100, 9000), (110, 800), (120, 500), (150, 400), (200, 300)]))
     assert (ax.get_yscale(), ax.get_ylim()) == ("linear", pytest.approx((252, 900)))
     assert ax.get_legend().texts[0].get_text() == "Plan 1, cheapest: 100 USD, 9,000.0 h, above the frame"
+    assert [line.get_label()[:6] for line in ax.lines if not line.get_clip_on()] == ["Plan 1"]
 
 
 def test_the_two_commonest_grades_differ_in_grey():
