@@ -27,7 +27,7 @@ from experiments.benchmarks.measuring import (
     solve_command,
 )
 from experiments.benchmarks.works import ROWS, works
-from experiments.paper import stages, timing, variants
+from experiments.paper import stages, variants
 from experiments.paper.protocol import ANNEAL, TOKEN, Protocol
 from pavp.errors import InputError
 from pavp.io.cases.packaged import case_paths
@@ -134,7 +134,7 @@ def _measure_row(row: str, protocol: Protocol, home: Path, options: argparse.Nam
 
 def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
     """Run every other algorithm for INIIDA's time, sharing the paper's studies' runs. Sets that budget."""
-    stages.make(protocol, timing.timed_runs(protocol, work.case, timing.HEAP), workers=1)
+    stages.make(protocol, [variants.pace_run(protocol, work.case)], workers=1)
     rivals = [name for name in protocol.algorithms if name != ANNEAL]
     specs = variants.equal_time_runs(protocol, work.case, rivals, seeds)
     stages.make(protocol, specs, workers=stages.EQUAL_TIME_WORKERS)

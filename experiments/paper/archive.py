@@ -35,10 +35,7 @@ class Archive:
         line = self._line(spec)
         if line is None or line["time_limit_s"] != spec.time_limit_s:
             return None
-        checkpoints = [
-            Checkpoint(generation, evaluations, seconds, np.column_stack([costs, times]).astype(float))
-            for generation, evaluations, seconds, costs, times in line["checkpoints"]
-        ]
+        checkpoints = [_checkpoint(*each) for each in line["checkpoints"]]
         return Outcome(checkpoints, rates=line["rates"])
 
     def machines(self, specs: Iterable[RunSpec]) -> list[str]:
@@ -91,7 +88,22 @@ def _rounded(checkpoint: Checkpoint, timed: bool) -> list[Any]:
     costs, times = checkpoint.front.T
     seconds = round(checkpoint.seconds, 5) if timed else 0.0
     effort = int(checkpoint.generation), int(checkpoint.evaluations), seconds
-    return [*effort, costs.round(2).tolist(), times.round(6).tolist()]
+    row = [*effort, costs.round(2).tolist(), times.round(6).tolist()]
+    if timed:
+        row.append(checkpoint.searches)
+    return row
+
+
+def _checkpoint(
+    generation: int,
+    evaluations: int,
+    seconds: float,
+    costs: list[float],
+    times: list[float],
+    searches: int = 0,
+) -> Checkpoint:
+    front = np.column_stack([costs, times]).astype(float)
+    return Checkpoint(generation, evaluations, seconds, front, searches)
 
 
 def _read(path: Path) -> dict[str, Line]:

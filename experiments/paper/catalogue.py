@@ -11,8 +11,8 @@ from experiments.paper import (
     robustness,
     small_berths,
     sweep,
+    table6,
     terminal,
-    timing,
     variants,
 )
 from experiments.paper.protocol import ANNEAL, Protocol, as_run
@@ -20,19 +20,23 @@ from pavp.search.run import POPULATION
 from pavp.study.runs import RunSpec
 
 # Rough milliseconds of a generation on one core: for each parcel, and for the algorithm's own work.
-_PARCEL_MS = {"dijkstra": 7.0, "heap": 0.05}
+_PARCEL_MS = {"dijkstra": 7.0, "heap": 1.5, "compiled": 0.05}
 _OWN_MS = {ANNEAL: 0.0, "age-moea": 14.0, "moead": 26.0, "random": 26.0}
 _USUAL_OWN_MS = 4.5
 
 
 @dataclass(frozen=True)
 class Item:
-    """One table or figure. It `needs` these algorithms, which `--without` could leave out."""
+    """One table or figure. It `needs` these algorithms, which `--without` could leave out.
+
+    `text` is what to print when it is made on its own.
+    """
 
     summary: str
     runs: Callable[[Protocol], Sequence[RunSpec]]
     write: Callable[[Protocol], None]
     needs: tuple[str, ...] = ()
+    text: Callable[[Protocol], str] | None = None
 
 
 ITEMS = {
@@ -42,7 +46,7 @@ ITEMS = {
     "fig09": Item("Small berths: a plan", small_berths.plan_runs, small_berths.write_plan),
     "fig10": Item("Mixed berths: both algorithms", mixed_berths.runs, mixed_berths.write_fronts),
     "fig11": Item("Mixed berths: a plan", mixed_berths.plan_runs, mixed_berths.write_plan),
-    "table6": Item("Running times; needs a quiet machine", timing.table6_runs, timing.write),
+    "table6": Item("Running times; needs a quiet machine", table6.runs, table6.write, text=table6.text),
     "robustness": Item("The claims on other line-ups", robustness.runs, robustness.write),
     "variants": Item("Every algorithm; needs a quiet machine", variants.all_runs, variants.write),
     "anneal": Item("The default solver's fronts", variants.anneal_runs, variants.write_anneal, (ANNEAL,)),
@@ -74,6 +78,6 @@ def _duration(specs: Sequence[RunSpec]) -> str:
 
 
 def _rough_seconds(spec: RunSpec) -> float:
-    parcel_ms = _PARCEL_MS.get(spec.routing or spec.method.routing, _PARCEL_MS["heap"])
+    parcel_ms = _PARCEL_MS[spec.routing or spec.method.routing]
     each_ms = _OWN_MS.get(spec.method.name, _USUAL_OWN_MS) + parcel_ms * len(spec.case.parcels)
     return spec.time_limit_s or (spec.generations or (spec.evaluations or 0) / POPULATION) * each_ms / 1000

@@ -41,7 +41,7 @@ class Protocol:
     runs: Path = Path("runs")
     seeds: int = 30
     rival_seeds: int = 5  # of algorithms that no claim speaks of
-    timing_seeds: int = 1
+    timing_seeds: int = 3
     robustness_seeds: int = 3
     study_seeds: int = 10  # of the later studies, and at equal time
     library_seeds: int = 3

@@ -1,13 +1,13 @@
 """results/README.md. The words are in readme.md.jinja; every number and verdict comes from the runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 
 from jinja2 import StrictUndefined, Template
 from scipy.stats import wilcoxon
 
-from experiments.paper import claims, head_start, library, robustness, sweep, timing, variants
+from experiments.paper import claims, head_start, library, robustness, sweep, table6, timing, variants
 from experiments.paper.protocol import ANNEAL, BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol
 from pavp.io.cases.packaged import PACKAGED_NAMES, known_bound
 from pavp.study import Study, indicators, statistics
@@ -27,11 +27,10 @@ def text(protocol: Protocol) -> str:
     equal_time = protocol.study(variants.equal_time_runs(protocol))
     few, many = protocol.iterations(20), protocol.iterations(500)
     small_times = {case: timing.measured(protocol, case, 500) for case in timing.SMALL_TIMED}
-    table6 = timing.table6(protocol)
     verdicts = [
         *claims.quality_claims(quality, few, many),
         claims.quarter_of_the_time([100 - times["heap_saving_pct"] for times in small_times.values()]),
-        claims.time_saved(list(table6["heap_saving_pct"])),
+        claims.time_saved(list(table6.table(protocol)["heap_saving_pct"])),
     ]
     ranked, has_anneal = library.comparison(protocol).study(protocol), ANNEAL in protocol.algorithms
     source = Path(__file__).with_name("readme.md.jinja").read_text(encoding="utf-8")
@@ -43,10 +42,11 @@ def text(protocol: Protocol) -> str:
         method=statistics.METHOD,
         significance=statistics.SIGNIFICANCE,
         machines=protocol.archive.machines(timing.runs(protocol)),
+        equal_time_machines=protocol.archive.machines(variants.equal_time_runs(protocol)),
         same_fronts=timing.same_fronts(protocol),
         has_bounds=all(known_bound(case).lines for case in SMALL + MIXED),
-        small_times=small_times,
-        table6=table6,
+        small_times=markdown_table(_small_times(protocol, small_times)),
+        table6=table6.text(protocol),
         time_steps=markdown_table(_time_steps(protocol)),
         time_steps_case=timing.STEPS_CASE,
         quality_steps=markdown_table(_quality_steps(quality)),
@@ -79,6 +79,12 @@ def _quality_steps(study: Study) -> Rows:
             format(fmean(each[name] for each in rates), form) if rates else "" for name, form in names.items()
         )
         yield case, *steps, *means
+
+
+def _small_times(protocol: Protocol, times: Mapping[str, Mapping[str, float]]) -> Rows:
+    yield "case", "Dijkstra (s)", "heap (s)", "saving (%)", "compiled heap (s)", "saving (%)"
+    for case, figures in times.items():
+        yield case, *table6.our_cells(protocol, figures)[:-2]
 
 
 def _time_steps(protocol: Protocol) -> Rows:

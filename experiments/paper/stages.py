@@ -1,5 +1,6 @@
 """The stages of the paper's studies. Each can be stopped, and run again to carry on."""
 
+import os
 import sys
 import time
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ from experiments.paper.protocol import BASELINE, HEAP_TWIN, Protocol, as_run
 from pavp.study.running import run_missing
 from pavp.study.runs import Outcome, RunSpec
 
-EQUAL_TIME_WORKERS = 2
+TIMED_WORKERS = min(2, os.cpu_count() or 1)  # each timed run has a core to itself
 _REPORT_EVERY_S = 15
 
 
@@ -22,13 +23,14 @@ def quality(protocol: Protocol) -> None:
 
 
 def timed(protocol: Protocol) -> None:
-    """Timed runs of each routing, one at a time."""
-    make(protocol, timing.runs(protocol), workers=1)
+    """Timed runs of each routing, each on a core of its own."""
+    make(protocol, timing.runs(protocol), TIMED_WORKERS)
 
 
 def equal_time(protocol: Protocol) -> None:
     """Every algorithm for the time that INIIDA took, each run on one core."""
-    make(protocol, variants.equal_time_runs(protocol), EQUAL_TIME_WORKERS)
+    make(protocol, [variants.pace_run(protocol, variants.CONVERGENCE_CASE)], TIMED_WORKERS)
+    make(protocol, variants.equal_time_runs(protocol), TIMED_WORKERS)
 
 
 def draw(protocol: Protocol) -> None:
@@ -46,9 +48,11 @@ def make_item(protocol: Protocol, item: Item) -> None:
     """One table or figure, and only the runs that it needs."""
     specs = item.runs(protocol)
     make(protocol, [spec for spec in specs if not spec.timed], workers=None)
-    make(protocol, [spec for spec in specs if spec.timed and not spec.time_limit_s], workers=1)
-    make(protocol, [spec for spec in item.runs(protocol) if spec.time_limit_s], EQUAL_TIME_WORKERS)
+    make(protocol, [spec for spec in specs if spec.timed and not spec.time_limit_s], TIMED_WORKERS)
+    make(protocol, [spec for spec in item.runs(protocol) if spec.time_limit_s], TIMED_WORKERS)
     item.write(protocol)
+    if item.text:
+        print(item.text(protocol))
 
 
 def make(protocol: Protocol, specs: Sequence[RunSpec], workers: int | None) -> None:

@@ -5,7 +5,6 @@ from math import nan
 
 import pandas as pd
 
-from experiments.paper import timing
 from experiments.paper.drawing import save_convergence, save_fronts
 from experiments.paper.protocol import (
     ANNEAL,
@@ -37,9 +36,12 @@ def runs(protocol: Protocol) -> list[RunSpec]:
 
 
 def all_runs(protocol: Protocol) -> list[RunSpec]:
-    """Those, INIIDA's timed runs and, once these have set the budget, the runs at equal time."""
-    timed = timing.timed_runs(protocol, CONVERGENCE_CASE, timing.HEAP)
-    return runs(protocol) + timed + (equal_time_runs(protocol) if all(map(protocol.stored, timed)) else [])
+    """Those, INIIDA's timed run and, once that has set the budget, the runs at equal time."""
+    pace = pace_run(protocol, CONVERGENCE_CASE)
+    specs = [*runs(protocol), pace]
+    if protocol.stored(pace):
+        specs += equal_time_runs(protocol)
+    return specs
 
 
 def anneal_runs(protocol: Protocol, cases: Sequence[str] = SMALL + MIXED) -> list[RunSpec]:
@@ -47,9 +49,15 @@ def anneal_runs(protocol: Protocol, cases: Sequence[str] = SMALL + MIXED) -> lis
     return protocol.quality_runs(cases, [BASELINE, INIIDA, ANNEAL])
 
 
+def pace_run(protocol: Protocol, case: str) -> RunSpec:
+    """The run that sets the equal time. It is not one of Table 6's, so that each can be remade alone."""
+    return RunSpec(packaged(case), INIIDA, 1, protocol.iterations(1000), timed=True)
+
+
 def equal_time_s(protocol: Protocol, case: str) -> float:
     """The time INIIDA takes for 1000 generations."""
-    return max(_SHORTEST_S, round(timing.seconds(protocol, case, timing.HEAP, 1000), 2))
+    (run,) = protocol.study([pace_run(protocol, case)]).finished
+    return max(_SHORTEST_S, round(run.final.seconds, 2))
 
 
 def equal_time_runs(

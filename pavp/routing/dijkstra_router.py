@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import networkx as nx
 
 from pavp.routing.network import ALL_INSTRUMENTS, Network, State
-from pavp.routing.shortest import shortest_paths
+from pavp.routing.shortest import PathFinder
 
 _MAX_DETOURS = 8
 _SHUNNED = 10.0  # how much longer a segment seems when another line is wanted
@@ -16,12 +16,18 @@ class DijkstraRouter:
 
     def __init__(self, network: Network) -> None:
         self._network = network
+        self._finder = PathFinder()
         # The shortest route ends earliest. Ties break as in the engine: by cost, then by segment numbers.
         self._weights = [
             segment.length_m + 1e-5 * (segment.inner_valve_usd + segment.head_valve_usd) + 1e-11 * number
             for number, segment in enumerate(network.segments)
         ]
         self._corridors: dict[tuple[str, str], nx.DiGraph[State]] = {}
+
+    @property
+    def searches(self) -> int:
+        """The runs of Dijkstra's algorithm so far."""
+        return self._finder.searches
 
     def unions(
         self, arms: Sequence[str], tanks: Sequence[str], holding_back: Callable[[], set[str] | None]
@@ -68,7 +74,7 @@ class DijkstraRouter:
             return weights[number] * _SHUNNED if number in shunned else weights[number]
 
         for corridor in corridors:
-            paths = shortest_paths(corridor, corridor.graph["tank"], targets, weight)
+            paths = self._finder.shortest_paths(corridor, corridor.graph["tank"], targets, weight)
             if len(paths) < len(targets):
                 return frozenset()
             union.update(*paths.values())

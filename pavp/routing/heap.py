@@ -11,7 +11,7 @@ import networkx as nx
 from pavp.model import Terminal
 from pavp.model.plan import DISCHARGE
 from pavp.routing.network import ALL_INSTRUMENTS, Network, Path, State
-from pavp.routing.shortest import Weight, shortest_paths
+from pavp.routing.shortest import PathFinder, Weight
 
 PATHS_PER_PAIR = 16
 _DETOUR_ROUNDS = 4
@@ -26,6 +26,7 @@ class Heap:
     def __init__(self, terminal: Terminal, direction: str = DISCHARGE) -> None:
         self.network = network = Network(terminal, direction)
         self.paths: dict[tuple[str, str], list[Path]] = {}
+        self.finder = PathFinder()
         self.is_complete = True  # it holds every path that there is
         self._length_m = [segment.length_m for segment in network.segments]
         self._effort = [segment.effort for segment in network.segments]
@@ -60,7 +61,7 @@ class Heap:
         uses: Counter[int] = Counter()
 
         def search(weight: Weight) -> bool:
-            paths = shortest_paths(graph, source, tanks, weight)
+            paths = self.finder.shortest_paths(graph, source, tanks, weight)
             is_new = any(path not in found[tank] for tank, path in paths.items())
             for tank, path in paths.items():
                 found[tank][path] = None
@@ -83,7 +84,7 @@ class Heap:
                     found[tank][path] = None
         for closed in self._closed_for_good():
             cut_off = [tank for tank in tanks if not any(self.is_open(path, closed) for path in found[tank])]
-            for tank, path in shortest_paths(graph, source, cut_off, self._round(closed)).items():
+            for tank, path in self.finder.shortest_paths(graph, source, cut_off, self._round(closed)).items():
                 found[tank][path] = None
         return {tank: sorted(paths, key=self.effort) for tank, paths in found.items() if paths}
 

@@ -14,34 +14,41 @@ Weight = Callable[[int], float | None]  # of a segment; None closes it
 _MAX_RUNS = 40
 
 
-def shortest_paths(
-    graph: "nx.DiGraph[State]", source: State, targets: Collection[State], weight: Weight
-) -> dict[State, Path]:
-    """A short path from the source to each target for which one is found.
+class PathFinder:
+    """Finds paths with networkx, and counts in `searches` how often it has run Dijkstra's algorithm."""
 
-    On a loop, Dijkstra may go out to an instrument and come back through the same node. The search is
-    then repeated with some states of that node forbidden.
-    """
-    found: dict[State, Path] = {}
-    attempts: deque[frozenset[State]] = deque([frozenset()])
-    for _ in range(_MAX_RUNS):
-        if not attempts or len(found) == len(targets):
-            break
-        forbidden = attempts.popleft()
-        walks = _walks(
-            graph, source, [target for target in targets if target not in found], weight, forbidden
-        )
-        looped = None
-        for walk in walks:
-            if len({node for node, _ in walk}) == len(walk):
-                found[walk[-1]] = tuple(graph[tail][head]["segment"] for tail, head in pairwise(walk))
-            else:
-                looped = looped or walk
-        if looped:
-            # Keeping one whole leg usually mends the walk at once; the last two attempts lose no path.
-            attempts.extendleft(forbidden | _other_states(leg) for leg in _crossed_legs(looped))
-            attempts += [forbidden | {state} for state in _first_repeat(looped)]
-    return found
+    def __init__(self) -> None:
+        self.searches = 0
+
+    def shortest_paths(
+        self, graph: "nx.DiGraph[State]", source: State, targets: Collection[State], weight: Weight
+    ) -> dict[State, Path]:
+        """A short path from the source to each target for which one is found.
+
+        On a loop, Dijkstra may go out to an instrument and come back through the same node. The search is
+        then repeated with some states of that node forbidden.
+        """
+        found: dict[State, Path] = {}
+        attempts: deque[frozenset[State]] = deque([frozenset()])
+        for _ in range(_MAX_RUNS):
+            if not attempts or len(found) == len(targets):
+                break
+            forbidden = attempts.popleft()
+            self.searches += 1
+            walks = _walks(
+                graph, source, [target for target in targets if target not in found], weight, forbidden
+            )
+            looped = None
+            for walk in walks:
+                if len({node for node, _ in walk}) == len(walk):
+                    found[walk[-1]] = tuple(graph[tail][head]["segment"] for tail, head in pairwise(walk))
+                else:
+                    looped = looped or walk
+            if looped:
+                # Keeping one whole leg usually mends the walk at once; the last two attempts lose no path.
+                attempts.extendleft(forbidden | _other_states(leg) for leg in _crossed_legs(looped))
+                attempts += [forbidden | {state} for state in _first_repeat(looped)]
+        return found
 
 
 def _walks(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pavp.jit import Floats, Records, warm_up
 from pavp.routing.dijkstra_router import DijkstraRouter
+from pavp.routing.heap_router import HeapRouter
 from pavp.routing.route_book import new_route_book
 from pavp.scheduling import serving
 from pavp.scheduling import timetable as why
@@ -18,7 +19,7 @@ from pavp.scheduling.serving import AS_LISTED, SCORES, Batch, serve, survey
 from pavp.scheduling.tabulating import new_choices, new_picks, tabulate
 
 _ASK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
-_DIJKSTRA_LOG_SIZE = 4096
+_ROUTER_LOG_SIZE = 4096  # a router in Python may ask what held a route back
 
 
 class Scheduler:
@@ -29,17 +30,17 @@ class Scheduler:
         backlog: Backlog,
         objective: str = "front",
         *,
-        uses_dijkstra: bool = False,
+        routing: str = "compiled",
         log_size: int = 0,
         entry_bits: int = 12,
         places_kept: bool = True,
     ) -> None:
         self.backlog = backlog
-        self.timetable = tabulate(backlog, objective, _DIJKSTRA_LOG_SIZE if uses_dijkstra else log_size)
+        self._routers = _python_routers(backlog, routing)
+        self.timetable = tabulate(backlog, objective, _ROUTER_LOG_SIZE if self._routers else log_size)
         self.book = new_route_book(backlog.heaps, backlog.asset_number, entry_bits)
         self.pick_width = int(self.timetable.rules[0]["pick_width"])
         self._offsets = np.cumsum([0, *(len(heap.network.segments) for heap in backlog.heaps)]).tolist()
-        self._routers = [DijkstraRouter(heap.network) for heap in backlog.heaps] if uses_dijkstra else []
         self._unions: Iterator[frozenset[int]] = iter(())
         self._was_sound = True
         self._failure: BaseException | None = None
@@ -49,6 +50,13 @@ class Scheduler:
         self._added: list[int] = []
         warm_up("the engine", lambda: self.score([], *self.candidates(0, 0), AS_LISTED))
         self.kept_scores = self.add_kept() if places_kept else np.zeros(len(SCORES))
+
+    @property
+    def searches(self) -> int:
+        """The runs of Dijkstra's algorithm behind the routes so far. For the heap, those that built it."""
+        if self._routers:
+            return sum(router.searches for router in self._routers)
+        return sum(heap.finder.searches for heap in self.backlog.heaps)
 
     def candidates(self, count: int, operation_count: int) -> tuple[Records, Records]:
         """Blank choices and picks for some candidates."""
@@ -176,3 +184,12 @@ class Scheduler:
             if holds:
                 return {self.backlog.assets[asset] for asset in timetable.holds["asset"][holds]}
         return set()
+
+
+def _python_routers(backlog: Backlog, routing: str) -> Sequence[DijkstraRouter | HeapRouter]:
+    """A router for each direction, or none if the compiled engine finds its own routes."""
+    if routing == "dijkstra":
+        return [DijkstraRouter(heap.network) for heap in backlog.heaps]
+    if routing == "heap":
+        return [HeapRouter(heap) for heap in backlog.heaps]
+    return []

@@ -71,7 +71,8 @@ def evolve(
             if is_over or progress.is_due(generation):
                 kept = algorithm.archive if algorithm.archive is not None else ()
                 front = tried or _front(kept) or _front(algorithm.pop)
-                progress.record(algorithm.evaluator.n_eval, [member.F for member in front], generation)
+                points = [member.F for member in front]
+                progress.record(algorithm.evaluator.n_eval, points, generation, problem.searches)
     nearest = min(algorithm.pop, key=lambda member: member.CV[0])
     mating = getattr(algorithm, "mating", None)
     rated = mating if isinstance(mating, RatedMating) else None

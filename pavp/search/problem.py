@@ -25,9 +25,10 @@ _ENTRY_BITS = 16
 class PavpProblem(Problem):
     """Minimise cost in USD and time in hours over the chromosome of `Encoding`.
 
-    `routing` is "dijkstra" (networkx at every evaluation) or "heap" (paths found once), which is also called
-    "compiled". With the `objective` "total", the second objective is the demurrage in USD. The constraints
-    are the five sums of `Violations`. Threads may share a problem; they take turns to evaluate.
+    `routing` is "dijkstra" (networkx at every evaluation), "heap" (paths found once, and put together in
+    plain Python) or "compiled" (the same heap, in machine code). With the `objective` "total", the second
+    objective is the demurrage in USD. The constraints are the five sums of `Violations`. Threads may share a
+    problem; they take turns to evaluate.
     """
 
     def __init__(self, case: Case, routing: str = "compiled", *, objective: str = "front") -> None:
@@ -46,6 +47,11 @@ class PavpProblem(Problem):
         self._berths = np.array([0, *(backlog.asset_number[backlog.network.berth_of[arm]] for arm in arms)])
         self._arm_bits = np.array([0, *map(backlog.arm_bit.__getitem__, arms)])
         self._start_engine()
+
+    @property
+    def searches(self) -> int:
+        """The runs of Dijkstra's algorithm behind the routes so far. For the heap, those that built it."""
+        return self._scheduler.searches
 
     def plan(self, chromosome: ArrayLike) -> Plan:
         """The plan that a chromosome stands for. It is valid if the chromosome is feasible."""
@@ -92,9 +98,9 @@ class PavpProblem(Problem):
         return choices, picks
 
     def _start_engine(self) -> None:
-        self._lock, uses_dijkstra = Lock(), self.routing == "dijkstra"
+        self._lock = Lock()
         self._scheduler = Scheduler(
-            self._backlog, self.objective, uses_dijkstra=uses_dijkstra, entry_bits=_ENTRY_BITS
+            self._backlog, self.objective, routing=self.routing, entry_bits=_ENTRY_BITS
         )
 
     def __getstate__(self) -> dict[str, Any]:

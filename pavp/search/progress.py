@@ -28,13 +28,15 @@ class Progress:
         """Whether this generation gets a checkpoint."""
         return generation >= self._next_mark
 
-    def record(self, evaluations: int, front: ArrayLike, generation: int | None = None) -> None:
+    def record(
+        self, evaluations: int, front: ArrayLike, generation: int | None = None, searches: int = 0
+    ) -> None:
         """Keep the front as a checkpoint, in place of any of the same generation."""
         generation = generation or max(1, evaluations // POPULATION)
         if self.checkpoints and self.checkpoints[-1].generation == generation:
             self.checkpoints.pop()
         points = np.array(front, float).reshape(-1, 2)
-        self.checkpoints.append(Checkpoint(generation, evaluations, self.seconds, points))
+        self.checkpoints.append(Checkpoint(generation, evaluations, self.seconds, points, searches))
         while self.is_due(generation):
             self._next_mark = next(self._marks)
 

@@ -45,12 +45,14 @@ class Checkpoint:
     """The feasible front at one moment, as (cost, time) rows, cheapest first; it may be empty.
 
     Runs record generations 1, 2, 5, 10, 20, 50 and so on, or their nearest match, and their end.
+    `searches` counts the runs of Dijkstra's algorithm so far; it is 0 where they were not counted.
     """
 
     generation: int
     evaluations: int
     seconds: float
     front: NDArray[np.float64]
+    searches: int = 0
 
 
 @dataclass(frozen=True)

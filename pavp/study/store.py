@@ -70,4 +70,6 @@ def _read(path: Path) -> Run | None:
 
 def _checkpoint(data: Mapping[str, Any]) -> Checkpoint:
     front = np.array(data["front"], dtype=float).reshape(-1, 2)
-    return Checkpoint(data["generation"], data["evaluations"], data["seconds"], front)
+    return Checkpoint(
+        data["generation"], data["evaluations"], data["seconds"], front, data.get("searches", 0)
+    )

@@ -2,6 +2,7 @@ import re
 import shlex
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,10 @@ import pytest
 from typer.testing import CliRunner
 
 from experiments.__main__ import main
-from experiments.paper import stages
+from experiments.paper import stages, table6
 from experiments.paper.archive import Archive
 from experiments.paper.comparison import Comparison
-from experiments.paper.protocol import TOKEN, as_run, packaged
+from experiments.paper.protocol import TOKEN, Protocol, as_run, packaged
 from pavp import read_study
 from pavp.cli import app
 from pavp.errors import InputError
@@ -35,17 +36,34 @@ def test_every_study_runs_at_a_token_size(tmp_path):
 
     page = (tmp_path / "README.md").read_text("utf-8")
     assert len(re.findall(r"## Claim \d: (partly |not )?reproduced", page)) == 5
-    assert "Of the 5 timed runs by Dijkstra, 5 ended on exactly the front" in page
+    assert "Of the 10 timed runs by Dijkstra or the heap in Python, 10 ended on exactly the front" in page
     pictures = set(re.findall(r"\(([\w-]+)\.png\)", page))
     assert pictures >= {f"fig{n:02}" for n in range(6, 12)}
     for suffix in ("png", "pdf"):
         assert pictures == {path.stem for path in tmp_path.glob(f"*.{suffix}")}
-    table6 = pd.read_csv(tmp_path / "table6.csv")
-    assert len(table6) == 9
-    savings = 100 * (1 - table6["paper_iniida_s"] / table6["paper_dijkstra_s"])
-    assert list(savings) == pytest.approx(list(table6["paper_saving_pct"]), abs=0.02)
     counts = pd.read_csv(tmp_path / "variants.csv").groupby("algorithm").size()
     assert counts.to_dict() == dict.fromkeys(set(ALGORITHMS) - {"age-moea"}, 6 + 1)
+
+
+def test_a_reduced_table_6_is_printed_without_the_papers_times(tmp_path, capsys):
+    main(["table6", *token(tmp_path)])
+    table = pd.read_csv(tmp_path / "table6.csv")
+    assert len(table) == 9
+    assert not table.columns.str.startswith("paper").any()
+    assert (table["dijkstra_searches_per_evaluation"] >= table["vessels"]).all()
+    printed = capsys.readouterr().out
+    assert "like for like: heap (s)" in printed
+    assert "3,739" not in printed + (tmp_path / "table6.tex").read_text("utf-8")
+
+
+def test_the_published_table_6_is_that_of_the_stored_runs():
+    results = Path(__file__).parents[2] / "results"
+    protocol = Protocol(out=results)
+    assert (results / "table6.tex").read_text("utf-8") == table6.latex(protocol)
+    assert table6.text(protocol) in (results / "README.md").read_text("utf-8")
+    table = table6.table(protocol)
+    savings = 100 * (1 - table["paper_iniida_s"] / table["paper_dijkstra_s"])
+    assert list(savings) == pytest.approx(list(table["paper_saving_pct"]), abs=0.02)
 
 
 def test_a_name_makes_one_thing_and_only_its_runs(tmp_path, capsys, monkeypatch):

@@ -33,13 +33,13 @@ def chromosomes(problem, count=12, seed=0):
     return population.get("X")
 
 
-def scheduled(case, choices, routing="heap"):
-    scheduler = Scheduler(Backlog(case), uses_dijkstra=routing == "dijkstra")
+def scheduled(case, choices, routing="compiled"):
+    scheduler = Scheduler(Backlog(case), routing=routing)
     encoded, picks = scheduler.encode([[Choice((arm,), tuple(tanks)) for arm, *tanks in choices]])
     return scheduler.schedule_of(scheduler.backlog.operations, encoded[0], picks[0], WHOLE_QUEUE)
 
 
-@pytest.fixture(params=["heap", "dijkstra"])
+@pytest.fixture(params=["compiled", "heap", "dijkstra"])
 def place(request):
     return lambda case, *choices: scheduled(case, choices, request.param).plan().operations
 
@@ -117,7 +117,7 @@ def test_nothing_starts_before_hour_zero_and_a_vessel_makes_one_call_at_a_time(p
 
 
 def test_an_error_in_the_python_router_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr("pavp.routing.dijkstra_router.shortest_paths", lambda *_: 1 / 0)
+    monkeypatch.setattr("pavp.routing.dijkstra_router.DijkstraRouter._join", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         scheduled(sketch(["a T 0"], [("Alpha", 0, 1000)]), [("a", "T")], "dijkstra")
 
@@ -147,7 +147,7 @@ def any_case(seed, is_whole_terminal, replan):
 
 
 @settings(max_examples=200)
-@given(SEEDS, st.sampled_from(["heap", "dijkstra"]), st.booleans(), st.booleans())
+@given(SEEDS, st.sampled_from(["compiled", "heap", "dijkstra"]), st.booleans(), st.booleans())
 def test_a_plan_passes_the_checker_exactly_when_it_is_called_feasible(
     seed, routing, is_whole_terminal, replan
 ):
@@ -183,7 +183,46 @@ def test_threads_and_pickled_copies_of_a_problem_give_its_scores():
 
 @pytest.mark.parametrize("name", [f"{size}-{count}" for size in ("small", "mixed") for count in (10, 27, 42)])
 def test_dijkstra_and_the_heap_agree_on_the_study_cases(name):
-    problems = [PavpProblem(load_case(name), routing) for routing in ("heap", "dijkstra")]
+    problems = [PavpProblem(load_case(name), routing) for routing in ("compiled", "heap", "dijkstra")]
     X = chromosomes(problems[0], count=40)
-    heap, dijkstra = (np.hstack(problem.evaluate(X)) for problem in problems)
+    compiled, heap, dijkstra = (np.hstack(problem.evaluate(X)) for problem in problems)
     assert np.array_equal(heap, dijkstra)
+    assert np.array_equal(heap, compiled)
+
+
+def assert_the_heaps_agree(case):
+    compiled, heap = PavpProblem(case, "compiled"), PavpProblem(case, "heap")
+    X = chromosomes(compiled, count=6)
+    assert np.array_equal(np.hstack(heap.evaluate(X)), np.hstack(compiled.evaluate(X)))
+    assert heap.plan(X[0]) == compiled.plan(X[0])
+
+
+@settings(max_examples=100)
+@given(SEEDS, st.booleans(), st.booleans())
+def test_the_heap_in_python_gives_the_plans_of_the_compiled_one(seed, is_whole_terminal, replan):
+    assert_the_heaps_agree(any_case(seed, is_whole_terminal, replan))
+
+
+@pytest.mark.parametrize("name", ["mesh", "exchange", "hub", "export"])
+def test_the_heaps_agree_on_meshes_and_flow_limits(name):
+    assert_the_heaps_agree(load_case(name))
+
+
+@pytest.mark.parametrize(
+    ("routing", "is_compiled"), [("compiled", True), ("heap", False), ("dijkstra", False)]
+)
+def test_only_the_compiled_routing_uses_the_compiled_router(routing, is_compiled):
+    problem = PavpProblem(load_case("mixed-10"), routing)
+    problem.evaluate(chromosomes(problem, count=2))
+    assert (problem._scheduler.book.header[0].entries > 0) == is_compiled
+
+
+def test_dijkstra_searches_in_every_evaluation_and_the_heap_in_none():
+    added = {}
+    for routing in ("heap", "dijkstra"):
+        problem = PavpProblem(load_case("mixed-10"), routing)
+        before = problem.searches
+        problem.evaluate(chromosomes(problem, count=3))
+        added[routing] = problem.searches - before
+    assert added["heap"] == 0
+    assert added["dijkstra"] >= 3 * 10

@@ -68,7 +68,7 @@ def test_mutation_changes_one_parcel(problem):
 @settings(max_examples=40)
 @given(st.integers(0, 10**6))
 def test_repair_makes_any_vector_valid_and_leaves_a_valid_one_alone(seed):
-    problem, rng = PavpProblem(random_case(seed), "heap"), np.random.default_rng(seed)
+    problem, rng = PavpProblem(random_case(seed)), np.random.default_rng(seed)
     noise = Population.new(X=rng.uniform(-1, problem.xu + 1, (8, problem.n_var)))
     X = ChromosomeRepair().do(problem, noise, random_state=rng).get("X")
     assert problem.encoding.is_decodable(X.reshape(8, *problem.encoding.shape))
