@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from pavp.algorithms.registry import AlgorithmLike, check_request, find_algorithm
 from pavp.checking.rules import check
 from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.harness.request import Request, check_objective
 from pavp.io.cases.tide_coverage import warn_of_plans_beyond_tides
 from pavp.model import Case, Plan
 from pavp.model.front import knee, non_dominated, shortlist
 from pavp.planning.choose import demurrage_rates
 from pavp.scheduling.first_come import FIRST_COME_RULE, first_come_schedule
-from pavp.search.algorithms import AlgorithmLike, check_request, find_algorithm
-from pavp.search.run import Request, check_objective
 from pavp.solution import RunRecord, Solution
 
 if TYPE_CHECKING:

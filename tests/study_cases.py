@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from pavp.harness.request import Checkpoint
 from pavp.reading import load_case
-from pavp.search.run import Checkpoint
 from pavp.study.results import score
 from pavp.study.runs import Outcome, Run
 

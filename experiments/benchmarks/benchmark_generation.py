@@ -13,9 +13,9 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
+from pavp.algorithms.registry import search
+from pavp.harness.request import POPULATION, Request
 from pavp.reading import load_case
-from pavp.search.algorithms import search
-from pavp.search.run import POPULATION, Request
 
 GENERATIONS = 1000
 DIJKSTRA_GENERATIONS = 50

@@ -18,10 +18,10 @@ from experiments.benchmarks.benchmark_generation import stock_ms
 from experiments.benchmarks.dbap import read_instance
 from experiments.paper.protocol import ANNEAL
 from pavp.errors import InputError
+from pavp.harness.request import POPULATION
 from pavp.io.results.plans_json import read_solution, write_solution
 from pavp.model.pricing import demurrage_usd
 from pavp.reading import load_case
-from pavp.search.run import POPULATION
 from pavp.solution import RunRecord, Solution
 from pavp.solving import first_come_first_served
 from pavp.study.fingerprint import case_digest, digest, versions

@@ -9,11 +9,11 @@ import numpy as np
 from experiments.benchmarks import assignment, dbap, tidal
 from experiments.benchmarks.measuring import BASELINE, CHECKOUT, CP_SAT, FIRST_COME, STOCK, TENFOLD, Work
 from experiments.paper.protocol import ANNEAL, MIXED, SMALL
+from pavp.harness.request import POPULATION
 from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.cases.packaged import SHAPE_NAMES, case_paths
 from pavp.model import Case
 from pavp.reading import load_case
-from pavp.search.run import POPULATION
 from pavp.study import generate
 
 TINY_CASES = CHECKOUT / "tests" / "cases"

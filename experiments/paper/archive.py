@@ -14,8 +14,8 @@ import numpy as np
 
 from experiments import machine
 from pavp.errors import InputError
+from pavp.harness.request import Checkpoint
 from pavp.io.atomic import write_whole
-from pavp.search.run import Checkpoint
 from pavp.study.runs import Outcome, RunSpec
 from pavp.study.store import file_stem
 

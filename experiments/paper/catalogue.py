@@ -16,7 +16,7 @@ from experiments.paper import (
     variants,
 )
 from experiments.paper.protocol import ANNEAL, Protocol, as_run
-from pavp.search.run import POPULATION
+from pavp.harness.request import POPULATION
 from pavp.study.runs import RunSpec
 
 # Rough milliseconds of a generation on one core: for each parcel, and for the algorithm's own work.

@@ -6,7 +6,7 @@ from experiments.paper.claims import leads
 from experiments.paper.comparison import Comparison
 from experiments.paper.drawing import save_convergence
 from experiments.paper.protocol import ANNEAL, INIIDA, MIXED, Protocol
-from pavp.search.run import POPULATION
+from pavp.harness.request import POPULATION
 from pavp.study.runs import RunSpec
 from pavp.study.tables import write_csv
 

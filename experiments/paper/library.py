@@ -3,9 +3,9 @@
 from experiments.paper.comparison import Comparison
 from experiments.paper.drawing import COLUMN_IN, save_figure
 from experiments.paper.protocol import HEAP_TWIN, Protocol
+from pavp.harness.request import POPULATION
 from pavp.plots.study import plot_ranks
 from pavp.plots.style import new_figure, styled
-from pavp.search.run import POPULATION
 from pavp.study.runs import RunSpec
 from pavp.study.tables import write_csv
 

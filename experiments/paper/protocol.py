@@ -7,10 +7,10 @@ from pathlib import Path
 
 from experiments.paper.archive import Archive
 from pavp.errors import InputError
+from pavp.harness.request import POPULATION
 from pavp.io.cases.packaged import PACKAGED_NAMES
 from pavp.model import Case
 from pavp.reading import load_case
-from pavp.search.run import POPULATION
 from pavp.study import Study
 from pavp.study.results import score
 from pavp.study.runs import Outcome, RunSpec
@@ -65,7 +65,7 @@ class Protocol:
     @property
     def algorithms(self) -> list[str]:
         """Every registered algorithm, the paper's two first."""
-        from pavp.search.algorithms import ALGORITHMS
+        from pavp.algorithms.registry import ALGORITHMS
 
         return [name for name in dict.fromkeys([BASELINE, INIIDA, *ALGORITHMS]) if name not in self.without]
 
@@ -129,7 +129,7 @@ def as_run(spec: RunSpec) -> RunSpec:
 @cache
 def _plainest(label: str) -> str:
     """An algorithm without settings that are its defaults, and on the heap."""
-    from pavp.search.algorithms import find_algorithm
+    from pavp.algorithms.registry import find_algorithm
 
     variant = find_algorithm(label)
     if variant.values != find_algorithm(variant.name).values:

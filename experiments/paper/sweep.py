@@ -8,9 +8,9 @@ from experiments.paper.claims import leads
 from experiments.paper.comparison import Comparison
 from experiments.paper.drawing import column_of, save_figure
 from experiments.paper.protocol import INIIDA, Protocol, as_run
+from pavp.harness.request import POPULATION
 from pavp.plots.study import plot_sweep
 from pavp.plots.style import styled
-from pavp.search.run import POPULATION
 from pavp.study.runs import RunSpec
 from pavp.study.tables import write_csv
 

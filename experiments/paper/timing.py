@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.paper.protocol import BASELINE, CONTROL, INIIDA, MIXED, Protocol, packaged
-from pavp.search.run import Checkpoint
+from pavp.harness.request import Checkpoint
 from pavp.study.runs import Run, RunSpec
 
 SMALL_TIMED = ("small-10", "small-42")

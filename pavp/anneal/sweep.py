@@ -22,13 +22,13 @@ from pavp.anneal.menu import MOVE_COUNT, TALLY, build_menu, move_frequencies, mo
 from pavp.anneal.repair import as_repair
 from pavp.anneal.retiming import SCORE
 from pavp.anneal.walk import STRETCH, Walker, walk
+from pavp.harness.progress import Progress
+from pavp.harness.request import POPULATION, Request, SearchResult, check_objective
 from pavp.jit import warm_up
 from pavp.model import Case
 from pavp.model.parameters import TOLERANCE_USD
 from pavp.scheduling.first_come import cheapest_first_schedule, first_come_schedule
 from pavp.scheduling.scheduler import Scheduler
-from pavp.search.progress import Progress
-from pavp.search.run import POPULATION, Request, SearchResult, check_objective
 
 _FIRST_ROUND_SHARE = 0.002  # rounds double from here, so there is a rough front early
 _ENTRY_BITS = 17

@@ -16,8 +16,8 @@ def command(
 
     Give settings after the name, in solve and compare: --algorithm iniida,mutation_factor=0.4,population=50
     """
-    from pavp.search.algorithms import ALGORITHMS, find_algorithm
-    from pavp.search.settings import labelled
+    from pavp.algorithms.registry import ALGORITHMS, find_algorithm
+    from pavp.algorithms.settings import labelled
 
     algorithms = [find_algorithm(name) for name in names or ALGORITHMS]
     for algorithm in algorithms:

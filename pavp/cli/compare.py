@@ -78,10 +78,10 @@ def command(
 
     Exit status 1 means that some runs failed; the others are kept.
     """
+    from pavp.algorithms.settings import parse_settings
     from pavp.io.conventions import Conventions
     from pavp.plots.study import write_figures
     from pavp.reading import load_case
-    from pavp.search.settings import parse_settings
     from pavp.study import compare
 
     sources, numbers = _sources(cases), _seeds(seeds)

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import offset_copy
 
+from pavp.algorithms.settings import labelled, value_text
 from pavp.errors import InputError
 from pavp.plots.series import finish, line_style, new_axes
 from pavp.plots.style import figure_of, styled
 from pavp.plots.wording import set_title
-from pavp.search.settings import labelled, value_text
 from pavp.study import Study
 from pavp.study.statistics import quantile
 from pavp.study.tables import indicator_title

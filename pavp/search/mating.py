@@ -21,8 +21,8 @@ from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from pavp.errors import InputError
+from pavp.harness.request import GenerationRates
 from pavp.search.problem import PavpProblem
-from pavp.search.run import GenerationRates
 from pavp.search.variation import SinglePointCrossover, SinglePointMutation, checked_rate, own_rate
 
 RANK_DECAY = 0.95  # equation 18

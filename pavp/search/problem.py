@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
 from pavp.errors import InputError
+from pavp.harness.request import check_objective
 from pavp.jit import Records
 from pavp.model import Case, Plan
 from pavp.scheduling.backlog import Backlog
@@ -16,7 +17,6 @@ from pavp.scheduling.schedule import Schedule, Violations
 from pavp.scheduling.scheduler import Scheduler
 from pavp.scheduling.serving import WHOLE_QUEUE
 from pavp.search.encoding import Encoding, Genes
-from pavp.search.run import check_objective
 
 ROUTINGS = ("dijkstra", "heap", "compiled")
 _ENTRY_BITS = 16

@@ -13,13 +13,13 @@ import cloudpickle
 import pandas as pd
 
 from pavp.errors import InputError
+from pavp.harness.request import Request
 from pavp.io.atomic import refuse_to_overwrite, require_writable
 from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes, warn
 from pavp.model import Case
 from pavp.reading import load_case
 from pavp.scheduling.faults import service_faults
-from pavp.search.run import Request
 from pavp.study.fingerprint import code_digest
 from pavp.study.folder import STUDY_FILES, write_study
 from pavp.study.foreign import read_fronts

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from pavp.errors import InputError
+from pavp.harness.request import Checkpoint
 from pavp.io.atomic import write_together
 from pavp.io.cells.names import unguard_formula
-from pavp.search.run import Checkpoint
 from pavp.study.indicators import Reference, Scores, best_of
 from pavp.study.results import FRONT_COLUMNS, RUN_NAME, Study
 from pavp.study.runs import Failure, Outcome, Run

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pavp.errors import InputError
+from pavp.harness.request import Checkpoint
 from pavp.io.cells.names import Names
 from pavp.io.cells.units import COUNT, HOURS, USD
 from pavp.io.conventions import Conventions
@@ -23,7 +24,6 @@ from pavp.io.tables.sheets import split_text
 from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
 from pavp.model.front import non_dominated
-from pavp.search.run import Checkpoint
 from pavp.study.runs import Outcome, Run
 
 FRONTS = Layout(

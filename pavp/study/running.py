@@ -67,8 +67,8 @@ def _run_apart(pickled_call: bytes, case_to_warm_up: Case | None) -> Outcome | F
     """With a case, this worker first loads what every run needs, and then forks."""
     global _is_warm
     if case_to_warm_up and not _is_warm:
-        from pavp.search.algorithms import search
-        from pavp.search.run import Request
+        from pavp.algorithms.registry import search
+        from pavp.harness.request import Request
 
         search(case_to_warm_up, "nsga2-heap,population=2", Request(generations=1))
         _is_warm = True

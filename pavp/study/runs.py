@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pavp.harness.request import Checkpoint, GenerationRates, Request
 from pavp.model import Case
-from pavp.search.run import Checkpoint, GenerationRates, Request
 from pavp.study.fingerprint import case_digest, code_digest, digest, versions
 from pavp.study.user_code import describe, module_digest
 
 if TYPE_CHECKING:
-    from pavp.search.algorithms import Algorithm
+    from pavp.algorithms.registry import Algorithm
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class RunSpec:
     @cached_property
     def method(self) -> "Algorithm":
         """The algorithm itself."""
-        from pavp.search.algorithms import find_algorithm
+        from pavp.algorithms.registry import find_algorithm
 
         return self.given or find_algorithm(self.algorithm)
 

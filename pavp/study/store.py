@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from pavp.harness.request import Checkpoint
 from pavp.io.atomic import write_whole
-from pavp.search.run import Checkpoint
 from pavp.study.runs import Outcome, Run, RunSpec
 
 FORMAT = 1

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pavp.io.mistakes import Mistakes
 
 if TYPE_CHECKING:
-    from pavp.search.algorithms import Algorithm
+    from pavp.algorithms.registry import Algorithm
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Variant:
 
 def make_variants(algorithms: Any, vary: Mapping[str, Iterable[object]], mistakes: Mistakes) -> list[Variant]:
     """The variants that `compare`'s arguments ask for. What is wrong is noted and left out."""
-    from pavp.search.algorithms import find_algorithm, hint
+    from pavp.algorithms.registry import find_algorithm, hint
 
     plain = []
     known: dict[str, object] = {}
@@ -63,7 +63,7 @@ def _labelled(algorithms: Any) -> list[tuple[Any, Any]]:
 
 
 def _swept(variant: Variant, grid: Mapping[str, list[object]], mistakes: Mistakes) -> list[Variant]:
-    from pavp.search.settings import labelled, storable
+    from pavp.algorithms.settings import labelled, storable
 
     names = [name for name in grid if name in variant.algorithm.settings]
     if not names:

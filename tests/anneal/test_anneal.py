@@ -8,18 +8,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pavp import InputError, NoFeasiblePlanError, check, load_case, solve
+from pavp.algorithms.registry import search
 from pavp.anneal import cooling
 from pavp.anneal.decoding import decode
 from pavp.anneal.front import Front
 from pavp.anneal.menu import TALLY, move_table
+from pavp.harness.request import Request
 from pavp.io.cases.packaged import best_known_front
 from pavp.model import Outage, Tank
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.explanation import explain
 from pavp.scheduling.first_come import cheapest_first_schedule, first_come_schedule
 from pavp.scheduling.scheduler import Scheduler
-from pavp.search.algorithms import search
-from pavp.search.run import Request
 from pavp.solving import first_come_first_served
 from tests.builders import (
     points,

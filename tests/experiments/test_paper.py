@@ -15,10 +15,10 @@ from experiments.paper.archive import Archive
 from experiments.paper.comparison import Comparison
 from experiments.paper.protocol import TOKEN, Protocol, as_run, packaged
 from pavp import read_study
+from pavp.algorithms.registry import ALGORITHMS
 from pavp.cli import app
 from pavp.errors import InputError
-from pavp.search.algorithms import ALGORITHMS
-from pavp.search.run import Checkpoint
+from pavp.harness.request import Checkpoint
 from pavp.study.runs import Outcome, RunSpec
 
 

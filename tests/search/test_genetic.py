@@ -12,6 +12,8 @@ from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.optimize import minimize
 
 from pavp import InputError, NoFeasiblePlanError, check, load_case, solve
+from pavp.algorithms.registry import ALGORITHMS, search
+from pavp.harness.request import Request
 from pavp.search import (
     ChromosomeRepair,
     ChromosomeSampling,
@@ -22,9 +24,7 @@ from pavp.search import (
     SinglePointMutation,
     operators,
 )
-from pavp.search.algorithms import ALGORITHMS, search
 from pavp.search.mating import pareto_ranks
-from pavp.search.run import Request
 from tests.builders import points, random_case, tiny, tiny_front, with_parcel
 
 

@@ -14,6 +14,8 @@ from pymoo.optimize import minimize
 from pymoo.util.ref_dirs import get_reference_directions
 
 from pavp import InputError, check, load_case
+from pavp.algorithms.registry import search
+from pavp.harness.request import Request
 from pavp.search import (
     ChromosomeRepair,
     ParetoRankCallback,
@@ -22,8 +24,6 @@ from pavp.search import (
     SinglePointMutation,
     operators,
 )
-from pavp.search.algorithms import search
-from pavp.search.run import Request
 from tests.builders import with_parcel
 
 

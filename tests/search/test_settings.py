@@ -12,10 +12,10 @@ from pymoo.util.archive import MultiObjectiveArchive
 from typer.testing import CliRunner
 
 import pavp
+from pavp.algorithms.registry import ALGORITHMS, search
 from pavp.cli.app import app
+from pavp.harness.request import Request
 from pavp.search import PavpProblem, operators
-from pavp.search.algorithms import ALGORITHMS, search
-from pavp.search.run import Request
 from pavp.solving import first_come_first_served
 from tests.builders import tiny
 

@@ -15,11 +15,11 @@ from pymoo.algorithms.moo.spea2 import SPEA2
 from typer.testing import CliRunner
 
 import pavp
+from pavp.algorithms.registry import find_algorithm
 from pavp.cli.app import app
 from pavp.errors import InputError
 from pavp.io.cases.packaged import case_paths
 from pavp.search import operators
-from pavp.search.algorithms import find_algorithm
 from pavp.study import fingerprint, runs
 from pavp.study.runs import RunSpec
 from pavp.study.store import Store

@@ -27,6 +27,7 @@ class Request:
     stop: Event = field(default_factory=Event)  # once set, the run ends with its best front so far
     evaluations: int | None = None
     objective: str = "front"  # or "total": the least cost plus demurrage
+    initial: tuple[Plan, ...] = ()  # valid plans of the case, to start from
 
 
 def check_objective(case: Case, objective: str) -> None:

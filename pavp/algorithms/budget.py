@@ -9,7 +9,7 @@ from pymoo.termination.default import DefaultMultiObjectiveTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.util.misc import termination_from_tuple
 
-from pavp.search.run import Request
+from pavp.harness.request import Request
 
 DEFAULT_GENERATIONS = 1000  # the paper's longest runs
 

@@ -15,13 +15,9 @@ from typing import Any, TypeAlias
 
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
-from pavp.anneal import anneal
-from pavp.errors import InputError
-from pavp.model import Case
-from pavp.search import genetic
-from pavp.search.evolution import Builder, evolve
-from pavp.search.run import Request, SearchResult
-from pavp.search.settings import (
+from pavp.algorithms import genetic
+from pavp.algorithms.evolution import Builder, evolve
+from pavp.algorithms.settings import (
     KeepsArchive,
     Routing,
     Setting,
@@ -31,6 +27,10 @@ from pavp.search.settings import (
     settings_of,
     storable,
 )
+from pavp.anneal import anneal
+from pavp.errors import InputError
+from pavp.harness.request import Request, SearchResult
+from pavp.model import Case
 
 
 @dataclass(frozen=True)

@@ -17,12 +17,7 @@ from pymoo.core.population import Population
 from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.operators.selection.tournament import TournamentSelection
 
-from pavp.model.front import non_dominated
-from pavp.search.decomposition import ScaledAPDSurvival, ScaledMOEAD
-from pavp.search.mating import MUTATION_FACTOR, RANK_DECAY, ParetoRankCallback, RatedMating
-from pavp.search.problem import PavpProblem
-from pavp.search.run import POPULATION
-from pavp.search.settings import (
+from pavp.algorithms.settings import (
     CrossoverRate,
     MutationFactor,
     MutationRate,
@@ -31,6 +26,11 @@ from pavp.search.settings import (
     RankDecay,
     Selection,
 )
+from pavp.harness.request import POPULATION
+from pavp.model.front import non_dominated
+from pavp.search.decomposition import ScaledAPDSurvival, ScaledMOEAD
+from pavp.search.mating import MUTATION_FACTOR, RANK_DECAY, ParetoRankCallback, RatedMating
+from pavp.search.problem import PavpProblem
 from pavp.search.variation import FIXED_CROSSOVER_RATE, FIXED_MUTATION_RATE, ChromosomeSampling, operators
 
 

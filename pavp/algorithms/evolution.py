@@ -12,16 +12,16 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
+from pavp.algorithms.budget import Budget
 from pavp.errors import InputError
+from pavp.harness.progress import Progress
+from pavp.harness.request import Request, SearchResult
 from pavp.model import Case
 from pavp.model.front import non_dominated
-from pavp.search.budget import Budget
 from pavp.search.decomposition import Penalised
 from pavp.search.encoding import Genes
 from pavp.search.mating import RatedMating
 from pavp.search.problem import PavpProblem
-from pavp.search.progress import Progress
-from pavp.search.run import Request, SearchResult
 from pavp.search.seeding import depend_on_seed_alone
 
 Builder = Callable[..., Algorithm]  # takes the problem, then settings

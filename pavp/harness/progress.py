@@ -6,7 +6,7 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pavp.search.run import POPULATION, Checkpoint, Request
+from pavp.harness.request import POPULATION, Checkpoint, Request
 
 
 class Progress:

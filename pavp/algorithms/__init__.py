@@ -1,0 +1,1 @@
+"""The algorithms by name, with their settings, and how a pymoo algorithm is run."""

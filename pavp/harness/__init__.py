@@ -1,0 +1,1 @@
+"""What every algorithm shares: the request, its budget, and the progress of a run."""
