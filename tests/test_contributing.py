@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.test_docs import ROOT, blocks
 
 PAGE = "docs/contributing.md"
@@ -24,6 +26,7 @@ def add_the_rule(checkout):
         (checkout / name).write_text(source, "utf-8")
 
 
+@pytest.mark.slow
 def test_the_pages_diffs_pass_its_tests(tmp_path):
     for folder in ("pavp", "tests"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))

@@ -38,6 +38,7 @@ def test_the_python_examples_run(page, written, printed, tmp_path, monkeypatch, 
     assert printed in output if printed else output == ""
 
 
+@pytest.mark.slow
 def test_the_readmes_commands_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     lines = "".join(blocks("README.md", "sh")).splitlines()

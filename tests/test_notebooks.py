@@ -12,6 +12,8 @@ import pavp
 from pavp.cli import app
 from pavp.plots.style import styled
 
+pytestmark = pytest.mark.slow  # these run whole studies
+
 EXAMPLES = Path(__file__).parents[1] / "docs/examples"
 COMMAND = "%run -m pavp "
 

@@ -105,6 +105,7 @@ def test_a_wrong_time_is_refused(seconds):
         pavp.solve(tiny("one-vessel"), bound_s=seconds)
 
 
+@pytest.mark.slow
 def test_the_command_stores_and_tells_the_bound(tmp_path):
     case = TINY / "detour"
     options = ("--generations", 20, "--bound", 600, "--demurrage", 30_000, "--out", tmp_path)

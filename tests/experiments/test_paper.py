@@ -31,6 +31,7 @@ def made(folder):
     return len(list(folder.glob("runs/*/*.json")))
 
 
+@pytest.mark.slow
 def test_every_study_runs_at_a_token_size(tmp_path):
     main(token(tmp_path))
 
@@ -45,6 +46,7 @@ def test_every_study_runs_at_a_token_size(tmp_path):
     assert counts.to_dict() == dict.fromkeys(set(ALGORITHMS) - {"age-moea"}, 6 + 1)
 
 
+@pytest.mark.slow
 def test_a_reduced_table_6_is_printed_without_the_papers_times(tmp_path, capsys):
     main(["table6", *token(tmp_path)])
     table = pd.read_csv(tmp_path / "table6.csv")
@@ -66,6 +68,7 @@ def test_the_published_table_6_is_that_of_the_stored_runs():
     assert list(savings) == pytest.approx(list(table["paper_saving_pct"]), abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_name_makes_one_thing_and_only_its_runs(tmp_path, capsys, monkeypatch):
     options = token(tmp_path)
     main(["fig09", *options])
@@ -108,6 +111,7 @@ def test_what_cannot_be_done_is_refused(arguments, message, tmp_path, capsys):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_comparison_has_the_fronts_of_its_command(tmp_path):
     protocol = replace(TOKEN, out=tmp_path, runs=tmp_path / "runs")
     comparison = Comparison(["small-10"], ["iniida", "anneal"], 1, 200, {"population": (10, 20)})

@@ -13,6 +13,7 @@ from tests.builders import points
 from tests.exhaustive import exact_front
 
 
+@pytest.mark.slow
 def test_performance_is_measured_once_and_checked(tmp_path, capsys):
     options = ["tiny", "--case=one-vessel", "--seeds=1", "--token", f"--out={tmp_path}", f"--runs={tmp_path}"]
     performance.main(options)

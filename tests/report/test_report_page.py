@@ -19,6 +19,8 @@ from tests import picture_cases as names
 from tests.picture_cases import awkward_solution, cross_connected_solution
 from tests.planning_cases import whole_terminal
 
+pytestmark = pytest.mark.slow  # these drive a browser
+
 PATIENCE_MS = 90_000  # for a busy machine
 
 
