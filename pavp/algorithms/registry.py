@@ -63,7 +63,7 @@ class Algorithm:
     def settings(self) -> dict[str, Setting]:
         """Those of its function, then those that every genetic algorithm has."""
         if self.build is None:
-            return {}
+            return settings_of(anneal, after=2)
         own = settings_of(self.build)
         common = (
             Setting("routing", self.routing, Routing),
@@ -109,12 +109,14 @@ class Algorithm:
     def run(self, case: Case, request: Request) -> SearchResult:
         """Search the case once."""
         self.check(request)
+        values = self.values
         if self.build is None:
-            return anneal(case, request)
-        values, own = self.values, settings_of(self.build)
-        build = partial(self.build, **{name: value for name, value in self.chosen.items() if name in own})
-        common = {name: value for name, value in values.items() if name not in own}
-        result = evolve(build, case, request, **common)
+            result = anneal(case, request, **self.chosen)
+        else:
+            own = settings_of(self.build)
+            build = partial(self.build, **{name: value for name, value in self.chosen.items() if name in own})
+            common = {name: value for name, value in values.items() if name not in own}
+            result = evolve(build, case, request, **common)
         recorded = {
             name: storable(value)
             for name, value in values.items()

@@ -79,8 +79,11 @@ class Setting:
         return read
 
 
-def settings_of(build: Callable[..., Any]) -> dict[str, Setting]:
-    """The parameters after the problem. One with no annotation takes values like its default."""
+def settings_of(build: Callable[..., Any], *, after: int = 1) -> dict[str, Setting]:
+    """A function's parameters, but for the first `after`, such as the problem, which pavp itself passes.
+
+    A parameter with no annotation takes values like its default.
+    """
     hints: dict[str, Any] = {}
     with suppress(NameError, TypeError):
         hints = get_type_hints(build, include_extras=True)
@@ -88,7 +91,7 @@ def settings_of(build: Callable[..., Any]) -> dict[str, Setting]:
         each.name: Setting(
             each.name, each.default, hints.get(each.name, _LIKE_DEFAULT.get(type(each.default)))
         )
-        for each in list(inspect.signature(build).parameters.values())[1:]
+        for each in list(inspect.signature(build).parameters.values())[after:]
         if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)
     }
 

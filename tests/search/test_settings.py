@@ -68,7 +68,7 @@ def test_settings_reach_the_rates_and_the_record():
         ("iniida,archive=perhaps", "true or false"),
         ("iniida,population", "not a setting with a value"),
         ("iniida,population=5,population=6", "given twice"),
-        ("anneal,population=5", "It has none"),
+        ("anneal,population=5", "anneal has no setting 'population'"),
         ("iniida,population=500", "100 evaluations are fewer"),
         (NSGA2, "not its class"),
     ],
