@@ -7,7 +7,7 @@ from statistics import fmean
 from jinja2 import StrictUndefined, Template
 from scipy.stats import wilcoxon
 
-from experiments.paper import claims, head_start, library, robustness, sweep, table6, timing, variants
+from experiments.paper import claims, head_start, library, robustness, running_times, sweep, table6, variants
 from experiments.paper.protocol import ANNEAL, BASELINE, CONTROL, INIIDA, MIXED, SMALL, Protocol
 from pavp.io.cases.packaged import PACKAGED_NAMES, known_bound
 from pavp.study import Study, indicators, statistics
@@ -26,7 +26,7 @@ def text(protocol: Protocol) -> str:
     quality, varied = protocol.study(variants.runs(protocol)), robustness.study(protocol)
     equal_time = protocol.study(variants.equal_time_runs(protocol))
     few, many = protocol.iterations(20), protocol.iterations(500)
-    small_times = {case: timing.measured(protocol, case, 500) for case in timing.SMALL_TIMED}
+    small_times = {case: running_times.measured(protocol, case, 500) for case in running_times.SMALL_TIMED}
     verdicts = [
         *claims.quality_claims(quality, few, many),
         claims.quarter_of_the_time([100 - times["heap_saving_pct"] for times in small_times.values()]),
@@ -41,14 +41,14 @@ def text(protocol: Protocol) -> str:
         normalisation=indicators.NORMALISATION,
         method=statistics.METHOD,
         significance=statistics.SIGNIFICANCE,
-        machines=protocol.archive.machines(timing.runs(protocol)),
+        machines=protocol.archive.machines(running_times.runs(protocol)),
         equal_time_machines=protocol.archive.machines(variants.equal_time_runs(protocol)),
-        same_fronts=timing.same_fronts(protocol),
+        same_fronts=running_times.same_fronts(protocol),
         has_bounds=all(known_bound(case).lines for case in SMALL + MIXED),
         small_times=markdown_table(_small_times(protocol, small_times)),
         table6=table6.text(protocol),
         time_steps=markdown_table(_time_steps(protocol)),
-        time_steps_case=timing.STEPS_CASE,
+        time_steps_case=running_times.STEPS_CASE,
         quality_steps=markdown_table(_quality_steps(quality)),
         survival=markdown_table(_survival(protocol, quality, varied)),
         pooled=markdown_table(_pooled(varied)),
@@ -90,8 +90,10 @@ def _small_times(protocol: Protocol, times: Mapping[str, Mapping[str, float]]) -
 def _time_steps(protocol: Protocol) -> Rows:
     yield "step", "seconds", "change, as a share of the first row"
     seconds = {
-        step: timing.seconds(protocol, timing.STEPS_CASE, variant, timing.STEPS_ITERATIONS)
-        for step, variant in timing.STEPS.items()
+        step: running_times.seconds(
+            protocol, running_times.STEPS_CASE, variant, running_times.STEPS_ITERATIONS
+        )
+        for step, variant in running_times.STEPS.items()
     }
     before = first = next(iter(seconds.values()))
     for number, (step, now) in enumerate(seconds.items()):

@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from experiments.paper import readme, timing, variants
+from experiments.paper import readme, running_times, variants
 from experiments.paper.catalogue import Item, items
 from experiments.paper.protocol import BASELINE, HEAP_TWIN, Protocol, as_run
 from pavp.study.running import run_missing
@@ -24,7 +24,7 @@ def quality(protocol: Protocol) -> None:
 
 def timed(protocol: Protocol) -> None:
     """Timed runs of each routing, each on a core of its own."""
-    make(protocol, timing.runs(protocol), TIMED_WORKERS)
+    make(protocol, running_times.runs(protocol), TIMED_WORKERS)
 
 
 def equal_time(protocol: Protocol) -> None:

@@ -1,11 +1,10 @@
 """Table 6: the running times on mixed berths, the paper's beside ours."""
 
-import sys
 from collections.abc import Mapping
 
 import pandas as pd
 
-from experiments.paper import timing
+from experiments.paper import running_times
 from experiments.paper.protocol import MIXED, Protocol
 from pavp.study.runs import RunSpec
 from pavp.study.tables import markdown_table, write_csv, write_text
@@ -34,13 +33,13 @@ def runs(protocol: Protocol) -> list[RunSpec]:
     return [
         spec
         for case in MIXED
-        for variant in timing.COMPARED
-        for spec in timing.timed_runs(protocol, case, variant)
+        for variant in running_times.COMPARED
+        for spec in running_times.timed_runs(protocol, case, variant)
     ]
 
 
 def table(protocol: Protocol) -> pd.DataFrame:
-    """The figures of `timing.measured`. The paper's stand beside them where we ran its iterations."""
+    """The figures of `running_times.measured`. The paper's stand beside them where we ran its iterations."""
     rows = []
     for vessels, iterations, dijkstra, iniida, saving_pct in PAPER:
         row: dict[str, float] = {"vessels": vessels, "iterations": protocol.iterations(iterations)}
@@ -48,7 +47,7 @@ def table(protocol: Protocol) -> pd.DataFrame:
             row["paper_dijkstra_s"] = pd.Timedelta(dijkstra).total_seconds()
             row["paper_iniida_s"] = pd.Timedelta(iniida).total_seconds()
             row["paper_saving_pct"] = saving_pct
-        rows.append(row | timing.measured(protocol, f"mixed-{vessels}", iterations))
+        rows.append(row | running_times.measured(protocol, f"mixed-{vessels}", iterations))
     return pd.DataFrame(rows)
 
 
@@ -115,7 +114,7 @@ def write(protocol: Protocol) -> None:
 
 
 def our_cells(protocol: Protocol, figures: Mapping[str, float]) -> list[str]:
-    """The figures of `timing.measured` as text: like for like, then compiled, then the searches."""
+    """The figures of `running_times.measured` as text: like for like, then compiled, then the searches."""
 
     def with_range(routing: str, measure: str, digits: int) -> str:
         middle = f"{figures[f'{routing}_{measure}']:.{digits}f}"
@@ -165,9 +164,3 @@ def _cells(protocol: Protocol) -> list[list[str]]:
 
 def _latex_row(cells: list[str]) -> str:
     return " & ".join(cells).replace("%", r"\%").replace("–", "--") + r" \\"
-
-
-if __name__ == "__main__":
-    from experiments.__main__ import main
-
-    main(["table6", *sys.argv[1:]])
