@@ -20,7 +20,7 @@ from pavp.harness.request import POPULATION
 from pavp.study.runs import RunSpec
 
 # Rough milliseconds of a generation on one core: for each parcel, and for the algorithm's own work.
-_PARCEL_MS = {"dijkstra": 7.0, "heap": 1.5, "compiled": 0.05}
+_PARCEL_MS = {"dijkstra": 4.0, "heap": 0.6, "compiled": 0.05}
 _OWN_MS = {ANNEAL: 0.0, "age-moea": 14.0, "moead": 26.0, "random": 26.0}
 _USUAL_OWN_MS = 4.5
 

@@ -124,12 +124,12 @@ def our_cells(protocol: Protocol, figures: Mapping[str, float]) -> list[str]:
         most = figures[f"{routing}_most_{measure}"]
         return f"{middle} ({least:.{digits}f}–{most:.{digits}f})"
 
-    digits = 1 if figures["compiled_s"] >= 0.2 else 2
+    digits = 1 if _has_papers_iterations(protocol) else 2
     return [
         with_range("dijkstra", "s", digits),
         with_range("heap", "s", digits),
         with_range("heap", "saving_pct", 1),
-        f"{figures['compiled_s']:.{digits}f}",
+        f"{figures['compiled_s']:.2f}",
         f"{figures['compiled_saving_pct']:.1f}",
         f"{figures['dijkstra_searches_per_evaluation']:.1f}",
         f"{figures['heap_searches_per_evaluation']:.3f}",
