@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pavp.errors import InputError
-from pavp.io.cases.case_writer import Grid, lineup_grid, parameters_grid, terminal_grids
+from pavp.io.cases.case_writer import Grid, clock_rows, lineup_grid, parameters_grid, terminal_grids
 from pavp.io.conventions import Conventions, DateOrder
 from pavp.io.mistakes import probably
 from pavp.io.tables.sheets import Cell, Sheet, text_of, tidy_cell
@@ -18,17 +18,31 @@ from pavp.reading import read_case
 
 _NEEDED = ("berths", "nodes", "pipes", "tanks")
 _TABLES = (*_NEEDED, "outages", "tides", "changeovers", "parameters")
-_MOMENTS = {"arrival", "deadline", "start", "end", "time"}
+_MOMENTS = {
+    "arrival",
+    "deadline",
+    "start",
+    "end",
+    "time",
+    "fixed_start",
+    "not_before",
+    "settling_until",
+    "last_used",
+}
 
 
 def to_frames(case: Case) -> dict[str, pd.DataFrame]:
     """The line-up, as "vessels", and each table of the terminal. Moments are dates if the case has dates.
 
-    As in the files, a default is left blank, and a column of nothing but defaults is left out.
+    As in the files, a default is left blank, and a column of nothing but defaults is left out. The parameters
+    of a case that gives today's state, or was advanced, also state its clock.
     """
     grids = {"vessels": lineup_grid(case.parcels, case.hour_zero)}
+    grids |= terminal_grids(case.terminal, case.hour_zero)
+    if case.state_features or case.clock_offset_h:
+        grids["parameters"] += clock_rows(case.clock)
     frames = {}
-    for name, (header, *rows) in (grids | terminal_grids(case.terminal, case.hour_zero)).items():
+    for name, (header, *rows) in grids.items():
         cells = [[np.nan if cell == "" else cell for cell in row] for row in rows]
         frames[name] = frame = pd.DataFrame(cells, columns=header)
         for column in _MOMENTS.intersection(frame.columns) if case.hour_zero else ():

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from itertools import chain
 from math import inf
 from pathlib import Path
@@ -13,14 +14,18 @@ from pavp.io.cases.packaged import case_paths
 from pavp.io.cases.terminal_reader import draft_terminal
 from pavp.io.cases.tide_coverage import warn_of_lineup_beyond_tides
 from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO, parse_date
-from pavp.io.cells.names import one_spelling
+from pavp.io.cells.names import fold, one_spelling
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
 from pavp.io.mistakes import Mistakes, listed, probably, shown, warn
 from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import Sheet
+from pavp.io.tables.table import Table
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
+from pavp.model.clock import Clock
+from pavp.model.contradictions import call_contradictions, pin_contradictions
+from pavp.model.parameters import TOLERANCE_H
 from pavp.model.values import drafting
-from pavp.scheduling.faults import service_faults
+from pavp.scheduling.faults import unservable_parcels
 
 _ANY_TANK = Tank("\ntank", 1e15, "any", level_m3=5e14)
 
@@ -36,8 +41,9 @@ def load_case(
 ) -> Case:
     """Read a terminal (a folder or a workbook) and a line-up, or with one argument a packaged case.
 
-    `hour_zero` is the date at which tank levels hold and from which hours count; by default the first
-    arrival. `date_order`, `decimal` and `encoding` settle what a file leaves open.
+    `hour_zero` is the date at which tank levels hold and from which hours count; by default the one that
+    the terminal's parameters state, or else the first arrival. `date_order`, `decimal` and `encoding` settle
+    what a file leaves open.
 
     Raises InputError with every mistake found, including each parcel that the terminal cannot serve.
     What is only doubtful is an InputWarning.
@@ -70,11 +76,14 @@ def read_case(
     mistakes, table = Mistakes(), None
     with mistakes.gathering():
         table = lineup_table(vessels, conventions, mistakes)
-    hour_zero = find_hour_zero(table, hour_zero) if table else hour_zero or UNKNOWN_HOUR_ZERO
-    draft = draft_terminal(terminal, hour_zero, conventions, mistakes)
+    settle = partial(_settle_hour_zero, table, hour_zero, mistakes)
+    draft = draft_terminal(terminal, settle, conventions, mistakes)
+    hour_zero = draft.clock.hour_zero
     # The port's own table, and so the packaged `santos`, gives one ship two like parcels.
     parcels = read_parcels(table, hour_zero, draft.terminal, doubts_repeats=not is_packaged) if table else []
-    case = _in_one_spelling(Case(draft.terminal, tuple(parcels), hour_zero, name))
+    case = Case(draft.terminal, tuple(parcels), hour_zero, name, clock_offset_h=draft.clock.offset_h)
+    case = _in_one_spelling(case)
+    mistakes.add(*_contradictions(case, draft.has_sound_routes))
     if table and case.terminal.berths:
         mistakes.add(*_service_faults(case, table.rows, draft.has_sound_routes))
     if table and not mistakes:
@@ -84,6 +93,37 @@ def read_case(
     return case
 
 
+def _settle_hour_zero(
+    table: Table | None, asked: datetime | None, mistakes: Mistakes, stated: datetime | None
+) -> datetime | None:
+    """The date of hour 0: the one `asked` for, or that the terminal has `stated`, or the first arrival."""
+    if asked and stated and abs(Clock(asked).hours_since(Clock(stated))) > TOLERANCE_H:
+        mistakes.add(
+            f"The terminal's parameters give hour_zero as {stated.isoformat(' ')}, and its tank levels hold "
+            f"then. It cannot be read with hour 0 at {asked.isoformat(' ')}, as --hour-zero or the given "
+            "plans ask. Drop the option, or correct hour_zero."
+        )
+    given = asked or stated
+    if table is None:
+        return given or UNKNOWN_HOUR_ZERO
+    hour_zero = find_hour_zero(table, given)
+    is_first_arrival = given is None and hour_zero is not None and hour_zero is not UNKNOWN_HOUR_ZERO
+    if is_first_arrival and any(not row.is_blank("alongside_berth") for row in table.rows):
+        warn(
+            f"{table.label} has a call alongside, so hour 0 should be the present. It is taken as the first "
+            f"arrival, {hour_zero:%Y-%m-%d %H:%M}; give --hour-zero, or hour_zero in the parameters."
+        )
+    return hour_zero
+
+
+def _contradictions(case: Case, has_sound_routes: bool) -> list[str]:
+    """What the line-up says of today's state and of pins that cannot be true together."""
+    found = [f"{parcel.label}: {fault}." for parcel in case.parcels for fault in pin_contradictions(parcel)]
+    if has_sound_routes:  # otherwise a berth or an arm may be missing only because its row is wrong
+        found += [f"{fault}." for fault in call_contradictions(case)]
+    return found
+
+
 def _in_one_spelling(case: Case) -> Case:
     """The case with one spelling of each cargo, owner and mode: `Fuel Oil` goes into a `fuel_oil` tank."""
     terminal = case.terminal
@@ -91,15 +131,20 @@ def _in_one_spelling(case: Case) -> Case:
     lists = [pipe.cargoes for pipe in terminal.pipes]
     lists += [row.from_cargoes + row.to_cargoes for row in terminal.changeovers]
     cargo = one_spelling([*(holder.cargo for holder in holders), *chain.from_iterable(lists)])
+    stored = {fold(name): name for name in cargo.values()}  # a line's last cargo does not rename a tank's
     owner = one_spelling(holder.owner for holder in holders)
     mode = one_spelling([*(berth.mode for berth in terminal.berths), *(p.mode for p in case.parcels)])
 
     def spelled(cargoes: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(cargo[each] for each in cargoes)
 
+    def respelled(node: Node) -> Node:
+        return replace(node, last_cargo=stored.setdefault(fold(node.last_cargo), node.last_cargo))
+
     terminal = replace(
         terminal,
         berths=tuple(replace(berth, mode=mode[berth.mode]) for berth in terminal.berths),
+        nodes=tuple(respelled(node) if node.last_cargo else node for node in terminal.nodes),
         tanks=tuple(replace(t, cargo=cargo[t.cargo], owner=owner[t.owner]) for t in terminal.tanks),
         pipes=tuple(replace(p, cargoes=spelled(p.cargoes)) if p.cargoes else p for p in terminal.pipes),
         changeovers=tuple(
@@ -141,9 +186,10 @@ def _service_faults(case: Case, rows: Sequence[Row], has_sound_routes: bool) -> 
             hint = probably(parcel.owner, owners) or "; leave it blank for the public tanks"
             row.refuse("owner", f"owns no tank{hint}")
     plant = terminal if has_sound_routes else _fully_connected(terminal.berths, terminal.tanks)
-    faults = service_faults(Case(plant, tuple(with_tanks))) if with_tanks else []
+    faults = unservable_parcels(Case(plant, tuple(with_tanks))) if with_tanks else []
     if without_tanks:
-        faults += service_faults(Case(_fully_connected(terminal.berths, (_ANY_TANK,)), tuple(without_tanks)))
+        plant = _fully_connected(terminal.berths, (_ANY_TANK,))
+        faults += unservable_parcels(Case(plant, tuple(without_tanks)))
     return faults
 
 

@@ -25,6 +25,10 @@ RULE_NAMES = {
     17: "parcels at once",
     18: "changeover",
     19: "replanning",
+    20: "alongside",
+    21: "under way",
+    22: "pins",
+    23: "lines are not clean",
 }
 
 

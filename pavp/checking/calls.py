@@ -65,9 +65,10 @@ def _timing_breaches(visit: Visit, max_wait_h: float) -> Iterator[Breach]:
         yield Breach(rule, f"{call.vessel} {verb} {-begin_h:.2f} h before hour 0", was_allowed=True)
     if not operations:
         return
-    if (wait_h := first_h - berth.mooring_h - call.arrival_h) > max_wait_h + TOLERANCE_H:
+    wait_h = first_h - berth.mooring_h - call.arrival_h
+    if wait_h > max_wait_h + TOLERANCE_H and not call.alongside_berth:
         yield Breach(10, f"{call.vessel} waits {wait_h:.2f} h; max_wait_h is {max_wait_h:g}")
-    if first_h < (moored_h := stay.moor_h + berth.mooring_h) - TOLERANCE_H:
+    if first_h < (moored_h := stay.moor_h + visit.mooring_h) - TOLERANCE_H:
         yield Breach(
             15, f"{call.vessel} starts at hour {first_h:.2f}, but is not moored until {moored_h:.2f}"
         )
@@ -78,7 +79,9 @@ def _timing_breaches(visit: Visit, max_wait_h: float) -> Iterator[Breach]:
 
 def _movement_breaches(terminal: Terminal, visit: Visit) -> Iterator[Breach]:
     call, stay, berth, _ = visit
-    movements = [("moors", call.draught_m, stay.moor_h, stay.moor_h + berth.mooring_h)]
+    movements = []
+    if not call.alongside_berth:
+        movements.append(("moors", call.draught_m, stay.moor_h, stay.moor_h + berth.mooring_h))
     if stay.sail_h < inf:
         movements.append(("unmoors", call.sailing_draught_m, stay.sail_h - berth.unmooring_h, stay.sail_h))
     for verb, draught_m, start_h, end_h in movements:

@@ -20,10 +20,11 @@ class _Hold(NamedTuple):
 def hold_breaches(terminal: Terminal, visits: Sequence[Visit], now_h: float) -> Iterator[Breach]:
     """Clashes, outages and missing flushes. A call that has yet to sail holds its berth until `now_h`."""
     holds = defaultdict(list)
-    for call, stay, berth, operations in visits:
+    for visit in visits:
+        call, stay, berth, operations = visit
         until_h = stay.sail_h
         if until_h == inf:
-            until_h = max(now_h, stay.moor_h + berth.mooring_h, *(each.end_h for each in operations))
+            until_h = max(now_h, stay.moor_h + visit.mooring_h, *(each.end_h for each in operations))
         holds[berth.name].append(_Hold(stay.moor_h, until_h, call.vessel))
         for operation in operations:
             hold = _Hold(operation.start_h, operation.end_h, named(operation))
@@ -37,6 +38,8 @@ def hold_breaches(terminal: Terminal, visits: Sequence[Visit], now_h: float) -> 
     for before, after, nodes, changeover in flushes(
         terminal, (o for each in visits for o in each.operations)
     ):
+        if not before.vessel:
+            continue  # the flush of a node's last cargo is rule 23
         if -TOLERANCE_H <= (gap_h := after.start_h - before.end_h) < changeover.hours - TOLERANCE_H:
             yield Breach(
                 18,

@@ -1,15 +1,16 @@
-"""The rules that an operation must keep on its own (1 to 6, 10 and 14)."""
+"""The rules that an operation must keep on its own (1 to 6, 10, 14, 21 and 22)."""
 
 from collections.abc import Iterator
 from math import isfinite
 
 from pavp.checking.routes import route_faults
+from pavp.checking.state import pin_faults
 from pavp.model.case import Parcel
 from pavp.model.equations import interference
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_M3
 from pavp.model.plan import Operation
-from pavp.model.pricing import flow_limit_m3h, quote_operation
-from pavp.model.terminal import Terminal
+from pavp.model.pricing import flow_limit_m3h, preparation_h, quote_operation
+from pavp.model.terminal import Berth, Terminal
 
 Fault = tuple[int, str]
 
@@ -31,10 +32,8 @@ def unknowns(terminal: Terminal, operation: Operation) -> Iterator[Fault]:
 def operation_faults(terminal: Terminal, parcel: Parcel, operation: Operation) -> Iterator[Fault]:
     """Each rule that an operation with no unknowns breaks, by number, with the things involved."""
     arms, shares, berth = operation.arms, operation.tanks, terminal.berth_named[operation.berth]
-    if parcel.mode != berth.mode:
-        yield 1, f"berth {berth.name} is for mode {berth.mode}, not {parcel.mode}"
-    elif not parcel.may_use_berth(berth):
-        yield 1, f"the vessel is too large for berth {berth.name}, or is designated to another"
+    if not parcel.alongside_berth:
+        yield from _berth_faults(parcel, berth)
     for arm in arms:
         if arm not in terminal.arms_of[berth.name]:
             yield 2, f"{arm} is no arm of berth {berth.name}"
@@ -55,6 +54,14 @@ def operation_faults(terminal: Terminal, parcel: Parcel, operation: Operation) -
     yield from route_faults(terminal, parcel.cargo, arms, tuple(shares), operation.pipes, parcel.is_load)
     if operation.end_h > parcel.deadline_h + TOLERANCE_H:
         yield 10, f"it ends at hour {operation.end_h:.2f}, after its deadline at hour {parcel.deadline_h:.2f}"
+    yield from pin_faults(parcel, operation)
+
+
+def _berth_faults(parcel: Parcel, berth: Berth) -> Iterator[Fault]:
+    if parcel.mode != berth.mode:
+        yield 1, f"berth {berth.name} is for mode {berth.mode}, not {parcel.mode}"
+    elif not parcel.may_use_berth(berth):
+        yield 1, f"the vessel is too large for berth {berth.name}, or is designated to another"
 
 
 def _duration_faults(terminal: Terminal, parcel: Parcel, operation: Operation) -> Iterator[Fault]:
@@ -66,7 +73,10 @@ def _duration_faults(terminal: Terminal, parcel: Parcel, operation: Operation) -
         return
     fault = f"it takes {due_h:.5f} h, not {taken_h:.5f}"
     limit_m3h = flow_limit_m3h(terminal, operation.arms, operation.pipes, parcel.is_load)
-    if taken_h < terminal.parameters.preparation_h + parcel.volume_m3 / limit_m3h and isfinite(limit_m3h):
+    least_h = preparation_h(terminal.parameters, parcel) + parcel.volume_m3 / limit_m3h
+    if taken_h < least_h and isfinite(limit_m3h):
         yield 14, f"its route lets {limit_m3h:,.0f} m³ through in an hour, so {fault}"
+    elif parcel.under_way and taken_h > due_h:
+        yield 21, f"it is being pumped at hour 0 and needs no preparation, so {fault}"
     else:
         yield 0, fault

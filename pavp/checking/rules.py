@@ -8,6 +8,7 @@ from pavp.checking.breach import Breach, named
 from pavp.checking.calls import call_breaches
 from pavp.checking.holds import hold_breaches
 from pavp.checking.operations import operation_faults, unknowns
+from pavp.checking.state import alongside_breaches, last_cargo_breaches
 from pavp.checking.stock import stock_breaches
 from pavp.model.case import Case, call_key
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
@@ -89,6 +90,8 @@ def _breaches(
     breaches += call_breaches(terminal, served)
     breaches += hold_breaches(terminal, served, case.now_h)
     breaches += stock_breaches(terminal, known.values())
+    breaches += alongside_breaches(served)
+    breaches += last_cargo_breaches(terminal, known.values())
     if is_whole and (case.kept or case.now_h > -inf):
         breaches += _replanning_breaches(case, served)
     return breaches

@@ -12,7 +12,8 @@ from pavp.model.terminal import Tank, Terminal
 def stock_breaches(terminal: Terminal, operations: Iterable[Operation]) -> Iterator[Breach]:
     """Each share that finds no room, no cargo or an unsettled tank."""
     level_m3 = {tank.name: tank.level_m3 for tank in terminal.tanks}
-    flows_from_h = dict.fromkeys(level_m3, 0.0)
+    flows_from_h = {tank.name: max(0.0, tank.settling_until_h) for tank in terminal.tanks}
+    settling_at_first = {tank.name for tank in terminal.tanks if tank.settling_until_h > 0}
     settling: dict[str, Operation] = {}  # the receipt that a tank had last, unless a load has followed it
     for operation in sorted(operations, key=attrgetter("start_h")):
         for name, share_m3 in operation.tanks.items():
@@ -21,7 +22,8 @@ def stock_breaches(terminal: Terminal, operations: Iterable[Operation]) -> Itera
             held_m3 = min(max(held_m3, 0.0), tank.capacity_m3)
             if operation.is_load:
                 receipt = settling.pop(name, None)
-                if receipt and receipt.end_h <= operation.start_h + TOLERANCE_H < flows_from_h[name]:
+                has_ended = receipt is not None and receipt.end_h <= operation.start_h + TOLERANCE_H
+                if (has_ended or name in settling_at_first) and idle_h < -TOLERANCE_H:
                     yield Breach(
                         12,
                         f"{named(operation)} starts at hour {operation.start_h:.2f}, but tank {name} settles "
@@ -31,6 +33,7 @@ def stock_breaches(terminal: Terminal, operations: Iterable[Operation]) -> Itera
             else:
                 settling[name] = operation
                 level_m3[name], flows_from_h[name] = held_m3 + share_m3, operation.end_h + tank.settle_h
+            settling_at_first.discard(name)
             if not -TOLERANCE_M3 <= level_m3[name] <= tank.capacity_m3 + TOLERANCE_M3:
                 yield Breach(
                     _rule_broken(tank, operation),

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from math import inf
 from operator import attrgetter
 from typing import Annotated
 
+from pavp.model.clock import Clock
+from pavp.model.contradictions import call_contradictions, pin_contradictions
 from pavp.model.display import counted, html
 from pavp.model.plan import DISCHARGE, LOAD, Operation, Stay
 from pavp.model.terminal import Berth, Tank, Terminal
@@ -22,9 +24,11 @@ from pavp.model.values import (
     Names,
     Positive,
     PositiveLimit,
+    Switch,
     Text,
     amount,
     each,
+    finite,
     instance,
     number,
     one_of,
@@ -37,6 +41,10 @@ class Parcel(Checked):
     """One cargo on one vessel: a row of the line-up. Empty `berths` or `tanks` allow any.
 
     `dwt` is 0 for a vessel that is no ship. `pump_m3h` is the flow through one arm.
+
+    `alongside_berth` is where its call lies at hour 0. If it is `under_way`, it is being pumped at hour 0,
+    and `volume_m3` is what is left. `fixed_start_h`, `not_before_h` and `fixed_arms` pin its operation.
+    `preparation_h` takes the place of the terminal's parameter.
     """
 
     vessel: Name
@@ -60,6 +68,12 @@ class Parcel(Checked):
     parallel: Count = 1
     sailing_draught_m: Amount = 0.0  # 0: as on arrival
     laytime_h: Amount = 0.0
+    alongside_berth: Text = ""
+    under_way: Switch = False
+    fixed_start_h: Annotated[float | None, optional(finite)] = None
+    not_before_h: Annotated[float, number("a number of hours", lambda hour: hour < inf)] = -inf
+    fixed_arms: Names = ()
+    preparation_h: Annotated[float | None, optional(amount)] = None
 
     def _subject(self) -> str:
         return self.label
@@ -67,6 +81,12 @@ class Parcel(Checked):
     def _faults(self) -> Iterator[str]:
         if self.mode == "ship" and not self.dwt:
             yield "a ship needs a dwt above zero"
+        yield from pin_contradictions(self)
+
+    @property
+    def pinned_start_h(self) -> float | None:
+        """The hour at which its operation must start: 0 if it is under way, or its fixed start, or None."""
+        return 0.0 if self.under_way else self.fixed_start_h
 
     @property
     def is_load(self) -> bool:
@@ -79,7 +99,9 @@ class Parcel(Checked):
         return f"{self.source} ({self.vessel})" if self.source else f"{self.vessel} ({self.cargo})"
 
     def may_use_berth(self, berth: Berth) -> bool:
-        """Rule 1."""
+        """Rule 1, or rule 20 for a call that is alongside."""
+        if self.alongside_berth:
+            return berth.name == self.alongside_berth
         return (
             self.dwt <= berth.max_dwt
             and self.mode == berth.mode
@@ -112,6 +134,7 @@ class Call:
     parallel: int = 1
     demurrage_usd_per_day: float | None = None
     laytime_h: float = 0.0
+    alongside_berth: str = ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,6 +144,9 @@ class Case(Checked):
     When replanning, every plan holds the `kept` operations, and starts the others at `now_h` or later.
     `kept_stays` are the calls that began to moor before `now_h`; `sail_h` is infinite until one has begun
     to leave.
+
+    `clock_offset_h` is how long after hour 0 of the first case this one's lies, if it was advanced from it.
+    An `alongside_berth` that one parcel of a call gives is copied to its other parcels.
     """
 
     terminal: Annotated[Terminal, instance(Terminal)]
@@ -130,6 +156,16 @@ class Case(Checked):
     kept: Annotated[tuple[Operation, ...], each(Operation)] = ()
     now_h: Annotated[float, number("a number of hours", lambda hour: hour < inf)] = -inf
     kept_stays: Annotated[tuple[Stay, ...], each(Stay)] = ()
+    clock_offset_h: Finite = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        berth_of = {call_key(each): each.alongside_berth for each in self.parcels if each.alongside_berth}
+        if berth_of:
+            parcels = [
+                replace(each, alongside_berth=berth_of.get(call_key(each), "")) for each in self.parcels
+            ]
+            object.__setattr__(self, "parcels", tuple(parcels))
 
     def __repr__(self) -> str:
         lineup = f"{counted(len(self.parcels), 'parcel')} in {counted(len(self.calls), 'call')}"
@@ -152,6 +188,13 @@ class Case(Checked):
                 yield f"{parcel.label} lists tank {name}, which the terminal does not have"
             if parcel.mode != (mode := mode_of.setdefault(call_key(parcel), parcel.mode)):
                 yield f"{parcel.label} has mode {parcel.mode}, but another parcel of its call has {mode}"
+        if any(each.alongside_berth or each.under_way or _is_pinned(each) for each in self.parcels):
+            yield from call_contradictions(self)
+
+    @property
+    def clock(self) -> Clock:
+        """Where hour 0 lies. `case.clock.hours_since(earlier.clock)` is the shift between two cases."""
+        return Clock(self.hour_zero, self.clock_offset_h)
 
     @cached_property
     def calls(self) -> tuple[Call, ...]:
@@ -174,6 +217,7 @@ class Case(Checked):
             max(parcel.parallel for parcel in parcels),
             max(rates, default=None),
             max(parcel.laytime_h for parcel in parcels),
+            max(parcel.alongside_berth for parcel in parcels),
         )
 
     @cached_property
@@ -196,6 +240,19 @@ class Case(Checked):
             "parallel": any(parcel.parallel > 1 for parcel in parcels),
             "changeovers": bool(terminal.changeovers),
             "laytime": any(parcel.laytime_h for parcel in parcels),
+        }
+        return tuple(feature for feature, is_used in uses.items() if is_used) + self.state_features
+
+    @cached_property
+    def state_features(self) -> tuple[str, ...]:
+        """Those of the `features` that give today's state or pin a parcel (rules 20 to 23)."""
+        uses = {
+            "calls alongside": any(parcel.alongside_berth for parcel in self.parcels),
+            "parcels under way": any(parcel.under_way for parcel in self.parcels),
+            "pins": any(_is_pinned(parcel) for parcel in self.parcels),
+            "own preparation times": any(parcel.preparation_h is not None for parcel in self.parcels),
+            "settling tanks": any(tank.settling_until_h for tank in self.terminal.tanks),
+            "last cargoes": any(node.last_cargo for node in self.terminal.nodes),
         }
         return tuple(feature for feature, is_used in uses.items() if is_used)
 
@@ -225,6 +282,10 @@ class Case(Checked):
 def call_key(item: Parcel | Call | Operation | Stay) -> tuple[str, float]:
     """What the parcels, operations and stay of one call have in common, also after a trip through a file."""
     return item.vessel, round(item.arrival_h, 4)
+
+
+def _is_pinned(parcel: Parcel) -> bool:
+    return parcel.fixed_start_h is not None or parcel.not_before_h > -inf or bool(parcel.fixed_arms)
 
 
 def _cargo_of_call(item: Parcel | Operation) -> tuple[str, float, str, str]:

@@ -1,4 +1,4 @@
-"""What operations and plans cost, and how long they take (equations 2 to 11, and rules 14, 15 and 18)."""
+"""The cost and duration of operations and plans (equations 2 to 11, and rules 14, 15, 18 and 20 to 23)."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
@@ -12,7 +12,7 @@ from pavp.model import equations
 from pavp.model.case import Call, Case, Parcel, call_key
 from pavp.model.parameters import STROKES_PER_OPERATION, VALVE_KINDS, Parameters
 from pavp.model.plan import Operation, Pipes, Plan, Stay, reach
-from pavp.model.terminal import Berth, Changeover, Terminal, TerminalHandle
+from pavp.model.terminal import Berth, Changeover, Node, Terminal, TerminalHandle
 
 
 class Quote(NamedTuple):
@@ -43,7 +43,10 @@ class RouteMeasures(NamedTuple):
 
 
 class Flush(NamedTuple):
-    """A changeover between two operations that follow each other on `nodes`."""
+    """A changeover between two operations that follow each other on `nodes`.
+
+    Where it follows the nodes' `last_cargo`, `before` has that cargo and its end, and no vessel or route.
+    """
 
     before: Operation
     after: Operation
@@ -81,15 +84,20 @@ class Visit(NamedTuple):
     operations: list[Operation]
 
     @property
+    def mooring_h(self) -> float:
+        """The time that the call takes to come alongside: none if it is there at hour 0 (rule 20)."""
+        return 0.0 if self.call.alongside_berth else self.berth.mooring_h
+
+    @property
     def service_h(self) -> float:
         """Mooring, unmooring and the duration of each operation."""
-        moving_h = self.berth.mooring_h + self.berth.unmooring_h
+        moving_h = self.mooring_h + self.berth.unmooring_h
         return moving_h + fsum(each.end_h - each.start_h for each in self.operations)
 
     @property
     def waits_h(self) -> list[float]:
         """The hours in which the call neither moves nor pumps: before each operation, and after the last."""
-        idle_h, busy_until_h = [], self.call.arrival_h + self.berth.mooring_h
+        idle_h, busy_until_h = [], self.call.arrival_h + self.mooring_h
         for operation in self.operations:
             idle_h.append(max(0.0, operation.start_h - busy_until_h))
             busy_until_h = max(busy_until_h, operation.end_h)
@@ -109,6 +117,15 @@ class Visit(NamedTuple):
         own_rate = self.call.demurrage_usd_per_day
         rate = (usd_per_day or 0.0) if own_rate is None else own_rate
         return rate / 24 * max(0.0, self.time_h(parameters) - self.call.laytime_h)
+
+
+def preparation_h(parameters: Parameters, parcel: Parcel) -> float:
+    """The time before a parcel's cargo flows: none if it is under way, else its own or the terminal's."""
+    if parcel.under_way:
+        return 0.0
+    if parcel.preparation_h is not None:
+        return parcel.preparation_h
+    return parameters.preparation_h
 
 
 def quote(
@@ -136,7 +153,7 @@ def quote(
         equations.arms_usd(arm_count, pumping_h, parameters.arm_fixed_usd, parameters.arm_usd_per_h),
         parameters.pipe_usd_per_m * length_m,
         valve_usd,
-        parameters.preparation_h + pumping_h + emptying_h,
+        preparation_h(parameters, parcel) + pumping_h + emptying_h,
         power_kw * pumping_h * parameters.energy_usd_per_kwh,
         power_kw * pumping_h,
         pumping_h,
@@ -203,10 +220,12 @@ def _quote_route(
 
 
 def flushes(terminal: Terminal, operations: Iterable[Operation]) -> list[Flush]:
-    """Rule 18: every changeover that these operations need, in order of the later one's start."""
+    """Rules 18 and 23: every changeover that these operations need, in order of the later one's start."""
+    if not terminal.changeovers:
+        return []
     found = []
-    last_on: dict[str, Operation] = {}
-    for after in sorted(operations, key=attrgetter("start_h")) if terminal.changeovers else ():
+    last_on = {node.name: _last_use(node) for node in terminal.nodes if node.last_cargo}
+    for after in sorted(operations, key=attrgetter("start_h")):
         shared = defaultdict(list)
         for node in sorted(after.nodes):
             if node in last_on and last_on[node].cargo != after.cargo:
@@ -216,6 +235,12 @@ def flushes(terminal: Terminal, operations: Iterable[Operation]) -> list[Flush]:
             if changeover := terminal.changeover(before.cargo, after.cargo):
                 found.append(Flush(before, after, tuple(nodes), changeover))
     return found
+
+
+def _last_use(node: Node) -> Operation:
+    """Stands for the operation that left a node's last cargo in it."""
+    hour = node.last_used_h
+    return Operation("", hour, node.last_cargo, "", (), {}, (), start_h=hour, end_h=hour)
 
 
 def changeovers_usd(terminal: Terminal, operations: Iterable[Operation]) -> dict[Operation, float]:
@@ -230,6 +255,7 @@ def visits(case: Case, pumped: Mapping[int, Operation], calls: Iterable[Stay] = 
     """Each call that has an operation or a stay, in order of arrival. `pumped` is as `Case.match` gives it.
 
     A call with no stay among `calls` moors just in time for its first operation, and sails after its last.
+    One that is alongside has its berth from hour 0.
     """
     stated, found = {call_key(stay): stay for stay in calls}, []
     for call in case.calls:
@@ -240,6 +266,8 @@ def visits(case: Case, pumped: Mapping[int, Operation], calls: Iterable[Stay] = 
             continue
         if stay is None:
             moor_h = min(each.start_h for each in operations) - berth.mooring_h
+            if call.alongside_berth:
+                moor_h = 0.0
             sail_h = max(each.end_h for each in operations) + berth.unmooring_h
             stay = Stay(call.vessel, call.arrival_h, moor_h, sail_h, name)
         found.append(Visit(call, stay if stay.berth else replace(stay, berth=name), berth, operations))

@@ -45,19 +45,26 @@ class Berth(Checked):
 
 @dataclass(frozen=True)
 class Node(Checked):
-    """An arm, a valve, a pump, an instrument or a junction. Only an arm needs a berth."""
+    """An arm, a valve, a pump, an instrument or a junction. Only an arm needs a berth.
+
+    `last_cargo` is what it carried until `last_used_h`. With none, it is clean.
+    """
 
     name: Name
     kind: Annotated[str, one_of(*NODE_KINDS)]
     berth: Text = ""
     power_kw: Amount = 0.0  # of a pump
     max_m3h: PositiveLimit = inf
+    last_cargo: Text = ""
+    last_used_h: Finite = 0.0
 
     def _faults(self) -> Iterator[str]:
         if self.kind == "arm" and not self.berth:
             yield "an arm needs a berth"
         if self.power_kw and self.kind != "pump":
             yield f"power_kw counts only for a pump, and this is of kind {self.kind}"
+        if self.last_used_h and not self.last_cargo:
+            yield f"last_used_h is {self.last_used_h:g}, but counts only with a last_cargo"
 
 
 @dataclass(frozen=True)
@@ -85,7 +92,10 @@ class Pipe(Checked):
 
 @dataclass(frozen=True)
 class Tank(Checked):
-    """A tank for one cargo. `level_m3` is that at hour 0, and with no `owner` it is public."""
+    """A tank for one cargo. `level_m3` is that at hour 0, and with no `owner` it is public.
+
+    Until `settling_until_h` it gives no load, and its feed and drain pause.
+    """
 
     name: Name
     capacity_m3: Positive
@@ -95,6 +105,7 @@ class Tank(Checked):
     drain_m3h: Amount = 0.0
     settle_h: Amount = 0.0
     feed_m3h: Amount = 0.0
+    settling_until_h: Finite = 0.0
 
     def _faults(self) -> Iterator[str]:
         if self.level_m3 > self.capacity_m3:

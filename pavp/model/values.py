@@ -152,13 +152,14 @@ def _switch(value: Any) -> bool:
 
 
 amount = number("a finite number, zero or more", lambda value: 0 <= value < inf)
+finite = number("a finite number", isfinite)
 
 Text = Annotated[str, _text]
 Name = Annotated[str, _name]
 Names = Annotated[tuple[str, ...], _names]
 Switch = Annotated[bool, _switch]
 Count = Annotated[int, number("a whole number from 1", lambda value: value >= 1 and value % 1 == 0, int)]
-Finite = Annotated[float, number("a finite number", isfinite)]
+Finite = Annotated[float, finite]
 Amount = Annotated[float, amount]
 Positive = Annotated[float, number("a finite number above zero", lambda value: 0 < value < inf)]
 Share = Annotated[float, number("a number from 0 to 1", lambda value: 0 <= value <= 1)]

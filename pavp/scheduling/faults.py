@@ -16,6 +16,14 @@ from pavp.scheduling.timetable import SLACK_H
 
 
 def service_faults(case: Case) -> list[str]:
+    """Why the engine cannot plan this case. Every search asks before it starts."""
+    # NOT IN THE ENGINE YET: rules 20 to 23. Delete this refusal when the engine keeps them.
+    if case.state_features:
+        return [f"pavp can check plans with {', '.join(case.state_features)}, but cannot make them yet."]
+    return unservable_parcels(case)
+
+
+def unservable_parcels(case: Case) -> list[str]:
     """A message for each parcel that no plan could serve, with the reason."""
     service = Service(case.terminal, case.parcels)
     kept, _ = case.match(case.kept)
@@ -51,7 +59,9 @@ def afloat_at(terminal: Terminal, call: Call, berths: Iterable[str]) -> list[str
         return hour + duration_h
 
     def sailed_h(berth: Berth) -> float:
-        moored_h = done_h(berth, call.draught_m, max(call.arrival_h, 0.0), berth.mooring_h)
+        moored_h = 0.0
+        if not call.alongside_berth:
+            moored_h = done_h(berth, call.draught_m, max(call.arrival_h, 0.0), berth.mooring_h)
         return done_h(berth, call.sailing_draught_m, moored_h, berth.unmooring_h)
 
     return sorted(berth for berth in berths if sailed_h(terminal.berth_named[berth]) < inf)

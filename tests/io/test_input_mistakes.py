@@ -17,6 +17,9 @@ def test_mistakes_in_every_file_come_at_once(tmp_path):
         vessels=f"{HEADER},berth\nV1,0,310000,fuel_oil,x,1560,\nV2,1,250000,deisel,100,1560,\n"
         "V3,2,9000,fuel_oil,100,1560,03\n",
     ) == [
+        "parameters.toml, line 1 (pipe_fill): '75' must be at most 1; for a percentage write 75%.",
+        "parameters.toml, line 3 (valve_usd.preparation_h): '3' is inside the table [valve_usd]; "
+        "move the line above it.",
         "tanks.csv, row 2 (T1), column level_m3: '95000' is above the tank's capacity, 90,000 m³; "
         "correct one of them.",
         "nodes.csv, row 9 (T1), column node: 'T1' is already the name of tanks.csv, row 2; rename one.",
@@ -30,9 +33,6 @@ def test_mistakes_in_every_file_come_at_once(tmp_path):
         "pipes.csv, row 10 (H to H), column to: 'H' is where the pipe starts; name its other end.",
         "pipes.csv, row 11 (A1 to P), column length_m: '-3' must not be negative.",
         "outages.csv, row 2 (Gate), column end: '2' is not after the start, 5; correct one of them.",
-        "parameters.toml, line 1 (pipe_fill): '75' must be at most 1; for a percentage write 75%.",
-        "parameters.toml, line 3 (valve_usd.preparation_h): '3' is inside the table [valve_usd]; "
-        "move the line above it.",
         "vessels.csv, row 2 (V1), column volume_m3: 'x' is not a number; write one plain figure.",
         "vessels.csv, row 4 (V3), column berth: '03' is not a berth; there are 01, 02.",
         "vessels.csv, row 3 (V2), column cargo: 'deisel' is a cargo that no tank holds; "

@@ -87,8 +87,8 @@ def test_a_file_saved_by_an_editor_with_more_keys_opens(tmp_path, encoding):
         (lambda text: "", "is damaged or is not JSON"),
         (lambda text: "[1, 2]", "is not a plans.json"),
         (
-            lambda text: '{"format": 3, "fronts": {}}',
-            "has format 3, but pavp .* reads formats up to 2. Upgrade",
+            lambda text: '{"format": 4, "fronts": {}}',
+            "has format 4, but pavp .* reads formats up to 3. Upgrade",
         ),
         (lambda text: '{"format": 1, "plans": []}', r"plans is \[\]"),
         (lambda text: text.replace('"berth"', '"birth"', 1), "plan 1, operation 1, berth is missing"),

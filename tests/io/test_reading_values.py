@@ -72,7 +72,7 @@ def test_a_typed_value(tmp_path, heading, cell, replaces, field, value):
         ("volume_m3", "0", "must be above zero"),
         ("Draught (fathoms)", "6", "has the unit 'fathoms'"),
         ("pump_efficiency", "90", "write 90%"),
-        ("arrival", "-1", "must not be negative"),
+        ("arrival", "-2e6", "is more than 1,000,000 hours from hour 0"),
         ("arrival", "45730.25", "spreadsheet's number for a date"),
         ("arrival", "20250314", "more than 1,000,000 hours"),
         ("arrival", "31/02/2025", "neither a number of hours nor a date"),

@@ -33,6 +33,7 @@ CASE = Case(TERMINAL, [PARCEL])
 OUTAGE = Outage("B", 5, 10)
 VALUES = (PARCEL, BERTH, ARM, PIPE, TANK, OUTAGE, TidePoint(0, 1), Changeover(), Parameters(), TERMINAL, CASE)
 SIGNED = {"arrival_h", "deadline_h", "start_h", "time_h", "height_m", "now_h"}
+SIGNED |= {"fixed_start_h", "not_before_h", "settling_until_h", "last_used_h", "clock_offset_h"}
 
 
 @pytest.mark.parametrize("value", VALUES, ids=lambda value: type(value).__name__)

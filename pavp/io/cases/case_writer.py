@@ -8,28 +8,58 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from pavp.io.atomic import write_together, write_whole
+from pavp.io.atomic import require_writable, write_together, write_whole
 from pavp.io.cells.names import guard_formula
 from pavp.io.cells.numbers import number_text
 from pavp.io.tables import columns
 from pavp.io.tables.notation import DATE_SERIALS
 from pavp.io.tables.sheets import Cell
-from pavp.model import Parameters, Parcel, Terminal
+from pavp.model import Case, Parameters, Parcel, Terminal
+from pavp.model.clock import Clock
 
 Grid = list[list[Cell]]  # a header, then the rows
 
 # The model's field for each column that has another name.
 _FIELDS = {
     columns.BERTHS: {"berth": "name"},
-    columns.NODES: {"node": "name"},
+    columns.NODES: {"node": "name", "last_used": "last_used_h"},
     columns.PIPES: {"from": "source", "to": "target", "cargo": "cargoes"},
-    columns.TANKS: {"tank": "name"},
+    columns.TANKS: {"tank": "name", "settling_until": "settling_until_h"},
     columns.OUTAGES: {"start": "start_h", "end": "end_h"},
     columns.TIDES: {"time": "time_h"},
     columns.CHANGEOVERS: {"from_cargo": "from_cargoes", "to_cargo": "to_cargoes"},
-    columns.LINEUP: {"arrival": "arrival_h", "berth": "berths", "tank": "tanks", "deadline": "deadline_h"},
+    columns.LINEUP: {
+        "arrival": "arrival_h",
+        "berth": "berths",
+        "tank": "tanks",
+        "deadline": "deadline_h",
+        "fixed_start": "fixed_start_h",
+        "not_before": "not_before_h",
+    },
 }
 _SPELLED_OUT = ("direction", "mode", "level_m3", "pump_efficiency", "hours")  # even where it is the default
+# What a scheduler corrects from the dips and the log. `write_case` writes these columns even if blank.
+_TODAYS_COLUMNS = {
+    *("level_m3", "settling_until", "last_cargo", "last_used"),
+    *("alongside_berth", "under_way", "fixed_start", "not_before", "fixed_arms", "preparation_h"),
+}
+
+
+def write_case(case: Case, folder: str | Path, *, as_dates: bool = False) -> None:
+    """Write `folder/terminal` and `folder/vessels.csv`, to be edited and read again with no option.
+
+    The terminal's parameters state the case's clock. Moments are hours from hour 0, which no spreadsheet
+    rewrites. With `as_dates`, those on a whole minute are dates, if the case has dates.
+    """
+    folder = Path(folder)
+    hour_zero = case.hour_zero if as_dates else None
+    grids = terminal_grids(case.terminal, hour_zero, is_to_edit=True)
+    grids["parameters"] += clock_rows(case.clock)
+    lineup = _grid(columns.LINEUP, case.parcels, hour_zero, is_to_edit=True)
+    require_writable(folder, ["vessels.csv"])  # so that the terminal is not replaced without its line-up
+    with write_whole(folder / "vessels.csv") as temporary:
+        _write_csv(lineup, temporary)
+        _write_folder(grids, folder / "terminal")
 
 
 def write_terminal(terminal: Terminal, path: str | Path, hour_zero: datetime | None = None) -> None:
@@ -41,13 +71,8 @@ def write_terminal(terminal: Terminal, path: str | Path, hour_zero: datetime | N
     grids = terminal_grids(terminal, hour_zero)
     if _is_workbook(path):
         _write_workbook(grids, path)
-        return
-    _, *settings = grids.pop("parameters")
-    with write_together(path) as folder:
-        for name, grid in grids.items():
-            _write_csv(grid, folder / f"{name}.csv")
-        lines = [f"{name} = {_text(value)}\n" for name, value in settings]
-        (folder / "parameters.toml").write_text("".join(lines), encoding="utf-8")
+    else:
+        _write_folder(grids, path)
 
 
 def write_lineup(parcels: Sequence[Parcel], path: str | Path, hour_zero: datetime | None = None) -> None:
@@ -61,16 +86,32 @@ def write_lineup(parcels: Sequence[Parcel], path: str | Path, hour_zero: datetim
             _write_csv(grid, temporary)
 
 
-def terminal_grids(terminal: Terminal, hour_zero: datetime | None = None) -> dict[str, Grid]:
-    """Each table of a terminal, by name."""
-    layouts = (layout for layout in _FIELDS if layout is not columns.LINEUP)
-    grids = {layout.name: _grid(layout, getattr(terminal, layout.name), hour_zero) for layout in layouts}
+def terminal_grids(
+    terminal: Terminal, hour_zero: datetime | None = None, *, is_to_edit: bool = False
+) -> dict[str, Grid]:
+    """Each table of a terminal, by name. `is_to_edit` lays them out as `write_case` describes."""
+    grids = {}
+    for layout in _FIELDS:
+        if layout is not columns.LINEUP:
+            grids[layout.name] = _grid(
+                layout, getattr(terminal, layout.name), hour_zero, is_to_edit=is_to_edit
+            )
     return grids | {"parameters": parameters_grid(terminal.parameters)}
 
 
 def parameters_grid(parameters: Parameters) -> Grid:
     """The parameters as a table of names and values."""
     return [["parameter", "value"], *map(list, _settings(parameters))]
+
+
+def clock_rows(clock: Clock) -> Grid:
+    """The rows of the parameters' table that state a clock."""
+    rows: Grid = []
+    if clock.hour_zero:
+        rows.append(["hour_zero", clock.hour_zero.isoformat()])
+    if clock.offset_h:
+        rows.append(["clock_offset_h", clock.offset_h])
+    return rows
 
 
 def lineup_grid(parcels: Sequence[Parcel], hour_zero: datetime | None = None) -> Grid:
@@ -82,7 +123,9 @@ def _is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def _grid(layout: columns.Layout, items: Sequence[Any], hour_zero: datetime | None) -> Grid:
+def _grid(
+    layout: columns.Layout, items: Sequence[Any], hour_zero: datetime | None, *, is_to_edit: bool = False
+) -> Grid:
     """The table of these items. An optional column is left out if they all have its default."""
     if not items:
         return [[column.name for column in layout.columns]]
@@ -93,11 +136,14 @@ def _grid(layout: columns.Layout, items: Sequence[Any], hour_zero: datetime | No
         if name not in defaults:
             continue
         values = [getattr(item, name) for item in items]
-        if column.is_required or layout is columns.CHANGEOVERS or set(values) != {defaults[name]}:
-            cells = ("" if v == defaults[name] and name not in _SPELLED_OUT else _cell(v) for v in values)
-            by_column.append(
-                [column.name, *(_moment(c, hour_zero) if column.is_moment else c for c in cells)]
-            )
+        is_wanted = column.is_required or layout is columns.CHANGEOVERS
+        is_wanted |= is_to_edit and column.name in _TODAYS_COLUMNS
+        if not is_wanted and set(values) == {defaults[name]}:
+            continue
+        cells = ["" if v == defaults[name] and name not in _SPELLED_OUT else _cell(v) for v in values]
+        if column.is_moment:
+            cells = [_moment(cell, hour_zero, is_to_edit) for cell in cells]
+        by_column.append([column.name, *cells])
     return [list(row) for row in zip(*by_column, strict=True)]
 
 
@@ -109,15 +155,17 @@ def _cell(value: object) -> Cell:
     return value if isinstance(value, str) else float(value)  # type: ignore[arg-type]
 
 
-def _moment(hours: Cell, hour_zero: datetime | None) -> Cell:
+def _moment(hours: Cell, hour_zero: datetime | None, is_to_edit: bool) -> Cell:
     if isinstance(hours, str):
         return hours
     if hour_zero is not None:
         date = hour_zero + timedelta(hours=hours)
         is_west = (date.utcoffset() or timedelta()) < timedelta()  # without a T, 08:00-10:00 is a window
-        return date.isoformat(
-            "T" if is_west else " ", "auto" if date.second or date.microsecond else "minutes"
-        )
+        separator = "T" if is_west else " "
+        if not (date.second or date.microsecond):
+            return date.isoformat(separator, "minutes")
+        if not is_to_edit:  # a spreadsheet would drop the seconds, or keep nothing else
+            return date.isoformat(separator)
     return f"{number_text(hours)} h" if DATE_SERIALS[0] <= hours <= DATE_SERIALS[1] else hours
 
 
@@ -131,6 +179,16 @@ def _settings(parameters: Parameters) -> Iterator[tuple[str, Cell]]:
 
 def _text(cell: Cell) -> str:
     return guard_formula(cell) if isinstance(cell, str) else number_text(cell)
+
+
+def _write_folder(grids: Mapping[str, Grid], path: Path) -> None:
+    with write_together(path) as folder:
+        for name, grid in grids.items():
+            if name == "parameters":
+                lines = [f"{setting} = {_text(value)}\n" for setting, value in grid[1:]]
+                (folder / "parameters.toml").write_text("".join(lines), encoding="utf-8")
+            else:
+                _write_csv(grid, folder / f"{name}.csv")
 
 
 def _write_csv(grid: Grid, path: Path) -> None:

@@ -15,7 +15,7 @@ from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO
 from pavp.io.cells.names import Names
 from pavp.io.cells.numbers import typed_number
 from pavp.io.cells.units import squeeze
-from pavp.io.cells.words import DIRECTIONS
+from pavp.io.cells.words import DIRECTIONS, TRUTH
 from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes, warn
 from pavp.io.tables.columns import LINEUP
@@ -97,9 +97,13 @@ def read_parcels(
     """A parcel for each row. A wrong value is noted, and replaced by one that any terminal can serve."""
     berths = Names("a berth", terminal.berth_named) if terminal and terminal.berths else None
     tanks = Names("a tank", terminal.tank_named) if terminal and terminal.tanks else None
-    parcels = with_placeholders_numbered(
-        [_parcel(row, hour_zero, berths, tanks) for row in table.rows], table.rows
-    )
+    arm_names = [node.name for node in terminal.nodes if node.kind == "arm"] if terminal else []
+    arms = Names("an arm", arm_names) if arm_names else None
+    parcels = []
+    for row in table.rows:
+        parcel = _parcel(row, hour_zero, berths, tanks)
+        parcels.append(_with_state(parcel, row, hour_zero, berths, arms))
+    parcels = with_placeholders_numbered(parcels, table.rows)
     calls = defaultdict(list)
     for position, parcel in enumerate(parcels):
         calls[" ".join(parcel.vessel.casefold().split()), parcel.arrival_h].append(position)
@@ -139,8 +143,6 @@ def _warn_of_changed_clocks(table: Table, hour_zero: datetime) -> None:
 def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: Names | None) -> Parcel:
     vessel = row.text("vessel")
     arrival_h = row.hours("arrival", hour_zero)
-    if arrival_h is not None and arrival_h < 0 and not isinstance(row.moment("arrival"), datetime):
-        row.refuse("arrival", "must not be negative; write 0 for a ship that is here")
     dwt, cargo, volume_m3 = row.number("dwt"), row.text("cargo"), _volume_m3(row)
     mode = row.mode()
     if mode == "ship" and not row.notation.is_import and "dwt" not in row.notation.places:
@@ -179,6 +181,25 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
             "pump_efficiency", "max_m3h", "draught_m", "length_m", "sailing_draught_m", "laytime_h"
         ),
     )
+
+
+def _with_state(
+    parcel: Parcel, row: Row, hour_zero: datetime | None, berths: Names | None, arms: Names | None
+) -> Parcel:
+    """The parcel with what its row says of today's state, and with its pins."""
+    not_before_h = row.hours("not_before", hour_zero)
+    parcel = replace(
+        parcel,
+        alongside_berth=row.name("alongside_berth", berths) if berths else row.text("alongside_berth"),
+        under_way=bool(row.word("under_way", TRUTH)),
+        fixed_start_h=row.hours("fixed_start", hour_zero),
+        not_before_h=-inf if not_before_h is None else not_before_h,
+        fixed_arms=_designated(row, "fixed_arms", arms),
+        preparation_h=row.number("preparation_h"),
+    )
+    if not parcel.alongside_berth and not row.is_blank("alongside_berth"):
+        return replace(parcel, under_way=False)  # the berth has its mistake, and this would be a second
+    return parcel
 
 
 def quantity_column(row: Row) -> tuple[str, str]:
@@ -226,6 +247,7 @@ def _agreed(call: Sequence[Parcel], rows: Sequence[Row]) -> list[Parcel]:
 
     Sizes stay as given, since the berth must suit every row. Draught falls as cargo leaves, so it may differ.
     """
+    alongside_berth = next((parcel.alongside_berth for parcel in call if parcel.alongside_berth), "")
     first_with: dict[str, tuple[float, Row]] = {}
     for parcel, row in zip(call, rows, strict=True):
         for column in ("dwt", "length_m", "demurrage_usd_per_day") if len(call) > 1 else ():
@@ -237,6 +259,8 @@ def _agreed(call: Sequence[Parcel], rows: Sequence[Row]) -> list[Parcel]:
                 warn(row.describe(column, f"{problem}; the larger counts"))
             elif value != expected:
                 warn(row.describe(column, f"{problem}; the berth must take the larger"))
+        if parcel.alongside_berth not in ("", alongside_berth):
+            row.refuse("alongside_berth", f"differs from {alongside_berth} in the same call; correct one")
         if parcel.mode != call[0].mode:
             row.refuse(
                 "mode",

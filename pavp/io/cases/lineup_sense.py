@@ -46,7 +46,7 @@ def _judge_cargo(parcel: Parcel, row: Row, aboard_t: float, doubts: _Doubts) -> 
     if dwt >= _SMALLEST_DWT and aboard_t > _SLACK * dwt:
         problem = f"makes more cargo than a ship of {dwt:,.10g} dwt can carry"
         doubts[quantity, "large"].append((row, problem, 0.7 * dwt))
-    elif parcel.volume_m3 < dwt / 500:
+    elif parcel.volume_m3 < dwt / 500 and not parcel.under_way:
         doubts[quantity, "small"].append((row, f"is next to nothing for {dwt:,.10g} dwt", 0.5 * dwt))
     tonnes = row.number("tonnes") if quantity == "volume_m3" and not row.is_blank("tonnes") else None
     if tonnes and not _LIGHTEST_T_M3 <= tonnes / parcel.volume_m3 <= 2:

@@ -1,4 +1,4 @@
-"""A terminal's parameters, from `parameters.toml` or from a table of names and values."""
+"""A terminal's parameters and its clock, from `parameters.toml` or from a table of names and values."""
 
 import re
 import tomllib
@@ -9,12 +9,13 @@ from math import inf
 from typing import Any
 
 from pavp.errors import InputError
+from pavp.io.cells.dates import date_readings, read_date
 from pavp.io.cells.kinds import read_kind
 from pavp.io.cells.names import tidy
 from pavp.io.cells.numbers import marks_shown, read_number
 from pavp.io.cells.units import HOURS, KWH, LENGTH, SHARE, SPEED, USD, squeeze, usd_per
 from pavp.io.cells.words import TRUTH
-from pavp.io.conventions import DecimalMark
+from pavp.io.conventions import Conventions, DecimalMark
 from pavp.io.limits import MAX_CELL_CHARACTERS, MAX_HOURS
 from pavp.io.mistakes import BadValueError, Mistakes, probably, shown, warn
 from pavp.io.tables.columns import PARAMETERS, Range
@@ -22,6 +23,7 @@ from pavp.io.tables.sheets import text_of
 from pavp.io.tables.sources import TerminalSource
 from pavp.io.tables.text import decode, read_bytes
 from pavp.model import Parameters
+from pavp.model.clock import Clock
 from pavp.model.parameters import VALVE_KINDS
 
 _NUMBERS = {
@@ -36,10 +38,11 @@ _NUMBERS = {
     "energy_usd_per_kwh": Range(usd_per("kWh")),
     "max_wait_h": Range(HOURS),
     "under_keel_m": Range(LENGTH, highest=20),
+    "clock_offset_h": Range(HOURS, -MAX_HOURS, MAX_HOURS),
 }
 _SWITCHES = ("require_instruments", "count_waiting")
 _VALVE_TABLES = {"valve_usd": Range(USD), "valve_kwh": Range(KWH)}
-_NAMES = {squeeze(name): name for name in (*_NUMBERS, *_SWITCHES, *_VALVE_TABLES)}
+_NAMES = {squeeze(name): name for name in (*_NUMBERS, *_SWITCHES, *_VALVE_TABLES, "hour_zero")}
 _ASSIGNMENT = re.compile(r"(?P<key>[^=#\[\"']+)=(?P<value>[^#]*)(#.*)?")
 
 
@@ -50,8 +53,8 @@ class _Setting:
     value: str | float
 
 
-def read_parameters(source: TerminalSource, mistakes: Mistakes) -> Parameters:
-    """The parameters. One that is wrong is noted, and keeps its default."""
+def read_parameters(source: TerminalSource, mistakes: Mistakes) -> tuple[Parameters, Clock]:
+    """The parameters, and the clock that they state. One that is wrong is noted, and keeps its default."""
     settings = []
     with mistakes.gathering():
         entry = source.entry(PARAMETERS)
@@ -65,13 +68,16 @@ def read_parameters(source: TerminalSource, mistakes: Mistakes) -> Parameters:
     values: dict[str, Any] = {name: {} for name in _VALVE_TABLES}
     for setting in settings:
         try:
-            _apply(setting, values, mark)
+            _apply(setting, values, mark, source.conventions)
         except BadValueError as error:
             mistakes.add(f"{setting.source} ({setting.name}): {shown(setting.value)} {error}.")
-    return Parameters(**values)
+    clock = Clock(values.pop("hour_zero", None), values.pop("clock_offset_h", 0.0))
+    return Parameters(**values), clock
 
 
-def _apply(setting: _Setting, values: dict[str, Any], mark: DecimalMark | None) -> None:
+def _apply(
+    setting: _Setting, values: dict[str, Any], mark: DecimalMark | None, conventions: Conventions
+) -> None:
     head, _, tail = setting.name.partition(".")
     name = _NAMES.get(squeeze(head), "")
     if name in _VALVE_TABLES:
@@ -94,6 +100,10 @@ def _apply(setting: _Setting, values: dict[str, Any], mark: DecimalMark | None) 
         if (switch := TRUTH.meanings.get(squeeze(text_of(setting.value)))) is None:
             raise BadValueError("is neither true nor false")
         _set_once(values, name, switch)
+    elif name == "hour_zero":
+        if not date_readings(text_of(setting.value)):
+            raise BadValueError("is not a date such as 2025-03-14T08:30")
+        _set_once(values, name, read_date(text_of(setting.value), conventions.date_order))
     elif name == "max_wait_h" and text_of(setting.value).lower() in ("inf", "infinity", "∞", ""):
         _set_once(values, name, inf)
     else:
@@ -104,7 +114,7 @@ def _number(value: str | float, sensible: Range, mark: DecimalMark | None) -> fl
     return sensible.check(read_number(value, sensible.measure, mark))
 
 
-def _set_once(values: dict[str, Any], name: str, value: float | bool) -> None:
+def _set_once(values: dict[str, Any], name: str, value: object) -> None:
     if name in values:
         raise BadValueError(f"sets {name} a second time; delete one")
     values[name] = value

@@ -1,8 +1,8 @@
 """A terminal from a folder of tables or from a workbook."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
@@ -21,10 +21,14 @@ from pavp.io.tables.sheets import Sheet, text_of
 from pavp.io.tables.sources import TerminalSource
 from pavp.io.tables.table import Table
 from pavp.model import Berth, Changeover, Node, Parameters, Pipe, Tank, Terminal
+from pavp.model.clock import Clock
 from pavp.model.equations import interference
 from pavp.model.values import drafting
 
 _ANY_VOLUME_M3 = _ANY_DWT = 1e15
+
+# Gives the date of hour 0, from the one that the terminal states, if it states one.
+SettleHourZero = Callable[[datetime | None], datetime | None]
 
 
 @dataclass(frozen=True)
@@ -37,26 +41,29 @@ class TerminalDraft:
 
     terminal: Terminal
     has_sound_routes: bool
+    clock: Clock = field(default_factory=Clock)
 
 
 def read_terminal(
     path: str | Path, hour_zero: datetime | None = None, conventions: Conventions | None = None
 ) -> Terminal:
-    """The terminal in a folder or workbook. `hour_zero` is needed if its outages have dates."""
+    """The terminal in a folder or workbook. `hour_zero` is needed for dates, unless it states its own."""
     mistakes = Mistakes()
-    draft = draft_terminal(Path(path), hour_zero, conventions or Conventions(), mistakes)
+    draft = draft_terminal(
+        Path(path), lambda stated: hour_zero or stated, conventions or Conventions(), mistakes
+    )
     mistakes.raise_if_any()
     return draft.terminal
 
 
 @drafting()
 def draft_terminal(
-    path: Path | Mapping[str, Sheet], hour_zero: datetime | None, conventions: Conventions, mistakes: Mistakes
+    path: Path | Mapping[str, Sheet], settle: SettleHourZero, conventions: Conventions, mistakes: Mistakes
 ) -> TerminalDraft:
     """The terminal as far as it can be read. Its mistakes are noted, not raised."""
     with mistakes.gathering():
-        return _TerminalReader(TerminalSource(path, conventions, mistakes), mistakes).read(hour_zero)
-    return TerminalDraft(Terminal((), (), (), ()), has_sound_routes=False)
+        return _TerminalReader(TerminalSource(path, conventions, mistakes), mistakes).read(settle)
+    return TerminalDraft(Terminal((), (), (), ()), has_sound_routes=False, clock=Clock(settle(None)))
 
 
 class _TerminalReader:
@@ -65,11 +72,16 @@ class _TerminalReader:
         self.row_named: dict[str, Row] = {}
         self.has_sound_routes = True
 
-    def read(self, hour_zero: datetime | None) -> TerminalDraft:
+    def read(self, settle: SettleHourZero) -> TerminalDraft:
+        known_mistakes = len(self.mistakes)
+        parameters, stated = read_parameters(self.source, self.mistakes)
+        are_parameters_sound = len(self.mistakes) == known_mistakes
+        hour_zero = settle(stated.hour_zero)
         berths = tuple(map(self._berth, self._named_rows(columns.BERTHS)))
-        tanks = self._tanks(self._named_rows(columns.TANKS))
+        tanks = self._tanks(self._named_rows(columns.TANKS), hour_zero)
         berth_names = Names("a berth", [berth.name for berth in berths]) if berths else None
-        nodes = tuple(self._node(row, berth_names) for row in self._named_rows(columns.NODES))
+        nodes = tuple(self._node(row, berth_names, hour_zero) for row in self._named_rows(columns.NODES))
+        self._warn_of_misspelled_last_cargoes(nodes, tanks)
         # Against a table that could not be read, every name would be one more mistake.
         ends = Names("a node or a tank", [end.name for end in nodes + tanks]) if nodes and tanks else None
         assets = Names("a berth, a node or a tank", self.row_named) if ends and berths else None
@@ -78,14 +90,10 @@ class _TerminalReader:
         tides = read_tides(self.source.table(columns.TIDES), hour_zero)
         changeovers = _changeovers(self.source.table(columns.CHANGEOVERS), tanks)
         self.source.review()
-        known_mistakes = len(self.mistakes)
-        parameters = read_parameters(self.source, self.mistakes)
-        are_parameters_sound = len(self.mistakes) == known_mistakes
         self._check_arms(berths, nodes, parameters, are_parameters_sound)
         is_sound = self.has_sound_routes and are_parameters_sound and all((berths, tanks, nodes, pipes))
-        return TerminalDraft(
-            Terminal(berths, nodes, pipes, tanks, outages, parameters, tides, changeovers), is_sound
-        )
+        terminal = Terminal(berths, nodes, pipes, tanks, outages, parameters, tides, changeovers)
+        return TerminalDraft(terminal, is_sound, Clock(hour_zero, stated.offset_h))
 
     def _named_rows(self, layout: columns.Layout) -> list[Row]:
         """The rows of a table, each under a name that nothing else in the terminal has."""
@@ -107,7 +115,7 @@ class _TerminalReader:
         times = row.numbers("mooring_h", "unmooring_h")
         return Berth(row.text("berth"), mode=row.mode(), **limits, **times)
 
-    def _tanks(self, rows: list[Row]) -> tuple[Tank, ...]:
+    def _tanks(self, rows: list[Row], hour_zero: datetime | None) -> tuple[Tank, ...]:
         cargoes = one_spelling(row.text("cargo") for row in rows)
         owners = one_spelling(row.text("owner") for row in rows)
         tanks = []
@@ -126,10 +134,11 @@ class _TerminalReader:
             if "|" in cargo:
                 row.refuse("cargo", "is a list, but a tank holds one cargo; name that one")
                 cargo = ""
+            numbers["settling_until_h"] = row.hours("settling_until", hour_zero) or 0.0
             tanks.append(Tank(row.text("tank"), cargo=cargo, owner=owner, **numbers))
         return tuple(tanks)
 
-    def _node(self, row: Row, berths: Names | None) -> Node:
+    def _node(self, row: Row, berths: Names | None, hour_zero: datetime | None) -> Node:
         kind = berth = ""
         with row.checking("kind"):
             kind = row.text("kind") and read_kind(row.text("kind"))
@@ -141,7 +150,22 @@ class _TerminalReader:
         numbers = row.numbers("power_kw", "max_m3h")
         if kind != "pump" and numbers.pop("power_kw", 0) and kind:
             row.refuse("power_kw", "counts only for a pump; leave it blank, or make the kind 'pump'")
-        return Node(row.text("node"), kind, berth, **numbers)
+        last_cargo = row.text("last_cargo")
+        last_used_h = row.hours("last_used", hour_zero) or 0.0
+        if "|" in last_cargo:
+            row.refuse("last_cargo", "is a list; name the one cargo that the node carried last")
+        if last_used_h and not last_cargo:
+            warn(row.describe("last_used", "counts only with a last_cargo, so the node is taken as clean"))
+            last_used_h = 0.0
+        return Node(row.text("node"), kind, berth, last_cargo=last_cargo, last_used_h=last_used_h, **numbers)
+
+    def _warn_of_misspelled_last_cargoes(self, nodes: tuple[Node, ...], tanks: tuple[Tank, ...]) -> None:
+        """A line may last have carried what no tank holds now, so only a near miss is in doubt."""
+        stored = {fold(tank.cargo): tank.cargo for tank in tanks}
+        node_with = {node.last_cargo: node for node in reversed(nodes) if node.last_cargo}
+        for cargo, node in node_with.items():
+            if fold(cargo) not in stored and (hint := probably(cargo, stored.values())):
+                warn(self.row_named[node.name].describe("last_cargo", f"is in no tank{hint}"))
 
     def _pipes(self, table: Table | None, ends: Names | None, tanks: tuple[Tank, ...]) -> tuple[Pipe, ...]:
         stored = _StoredCargoes(tanks)

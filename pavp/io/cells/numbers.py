@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from math import isfinite
@@ -111,5 +112,7 @@ def read_number(
 def number_text(value: float) -> str:
     """The shortest text that reads back as this number under any convention."""
     text = repr(float(value)).removesuffix(".0")
+    if "e-" in text and abs(value) > 1e-30:  # other programs take a dash in a column of hours for a date
+        text = f"{Decimal(text):f}"
     number = typed_number(text)
     return f"{text}0" if number and number.is_ambiguous else text

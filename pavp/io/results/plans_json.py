@@ -3,6 +3,7 @@
 The keys are the field names of the model's types, so renaming a field changes the format.
 A limit that is infinite is left out, because JSON has no number for it.
 Format 2 adds the whole terminal. A case that uses none of that is written as format 1.
+Format 3 adds today's state, pins and the offset of the clock, and is written only for a case that has some.
 """
 
 import json
@@ -22,17 +23,24 @@ from pavp.checking.rules import check
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
 from pavp.io.conventions import InputWarning
-from pavp.model import Case, Operation, Parameters, Plan, Stay
+from pavp.model import Case, Node, Operation, Parameters, Parcel, Plan, Stay, Tank
 from pavp.model.bound import Bound
+from pavp.model.clock import Clock
 from pavp.model.parameters import VALVE_KINDS, VALVE_KWH, VALVE_USD
 from pavp.model.pricing import plan_visits
 from pavp.solution import RunRecord, Solution
 from pavp.version import __version__
 
-FORMAT = 2
+FORMAT = 3
 _NEW_IN_FORMAT_2 = {
     *("direction", "mode", "parallel", "sailing_draught_m", "laytime_h", "mooring_h", "unmooring_h"),
     *("power_kw", "two_way", "feed_m3h", "stops", "tides", "changeovers", "under_keel_m", "kept_stays"),
+}
+_NEW_IN_FORMAT_3 = {  # in every format, these are left out where they are at their defaults
+    Parcel: {"alongside_berth", "under_way", "fixed_start_h", "not_before_h", "fixed_arms", "preparation_h"},
+    Tank: {"settling_until_h"},
+    Node: {"last_cargo", "last_used_h"},
+    Case: {"clock_offset_h"},
 }
 _MISTAKES_SHOWN = 10
 _DEFAULT_KWH = dict.fromkeys(VALVE_KINDS, 0.0) | VALVE_KWH
@@ -51,6 +59,12 @@ class StoredPlans(BaseModel):
     run: RunRecord | None = None
     bound: Bound | None = None
     case: Case | None = None
+    clock_offset_h: float = 0.0
+
+    @property
+    def clock(self) -> Clock:
+        """The clock on which the plans' hours count."""
+        return Clock(self.hour_zero, self.clock_offset_h)
 
 
 def write_solution(
@@ -62,7 +76,7 @@ def write_solution(
 ) -> None:
     """Write plans.json, an operation a line, with numbers unrounded."""
     case = solution.case
-    number_of_format = 2 if case.features or any(plan.calls for plan in solution.plans) else 1
+    number_of_format = _oldest_format(solution)
     omitted = _NEW_IN_FORMAT_2 if number_of_format == 1 else set()
     stored_case = _plain(case, omitted)
     for parcel in stored_case["parcels"]:
@@ -78,6 +92,8 @@ def write_solution(
         "demurrage_usd_per_day": demurrage_usd_per_day,
         "run": _plain(solution.run),
     }
+    if number_of_format >= 3:
+        head["clock_offset_h"] = stored_case.pop("clock_offset_h", 0.0)
     if solution.bound:
         head["bound"] = {key: part for key, part in _plain(solution.bound).items() if part not in (None, [])}
     encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_python_number).encode
@@ -96,7 +112,7 @@ def write_solution(
         file.write('"plans": [')
         for number, plan in enumerate(solution.plans, 1):
             figures: dict[str, Any] = {"number": number, "cost_usd": plan.cost_usd, "time_h": plan.time_h}
-            if number_of_format == 2:
+            if number_of_format >= 2:
                 figures["calls"] = [vars(stay) for stay in plan.calls or _implied_stays(case, plan)]
             file.write(f'{"," if number > 1 else ""}\n{encode(figures)[:-1]},"operations":[\n  ')
             file.write(",\n  ".join(map(line, plan.operations)) + "]}")
@@ -138,7 +154,9 @@ def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
         )
     terminal = stored.case.terminal
     terminal = replace(terminal, parameters=_without_default_prices(terminal.parameters))
-    case = replace(stored.case, terminal=terminal, hour_zero=stored.hour_zero)
+    case = replace(
+        stored.case, terminal=terminal, hour_zero=stored.hour_zero, clock_offset_h=stored.clock_offset_h
+    )
     faults, let_pass = list[str](), dict[int, str]()
     for number, plan in enumerate(stored.plans, 1):
         for breach in check(case, plan):
@@ -154,6 +172,16 @@ def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
     return Solution(case, stored.plans, stored.run, stored.bound)
 
 
+def _oldest_format(solution: Solution) -> int:
+    """The lowest format that holds the solution, so that as many versions of pavp as possible can open it."""
+    case = solution.case
+    if case.state_features or case.clock_offset_h:  # every format allows an arrival before hour 0
+        return 3
+    if case.features or any(plan.calls for plan in solution.plans):
+        return 2
+    return 1
+
+
 def _python_number(value: Any) -> Any:
     if not isinstance(value, np.generic):
         raise InputError(f"{value!r} cannot be stored in plans.json, which holds numbers and text.")
@@ -167,10 +195,11 @@ def _implied_stays(case: Case, plan: Plan) -> list[Stay]:
 def _plain(value: Any, omitted: Collection[str] = ()) -> Any:
     """The value in JSON's types, without the `omitted` fields where they are at their defaults."""
     if is_dataclass(value):
+        optional = {*omitted, *_NEW_IN_FORMAT_3.get(type(value), ())}
         parts = {
             each.name: getattr(value, each.name)
             for each in fields(value)
-            if each.name not in omitted or getattr(value, each.name) != each.default
+            if each.name not in optional or getattr(value, each.name) != each.default
         }
         return _plain(parts, omitted)
     if isinstance(value, Mapping):
@@ -203,7 +232,7 @@ def _mistakes(error: ValidationError) -> list[str]:
                 "Upgrade pavp to open it."
             ]
         if detail["loc"] in ((), ("format",)):
-            return ['is not a plans.json, which begins {"format": 1, ...} or {"format": 2, ...}.']
+            return ['is not a plans.json, which begins {"format": 1, ...}, or with 2 or 3 for the format.']
     if len(details) > 1:  # a list whose items all fail is also reported as too short
         details = [detail for detail in details if detail["type"] != "too_short"] or details
     mistakes = []

@@ -153,6 +153,8 @@ NODES = Layout(
         Column("berth", _BERTH),
         Column("power_kw", "power", Range(POWER), usual=(0, 20_000)),
         Column("max_m3h", _MAX_FLOW, _FLOW, is_whole=True, usual=_FLOWS),
+        Column("last_cargo", "last product, previous cargo"),
+        Column("last_used", is_moment=True),
     ),
 )
 PIPES = Layout(
@@ -184,6 +186,7 @@ TANKS = Layout(
         Column("drain_m3h", "drain, drain rate", Range(FLOW), usual=(0, 30_000)),
         Column("settle_h", "settle, settling, settle time, settling time", _HOURS, usual=(0, 240)),
         Column("feed_m3h", "feed, feed rate", Range(FLOW), usual=(0, 30_000)),
+        Column("settling_until", "settles until", is_moment=True),
     ),
 )
 OUTAGES = Layout(
@@ -299,5 +302,11 @@ LINEUP = Layout(
             usual=(1, 25),
         ),
         Column("laytime_h", "laytime", _HOURS, usual=(0, 500)),
+        Column("alongside_berth"),
+        Column("under_way"),
+        Column("fixed_start", "pinned start", is_moment=True),
+        Column("not_before", "earliest start", is_moment=True),
+        Column("fixed_arms", "fixed arm, pinned arms"),
+        Column("preparation_h", "preparation, preparation time", _HOURS, usual=(0, 100)),
     ),
 )

@@ -6,8 +6,10 @@ from statistics import median_low
 
 from pavp.io.cells.labels import read_label
 from pavp.io.cells.numbers import typed_number
+from pavp.io.cells.words import TRUTH
 from pavp.io.mistakes import shown, warn
 from pavp.io.tables.columns import Column
+from pavp.io.tables.headers import QUANTITIES
 from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import text_of
 from pavp.io.tables.table import Table
@@ -36,7 +38,7 @@ def judge_sizes(table: Table) -> None:
 
 def _judge(column: Column, rows: Sequence[Row], low: float, high: float) -> None:
     name = column.name
-    ships = [row for row in rows if row.mode() == "ship"]
+    ships = [row for row in rows if row.mode() == "ship" and not _is_remainder(row, name)]
     small = [row for row in ships if abs(row.values[name]) < low]
     large = [row for row in rows if abs(row.values[name]) > high and (row in ships or not column.is_whole)]
     if large:
@@ -66,6 +68,11 @@ def _judge(column: Column, rows: Sequence[Row], low: float, high: float) -> None
             is_sure = is_most and is_marked and name == "dwt" and bool(notation.separator)
         problem = f"is far less than is usual, {low:,.10g} {_unit(column)} at least"
         report(small, name, problem, column.typical, is_sure=is_sure and column.is_whole)
+
+
+def _is_remainder(row: Row, column: str) -> bool:
+    """Whether the number is what is left of a parcel under way, which may be ever so little."""
+    return column in QUANTITIES and bool(row.word("under_way", TRUTH))
 
 
 def report(rows: Sequence[Row], column: str, problem: str, expected: float, *, is_sure: bool = False) -> None:
