@@ -8,6 +8,7 @@ import numpy as np
 
 from pavp.anneal.cooling import WalkSettings
 from pavp.anneal.front import Front
+from pavp.anneal.settings import Settings
 from pavp.jit import Records
 from pavp.scheduling.schedule import Schedule
 
@@ -30,24 +31,41 @@ ONE_PRICE = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_
 LEAST_TOTAL = Pace(walks=2, round_share=0.25, least_heat=0.03, most_heat=0.2, last_heat=0.004)
 
 _LONG_PARCELS = 100
+_GUESSED_CHANGE = 0.1  # what a move changes, as a share of an operation's cost, until that is measured
+_FINEST_CHANGE = 0.1  # the smallest change that a walk cools down for, as a share of a typical one
 _QUEUE_WEIGHT = 4.0  # on the mean wait, in the heat at which a walk starts
 _GAIN_WEIGHT = 2.0  # on the length of the queue, in what an hour gained at its head may be worth
-_GAP_SHARE = 0.3  # of the walks, aimed between two plans of the front
-_KINK = 2.0  # how much dearer time is beyond such a walk's limit, and cheaper within it
+_PENALTY_RANGE = 1e4  # the highest price of a broken rule, over the lowest
+
+_GUESSED_PRICE_FACTOR = 100  # either way from the typical price of time, until the front has two ends
+_BELOW_CHEAPEST = 2  # prices of time go this many times below the front's lowest
+_ABOVE_FASTEST = 4  # and this many times above its highest
 _GOLDEN_SHARE = (sqrt(5) - 1) / 2
+_FIRST_ROUND_INTO_GAPS = 2
+_KINK = 2.0  # for a walk into a gap: how much dearer time is beyond its limit, and cheaper within it
 
 
 class Aim:
     """Scales walks to a case, from a first schedule of it and the front so far."""
 
     def __init__(
-        self, first: Schedule, calls: Records, front: Front, is_total: bool, rng: np.random.Generator
+        self,
+        first: Schedule,
+        calls: Records,
+        front: Front,
+        is_total: bool,
+        settings: Settings,
+        rng: np.random.Generator,
     ) -> None:
-        self.backlog, self.front, self.is_total, self.rng = first.backlog, front, is_total, rng
+        self.backlog = first.backlog
+        self.front = front
+        self.is_total = is_total
+        self.settings = settings
+        self.rng = rng
         placed = first.operations[first.backlog.operations]
-        # What a move typically changes. The first round measures the cost; this is a guess for that round.
+        # What a move typically changes. The first round measures the cost.
         self.typical_h = float(placed["duration_h"].mean())
-        self.typical_usd = 0.1 * float(placed["cost_usd"].mean())
+        self.typical_usd = _GUESSED_CHANGE * float(placed["cost_usd"].mean())
         self.delay_per_h = float((calls["per_hour"] + calls["per_any_hour"]).mean())
 
     @property
@@ -57,54 +75,68 @@ class Aim:
             return ONE_PRICE
         if self.is_total:
             return LEAST_TOTAL
-        return LONG_SWEEPING if len(self.backlog.parcels) >= _LONG_PARCELS else SWEEPING
+        if len(self.backlog.parcels) >= _LONG_PARCELS:
+            return LONG_SWEEPING
+        return SWEEPING
 
     def walks(self, round_number: int, lengths: list[float], seconds: float) -> list[WalkSettings]:
         """A walk for each length in evaluations."""
         if self.is_total:
             best_usd = float(self.front.points.sum(axis=1).min(initial=inf))
-            return [replace(self._at(1.0, length, seconds), best_total_usd=best_usd) for length in lengths]
-        has_gaps = round_number > 1 and len(self.front.points) > 1
-        return [
-            self._into_gap(length, seconds)
-            if has_gaps and self.rng.random() < _GAP_SHARE
-            else self._at(price, length, seconds)
-            for price, length in zip(self._prices(round_number, len(lengths)), lengths, strict=True)
-        ]
+            walks = [self._at_price(1.0, length, seconds) for length in lengths]
+            return [replace(walk, best_total_usd=best_usd) for walk in walks]
+
+        has_gaps = round_number >= _FIRST_ROUND_INTO_GAPS and len(self.front.points) > 1
+        walks = []
+        for price, length in zip(self._prices(round_number, len(lengths)), lengths, strict=True):
+            if has_gaps and self.rng.random() < self.settings.gap_share:
+                walks.append(self._into_gap(length, seconds))
+            else:
+                walks.append(self._at_price(price, length, seconds))
+        return walks
 
     def _prices(self, round_number: int, count: int) -> list[float]:
         """Prices of an hour, evenly spread on a log scale to a little beyond the front's ends.
 
         Each round's fall between those of the rounds before.
         """
-        par = (self.typical_usd or 1.0) / self.typical_h
-        lowest, highest = self.front.price_range() or (par / 100, par * 100)
-        shares = (np.arange(count) + (0.5 + round_number * _GOLDEN_SHARE) % 1) / count
-        return (lowest / 2 * (8 * highest / lowest) ** shares).tolist()
+        typical = (self.typical_usd or 1.0) / self.typical_h
+        guess = (typical / _GUESSED_PRICE_FACTOR, typical * _GUESSED_PRICE_FACTOR)
+        lowest, highest = self.front.price_range() or guess
+        offset = (0.5 + round_number * _GOLDEN_SHARE) % 1
+        shares = (np.arange(count) + offset) / count
+        span = _BELOW_CHEAPEST * _ABOVE_FASTEST * highest / lowest
+        return (lowest / _BELOW_CHEAPEST * span**shares).tolist()
 
     def _into_gap(self, evaluations: float, seconds: float) -> WalkSettings:
-        """A walk for the plans between the hull's points, which no single price makes best."""
-        front, gaps = self.front, self.front.gaps()
+        """A walk for the plans above the front's convex hull, which no single price makes best."""
+        front = self.front
+        gaps = front.gaps()
         row = int(self.rng.choice(len(gaps), p=gaps / gaps.sum()))
         price = front.slope_around(row)
+        walk = self._at_price(price, evaluations, seconds)
+        either_side = row + int(self.rng.integers(2))
         return replace(
-            self._at(price, evaluations, seconds),
-            start=front.genomes[row + int(self.rng.integers(2))],
+            walk,
+            start=front.genomes[either_side],
             usd_per_delay=price / _KINK,
             usd_per_overrun=price * (_KINK - 1 / _KINK),
             delay_limit=float(front.points[row : row + 2, 1].mean()),
         )
 
-    def _at(self, usd_per_delay: float, evaluations: float, seconds: float) -> WalkSettings:
-        pace, usd_per_h = self.pace, usd_per_delay * self.delay_per_h
+    def _at_price(self, usd_per_delay: float, evaluations: float, seconds: float) -> WalkSettings:
+        """A walk from the plan that is best at a price of time."""
+        pace = self.pace
+        usd_per_h = usd_per_delay * self.delay_per_h
         time_usd = usd_per_h * self.typical_h
         move_usd = self.typical_usd + time_usd
         # Cool until the smaller of the two objectives counts too.
-        finest_usd = max(min(self.typical_usd or inf, time_usd), 0.1 * move_usd)
+        finest_usd = max(min(self.typical_usd or inf, time_usd), _FINEST_CHANGE * move_usd)
         # A move shifts the whole queue behind it, so long queues need more heat to loosen.
         stay_h = self.front.delay_at(usd_per_delay) / self.delay_per_h / len(self.backlog.all_calls)
         wait_h = max(0.0, stay_h - self.typical_h)
         heat = pace.least_heat * (pace.most_heat / pace.least_heat) ** self.rng.random()
+        first_temperature_usd = heat * (move_usd + _QUEUE_WEIGHT * usd_per_h * wait_h)
         usd_per_excess_h = move_usd / self.typical_h
         return WalkSettings(
             seed=int(self.rng.integers(2**63)),
@@ -114,9 +146,9 @@ class Aim:
             usd_per_h=usd_per_h,
             delay_per_gain_h=self.delay_per_h * _GAIN_WEIGHT * (1 + wait_h / self.typical_h),
             least_usd_per_excess_h=usd_per_excess_h,
-            most_usd_per_excess_h=1e4 * usd_per_excess_h,
-            first_temperature_usd=heat * (move_usd + _QUEUE_WEIGHT * usd_per_h * wait_h),
-            last_temperature_usd=pace.last_heat * finest_usd,
+            most_usd_per_excess_h=_PENALTY_RANGE * usd_per_excess_h,
+            first_temperature_usd=self.settings.start_heat * first_temperature_usd,
+            last_temperature_usd=self.settings.end_heat * pace.last_heat * finest_usd,
             evaluations=evaluations,
             seconds=seconds,
         )

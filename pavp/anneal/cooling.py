@@ -2,29 +2,38 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import inf, nan
+from math import inf
 from threading import Event
 from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
-from pavp.anneal.archive import Archive, Genome, finds
+from pavp.anneal.archive import Archive, own_plans
+from pavp.anneal.genome import Genome
+from pavp.anneal.score import PRICES
 from pavp.anneal.walk import STRETCH, Walker, walk
-from pavp.jit import Floats, Records
+from pavp.jit import Floats, Record, Records, new_record, warm_up
 
-_STRETCH_EVALUATIONS = 20_000
-_PROBE_EVALUATIONS = 50  # enough to learn the pace of a timed walk
-_TIMED_STRETCH_SHARE = 0.05
+_STRETCH_EVALUATIONS = 20_000  # at most
+_FIRST_PENALTY = 10  # times the least
+# For a walk that ends by the clock.
+_PROBE_EVALUATIONS = 50  # enough to learn its speed
+_TIMED_STRETCH_SHARE = 0.05  # of the walk, at most
+_EXTRA_EVALUATIONS = 20  # so that the last stretches do not shrink to nothing
+_LEAST_SHARE_DONE = 1e-9  # the clock may not have moved yet
 
 
 @dataclass(frozen=True)
 class WalkSettings:
-    """A walk ends after its evaluations or its seconds; one of the two is infinite. See `walk.STRETCH`."""
+    """A walk ends after its evaluations or its seconds; one of the two is infinite.
+
+    `score.PRICES` says what the prices mean.
+    """
 
     seed: int
     start: Genome
-    movers: Sequence[int]
+    movers: Sequence[int]  # the operations from which moves start
     usd_per_delay: float
     usd_per_h: float
     delay_per_gain_h: float
@@ -36,10 +45,10 @@ class WalkSettings:
     seconds: float
     usd_per_overrun: float = 0.0
     delay_limit: float = inf
-    best_total_usd: float = nan
+    best_total_usd: float | None = None  # if given, only plans of a lower cost plus delay are archived
 
     def temperature_usd(self, share_done: float) -> float:
-        """The temperature falls by the same factor in each part of the walk."""
+        """Geometric cooling: the temperature falls by the same factor in each part of the walk."""
         fall = self.last_temperature_usd / self.first_temperature_usd
         return self.first_temperature_usd * fall ** min(1.0, share_done)
 
@@ -56,51 +65,89 @@ class Outcome(NamedTuple):
     tallies: Records
 
 
+class _Part(NamedTuple):
+    """A stretch's evaluations, and the shares of the walk at which it begins and ends."""
+
+    evaluations: int
+    from_share: float
+    to_share: float
+
+
 def cool(walker: Walker, archive: Archive, settings: WalkSettings, stop: Event) -> Outcome:
     """Make one walk."""
-    walker.draft.state["seed"] = settings.seed
+    walker.draft.rng.seed = settings.seed
     walker.tallies[:] = 0
-    genome = Genome(settings.start.choices.copy(), settings.start.picks.copy())
+    genome = settings.start.copy()
     order = genome.order(walker.draft.operations)[::-1].copy()
-    movers, stretches = np.array(settings.movers, np.int64), np.zeros(1, STRETCH)
-    stretch = stretches[0]
-    for name in STRETCH.names or ():
-        stretch[name] = getattr(settings, name, 0) if name not in ("evaluations", "temperature_usd") else 0
-    stretch.least_excess_h = inf
-    stretch.usd_per_excess_h = min(10 * settings.least_usd_per_excess_h, settings.most_usd_per_excess_h)
+    movers = np.array(settings.movers, np.int64)
+    prices = _first_prices(settings)
+    stretch = new_record(STRETCH, least_excess_h=inf)
+    if settings.best_total_usd is not None:
+        stretch.seeks_least_total = True
+        stretch.best_total_usd = settings.best_total_usd
+
     evaluations = 0
-    for count, from_share, to_share in _timed(settings) if settings.seconds < inf else _counted(settings):
-        stretch.evaluations, stretch.from_genome = count, evaluations == 0
-        stretch.temperature_usd = settings.temperature_usd(from_share)
-        stretch.last_temperature_usd = settings.temperature_usd(to_share)
-        walk(walker, archive, stretches, movers, genome, order)
-        evaluations += count
+    parts = _timed_parts(settings) if settings.seconds < inf else _counted_parts(settings)
+    for part in parts:
+        stretch.evaluations = part.evaluations
+        stretch.starts_from_genome = evaluations == 0
+        prices.temperature_usd = settings.temperature_usd(part.from_share)
+        stretch.last_temperature_usd = settings.temperature_usd(part.to_share)
+        walk(walker, archive, stretch, prices, movers, genome, order)
+        evaluations += part.evaluations
         if stop.is_set():
             break
+
+    points, genomes = own_plans(archive)
     return Outcome(
-        *finds(archive),
-        genome,
-        stretch.least_excess_h,
-        evaluations,
-        stretch.cost_change_usd,
-        walker.tallies.copy(),
+        points=points,
+        genomes=genomes,
+        nearest=genome,
+        nearest_excess_h=stretch.least_excess_h,
+        evaluations=evaluations,
+        cost_change_usd=stretch.cost_change_usd,
+        tallies=walker.tallies.copy(),
     )
 
 
-def _counted(settings: WalkSettings) -> Iterator[tuple[int, float, float]]:
-    """Each stretch's evaluations, and the shares of the walk at which it begins and ends."""
+def compile_walk(walker: Walker, archive: Archive, genome: Genome) -> None:
+    """Make a walk of no evaluations, so that compiling is over before the clock starts."""
+    nobody = np.zeros(0, np.int64)
+    prices = new_record(PRICES, temperature_usd=1.0)
+    warm_up("the solver", lambda: walk(walker, archive, new_record(STRETCH), prices, nobody, genome, nobody))
+
+
+def _first_prices(settings: WalkSettings) -> Record:
+    return new_record(
+        PRICES,
+        usd_per_delay=settings.usd_per_delay,
+        usd_per_overrun=settings.usd_per_overrun,
+        delay_limit=settings.delay_limit,
+        usd_per_h=settings.usd_per_h,
+        delay_per_gain_h=settings.delay_per_gain_h,
+        usd_per_excess_h=min(
+            _FIRST_PENALTY * settings.least_usd_per_excess_h, settings.most_usd_per_excess_h
+        ),
+        least_usd_per_excess_h=settings.least_usd_per_excess_h,
+        most_usd_per_excess_h=settings.most_usd_per_excess_h,
+    )
+
+
+def _counted_parts(settings: WalkSettings) -> Iterator[_Part]:
     total = int(settings.evaluations)
     for first in range(0, total, _STRETCH_EVALUATIONS):
         end = min(total, first + _STRETCH_EVALUATIONS)
-        yield end - first, first / total, end / total
+        yield _Part(end - first, first / total, end / total)
 
 
-def _timed(settings: WalkSettings) -> Iterator[tuple[int, float, float]]:
-    """As `_counted`, with each stretch sized by the pace of those before it."""
-    started_s, evaluations = perf_counter(), _PROBE_EVALUATIONS
-    yield evaluations, 0.0, 0.0
-    while (done := (perf_counter() - started_s) / settings.seconds) < 1:
-        per_share = evaluations / max(done, 1e-9)
-        count = int(min(_STRETCH_EVALUATIONS, min(_TIMED_STRETCH_SHARE, 1 - done) * per_share + 20))
-        yield count, done, done + count / per_share
+def _timed_parts(settings: WalkSettings) -> Iterator[_Part]:
+    """Each stretch is sized by the speed of those before it."""
+    started_s = perf_counter()
+    yield _Part(_PROBE_EVALUATIONS, 0.0, 0.0)
+    evaluations = _PROBE_EVALUATIONS
+    while (share_done := (perf_counter() - started_s) / settings.seconds) < 1:
+        whole_walk = evaluations / max(share_done, _LEAST_SHARE_DONE)  # in evaluations, at this speed
+        share = min(_TIMED_STRETCH_SHARE, 1 - share_done)
+        count = int(min(_STRETCH_EVALUATIONS, share * whole_walk + _EXTRA_EVALUATIONS))
+        yield _Part(count, share_done, share_done + count / whole_walk)
         evaluations += count

@@ -1,10 +1,10 @@
-"""The route that an edited operation gets."""
+"""The route that an edited operation gets, by the request in its mark."""
 
 from math import inf
 
-from pavp.anneal.draft import DETOUR, FREE_ROUTE, OTHER_ROUTE, SAME_ROUTE, Draft, seek
-from pavp.anneal.rng import below, chance, low_below
-from pavp.jit import NONE, ZERO, inlined
+from pavp.anneal.draft import DETOUR, FREE_ROUTE, OTHER_ROUTE, SAME_ROUTE, Draft, first_pick, hold_before
+from pavp.anneal.rng import chance, log_uniform_below, one_bit_of
+from pavp.jit import NONE, Record, Records, inlined
 from pavp.routing.route_book import LINE_BITS, NO_ROUTE, RouteBook
 from pavp.routing.router import find_routes
 from pavp.routing.tracing import count_bits
@@ -12,63 +12,132 @@ from pavp.scheduling.engine import equip
 from pavp.scheduling.spans import is_out
 from pavp.scheduling.timetable import Timetable
 
+_CHANCE_TO_EXTEND_DETOUR = 0.6  # a new detour also avoids what the last one did
+_CHANCE_TO_END_DETOUR = 0.3
+_CHANCE_TO_SEARCH_ANYWAY = 0.3  # the heap has a free route, but perhaps not the cheapest
+_CHANCE_TO_AVOID_FLUSHES = 0.5
+_MORE_THAN_ALL_LINES = LINE_BITS + 1
+
 
 @inlined
-def reroute(timetable: Timetable, book: RouteBook, draft: Draft, number: int) -> bool:
-    """Equip the operation with the route that its mark wishes for. Returns whether there is any route."""
-    rng = draft.state[0]
+def route_edited(timetable: Timetable, book: RouteBook, draft: Draft) -> bool:
+    """Give each edited operation the route that it asks for. Returns whether all of them have one."""
+    all_have_routes = True
+    for place in range(draft.state.edited_count):
+        number = draft.saved[place]
+        if draft.marks[number].route_request != SAME_ROUTE:
+            entry = _choose_route(timetable, book, draft, number)
+            _equip(timetable, book, number, entry)
+            if entry.route_count == 0:
+                all_have_routes = False
+    return all_have_routes
+
+
+@inlined
+def route_as_chosen(timetable: Timetable, book: RouteBook, draft: Draft, number: int) -> None:
+    """Give an operation the very route that its choice names."""
+    direction = draft.operations[number].direction
+    entry = find_routes(book, direction, draft.choices[number], draft.picks, first_pick(draft, number))
+    _equip(timetable, book, number, entry)
+
+
+@inlined
+def _equip(timetable: Timetable, book: RouteBook, number: int, entry: Record) -> None:
+    route = NO_ROUTE
+    if entry.route_count:
+        route = entry.first_route + timetable.choices[number].route
+    equip(timetable, number, book.routes[route], book.lists)
+
+
+@inlined
+def _choose_route(timetable: Timetable, book: RouteBook, draft: Draft, number: int) -> Record:
+    """Set a choice's `avoid` and `route`, and return the book's entry in which that route is."""
+    rng = draft.rng
     choice = draft.choices[number]
     operation = draft.operations[number]
     mark = draft.marks[number]
-    wish, busy = mark.route_wish, ZERO
-    if wish == FREE_ROUTE:
-        busy, choice.avoid = _busy_lines(timetable, draft, number, len(book.ends)), 0
-    elif wish == DETOUR:
-        lines = operation.line_bits
-        for _ in range(below(rng, count_bits(lines))):
-            lines &= lines - 1
-        choice.avoid = lines & -lines | (choice.avoid if chance(rng, 0.6) else 0)
-    elif wish != SAME_ROUTE and choice.avoid and (wish == OTHER_ROUTE or chance(rng, 0.3)):
-        choice.avoid = 0
+    request = mark.route_request
+    busy_lines = 0
+    if request == FREE_ROUTE:
+        busy_lines = _busy_lines(timetable, draft, number, len(book.ends))
+    choice.avoid = _lines_to_avoid(rng, request, operation.line_bits, choice.avoid)
+
     while True:
-        entry = find_routes(book, operation.direction, choice, draft.picks, number * rng.pick_width)
-        if wish != SAME_ROUTE:
-            least, choice.route = (1 << 30, inf), 0
-            for route in range(entry.route_count if entry.route_count > 1 or busy else 0):
-                found = book.routes[entry.first_route + route]
-                strange = count_bits(
-                    found.line_bits & busy if wish == FREE_ROUTE else found.line_bits ^ mark.line_bits
-                )
-                if (strange, found.length_m) < least:
-                    least, choice.route = (strange, found.length_m), route
-            if wish == OTHER_ROUTE and entry.route_count > 1:
-                other = low_below(rng, entry.route_count - 1)  # the cheap ones come first
-                choice.route = other + (other >= choice.route)
-            # The heap may have no free route, or not the cheapest.
-            if busy and not choice.avoid and rng.may_detour and (least[0] or chance(rng, 0.3)):
-                choice.avoid = busy
-                continue
-            if choice.avoid and not entry.route_count and wish != DETOUR:
-                choice.avoid = busy = ZERO
-                continue
-        break
-    route = entry.first_route + choice.route if entry.route_count else NO_ROUTE
-    equip(timetable, number, book.routes[route], book.lists)
-    return entry.route_count > 0
+        entry = find_routes(book, operation.direction, choice, draft.picks, first_pick(draft, number))
+        wrong_lines = _choose_best_fit(book.routes, entry, choice, mark, busy_lines)
+        if request == OTHER_ROUTE and entry.route_count > 1:
+            other = log_uniform_below(rng, entry.route_count - 1)  # the cheap ones come first
+            if other >= choice.route:
+                other += 1
+            choice.route = other
+
+        may_search = busy_lines != 0 and choice.avoid == 0 and draft.facts.may_detour
+        if may_search and (wrong_lines > 0 or chance(rng, _CHANCE_TO_SEARCH_ANYWAY)):
+            choice.avoid = busy_lines
+        elif choice.avoid and entry.route_count == 0 and request != DETOUR:
+            # There is no way round, so go back to the heap.
+            choice.avoid = 0
+            busy_lines = 0
+        else:
+            return entry
+
+
+@inlined
+def _lines_to_avoid(rng: Record, request: int, used: int, avoided: int) -> int:
+    """The lines, as bits, that the new route is to go round. With none, routes come from the heap."""
+    if request == DETOUR:
+        line = one_bit_of(rng, used)
+        if chance(rng, _CHANCE_TO_EXTEND_DETOUR):
+            return line | avoided
+        return line
+    if request in (FREE_ROUTE, OTHER_ROUTE):
+        return 0
+    if avoided and chance(rng, _CHANCE_TO_END_DETOUR):
+        return 0
+    return avoided
+
+
+@inlined
+def _choose_best_fit(routes: Records, entry: Record, choice: Record, mark: Record, busy_lines: int) -> int:
+    """Choose the entry's route with the fewest wrong lines, or the shorter of two. Returns that count.
+
+    For a free route, the busy lines are wrong. Otherwise, those in which it differs from the mark's are.
+    """
+    choice.route = 0
+    if entry.route_count == 1 and busy_lines == 0:
+        return 0
+    fewest = _MORE_THAN_ALL_LINES
+    shortest_m = inf
+    for place in range(entry.route_count):
+        route = routes[entry.first_route + place]
+        if mark.route_request == FREE_ROUTE:
+            wrong = count_bits(route.line_bits & busy_lines)
+        else:
+            wrong = count_bits(route.line_bits ^ mark.line_bits)
+        if wrong < fewest or (wrong == fewest and route.length_m < shortest_m):
+            choice.route = place
+            fewest = wrong
+            shortest_m = route.length_m
+    return fewest
 
 
 @inlined
 def _busy_lines(timetable: Timetable, draft: Draft, number: int, first_line: int) -> int:
-    """The lines that are held or out when the operation would like to run; or, at times, need a flush."""
-    operation, from_h, busy = draft.operations[number], draft.choices[number].rank_h, ZERO
-    if from_h == operation.start_h:
+    """The lines that are held or out when the operation would like to run, as bits.
+
+    At times, those that would have to be flushed count too.
+    """
+    operation = draft.operations[number]
+    from_h = draft.choices[number].rank_h
+    if from_h == operation.start_h:  # it has not moved, and a line may be what makes it wait
         from_h = min(from_h, operation.ready_h)
     to_h = from_h + operation.duration_h
-    shuns_flush = timetable.rules[0].has_changeovers and chance(draft.state[0], 0.5)
+    avoids_flushes = timetable.rules[0].has_changeovers and chance(draft.rng, _CHANCE_TO_AVOID_FLUSHES)
+
+    busy_lines = 0
     for line in range(first_line, len(draft.assets)):
-        hold = seek(draft.holds, draft.choices, draft.cursors, line, to_h, NONE)
-        last = draft.operations[draft.holds[hold].operation]
+        last = draft.operations[draft.holds[hold_before(draft, line, to_h, NONE)].operation]
         is_taken = last.end_h > from_h or is_out(timetable.spans, draft.assets[line], from_h, to_h)
-        if is_taken or (shuns_flush and timetable.changeovers[last.cargo, operation.cargo].cost_usd > 0):
-            busy |= 1 << line % LINE_BITS
-    return busy
+        if is_taken or (avoids_flushes and timetable.changeovers[last.cargo, operation.cargo].cost_usd > 0):
+            busy_lines |= 1 << (line % LINE_BITS)
+    return busy_lines

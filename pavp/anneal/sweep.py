@@ -1,6 +1,6 @@
-"""A whole search: rounds of walks, whose finds join one front.
+"""A whole search: rounds of walks, whose plans join one front.
 
-A round's walks share nothing while they run, and their finds are merged in a fixed order. So the number
+A round's walks share nothing while they run, and their plans are merged in a fixed order. So the number
 of threads changes how long a run takes, and not what it finds.
 """
 
@@ -13,146 +13,220 @@ from queue import SimpleQueue
 import numpy as np
 
 from pavp.anneal.aiming import SWEEPING, Aim
-from pavp.anneal.archive import Archive, Genome, inherit, new_archive
-from pavp.anneal.cooling import Outcome, WalkSettings, cool
-from pavp.anneal.decoding import decode, decode_promptly
-from pavp.anneal.draft import new_draft
+from pavp.anneal.archive import Archive, inherit, new_archive
+from pavp.anneal.cooling import Outcome, WalkSettings, compile_walk, cool
 from pavp.anneal.front import Front
-from pavp.anneal.menu import MOVE_COUNT, TALLY, build_menu, move_frequencies, move_table
-from pavp.anneal.repair import as_repair
-from pavp.anneal.retiming import SCORE
-from pavp.anneal.walk import STRETCH, Walker, walk
+from pavp.anneal.genome import Genome, decode, decode_promptly
+from pavp.anneal.options import build_options
+from pavp.anneal.rescue import as_rescue
+from pavp.anneal.selection import TALLY, move_weights, roulette_wheel
+from pavp.anneal.settings import GAP_SHARE, AdaptsMoves, EndHeat, GapShare, Settings, StartHeat
+from pavp.anneal.walk import Walker, new_walker
 from pavp.harness.progress import Progress
 from pavp.harness.request import POPULATION, Request, SearchResult, check_objective
-from pavp.jit import warm_up
-from pavp.model import Case
+from pavp.model import Case, Plan
 from pavp.model.parameters import TOLERANCE_USD
 from pavp.scheduling.first_come import cheapest_first_schedule, first_come_schedule
 from pavp.scheduling.scheduler import Scheduler
 
-_FIRST_ROUND_SHARE = 0.002  # rounds double from here, so there is a rough front early
-_ENTRY_BITS = 17
+# The default budget is the smaller of two.
+_EVALUATIONS_PER_PARCEL_SQUARED = 20_000
+_EVALUATIONS_PER_ROOT_OF_PARCELS = 1_750_000
+# A run ends after so many evaluations without a better plan. Only cases of a few parcels ever get there.
+_LEAST_PATIENCE = 100_000
+_PATIENCE_FACTOR = 2000
+_PATIENCE_POWER = 5  # of the number of parcels
+
+_FRONT_OPERATIONS = 100_000  # in all the plans of the front together, within the next two
+_LEAST_FRONT_PLANS = 200
+_MOST_FRONT_PLANS = 1000
+
+_FIRST_ROUND_SHARE = 0.002  # of the budget. Rounds double from here, so there is a rough front early
+_MOST_DOUBLINGS = 10
+_LAST_ROUND_FACTOR = 1.5  # the last round may be this much longer, rather than leave a short one
+_LEAST_EVALUATIONS_PER_PARCEL = 20  # in one walk
+_LEAST_PROGRESS_H = 1e-6  # towards a feasible plan
+_TYPICAL_USD_DIGITS = 6  # so that mere rounding errors count as no change in cost
+
+
+def anneal(
+    case: Case,
+    request: Request,
+    *,
+    start_heat: StartHeat = 1.0,
+    end_heat: EndHeat = 1.0,
+    gap_share: GapShare = GAP_SHARE,
+    adapt_moves: AdaptsMoves = True,
+) -> SearchResult:
+    """Search for the front, or for the plan of least total, by simulated annealing.
+
+    Args:
+        case: The terminal and its line-up.
+        request: The objective, seed, budget and threads.
+        start_heat: A factor on the temperature at which each walk starts.
+        end_heat: A factor on the temperature at which each walk ends.
+        gap_share: For a front, the share of walks that are aimed into its gaps.
+        adapt_moves: Whether a move is drawn more often the more it has changed plans.
+
+    Returns:
+        The front after each round, and the plans of the last. If that is empty, what did not fit.
+
+    Raises:
+        InputError: If the case cannot be searched for this objective, or some parcel can never be served.
+    """
+    check_objective(case, request.objective)
+    settings = Settings(start_heat, end_heat, gap_share, adapt_moves)
+    return _Sweep(case, request, settings).run()
 
 
 def default_evaluations(parcel_count: int) -> int:
     """The budget of a run that is given none."""
-    return int(min(20_000 * parcel_count**2, 1_750_000 * sqrt(parcel_count)))
-
-
-def anneal(case: Case, request: Request) -> SearchResult:
-    """Search for the front, or for the plan of least total."""
-    check_objective(case, request.objective)
-    return _Sweep(case, request).run()
+    for_few = _EVALUATIONS_PER_PARCEL_SQUARED * parcel_count**2
+    for_many = _EVALUATIONS_PER_ROOT_OF_PARCELS * sqrt(parcel_count)
+    return int(min(for_few, for_many))
 
 
 class _Sweep:
-    def __init__(self, case: Case, request: Request) -> None:
+    def __init__(self, case: Case, request: Request, settings: Settings) -> None:
         first_come = first_come_schedule(case)
-        self.backlog = backlog = first_come.backlog
-        self.request, self.rng = request, np.random.default_rng(request.seed)
+        backlog = first_come.backlog
+        parcel_count = len(backlog.parcels)
+        self.backlog = backlog
+        self.request = request
+        self.settings = settings
+        self.rng = np.random.default_rng(request.seed)
         self.is_total = request.objective == "total"
         self.scheduler = Scheduler(backlog, request.objective)
-        parcel_count = len(backlog.parcels)
-        self.budget = inf if request.time_limit_s else default_evaluations(parcel_count)
-        if request.generations or request.evaluations:
-            self.budget = request.evaluations or (request.generations or 0) * POPULATION
-        # A case of a few parcels is soon exhausted; for any other this is out of reach.
-        self.patience = 100_000 + 2000 * parcel_count**5
-        self.threads = min(SWEEPING.walks, request.threads or _core_count())
-        self.evaluations = self.improved_at = 0
+
+        self.budget = _evaluation_budget(request, parcel_count)
+        self.patience = _LEAST_PATIENCE + _PATIENCE_FACTOR * parcel_count**_PATIENCE_POWER
+        self.evaluations = 0
+        self.improved_at = 0  # in evaluations
 
         start = Genome.of(first_come)
-        self.front = Front(start, capacity=min(1000, max(200, 100_000 // parcel_count)))
+        capacity = min(_MOST_FRONT_PLANS, max(_LEAST_FRONT_PLANS, _FRONT_OPERATIONS // parcel_count))
+        self.front = Front(start, capacity)
         self.cheapest_start = None if self.is_total else cheapest_first_schedule(backlog)
-        self.aim = Aim(first_come, self.scheduler.timetable.calls, self.front, self.is_total, self.rng)
+        self.aim = Aim(
+            first_come, self.scheduler.timetable.calls, self.front, self.is_total, settings, self.rng
+        )
 
-        menu = build_menu(backlog)
-        self.frequencies, self.tallies = move_frequencies(backlog, menu), np.zeros(MOVE_COUNT, TALLY)
-        self.move_table = move_table(self.frequencies, self.tallies)  # all walkers share it
-        self.idle: SimpleQueue[tuple[Walker, Archive]] = SimpleQueue()
+        options = build_options(backlog)
+        self.weights = move_weights(backlog, options)
+        self.tallies = np.zeros(len(self.weights), TALLY)
+        self.wheel = roulette_wheel(self.weights, self.tallies)  # all walkers share it
+        self.threads = min(SWEEPING.walks, request.threads or _core_count())
+        self.idle_walkers: SimpleQueue[tuple[Walker, Archive]] = SimpleQueue()
         for _ in range(self.threads):
-            scheduler = Scheduler(backlog, request.objective, entry_bits=_ENTRY_BITS)
-            timetable, draft = new_draft(scheduler.timetable, backlog)
-            tallies, scores = self.tallies.copy(), np.zeros(2, SCORE)
-            walker = Walker(timetable, scheduler.book, draft, menu, self.move_table, tallies, scores)
-            archive = new_archive(self.front.capacity, start)
-            self.idle.put((walker, archive))
-        nobody = np.zeros(0, np.int64)
-        warm_up("the solver", lambda: walk(walker, archive, np.zeros(1, STRETCH), nobody, start, nobody))
+            walker = new_walker(backlog, request.objective, options, self.wheel)
+            archive = new_archive(capacity, start)
+            self.idle_walkers.put((walker, archive))
+        compile_walk(walker, archive, start)
         self.progress = Progress(request)
 
     def run(self) -> SearchResult:
-        front, progress = self.front, self.progress
-        done, number = 0.0, 0
+        share_done = 0.0
+        round_number = 0
         with ThreadPoolExecutor(self.threads) as pool:
-            while done < 1 and self.evaluations - self.improved_at < self.patience:
+            while share_done < 1 and self.evaluations - self.improved_at < self.patience:
                 outcomes = []
-                for outcome in pool.map(self._walk, self._plan_round(number, 1 - done)):
+                for outcome in pool.map(self._walk, self._plan_round(round_number, 1 - share_done)):
                     outcomes.append(outcome)
                     self.evaluations += outcome.evaluations
-                    progress.share_done(self.evaluations / self.budget)
-                if self._merge(outcomes, is_first=number == 0):
+                    self.progress.share_done(self.evaluations / self.budget)
+                if self._merge(outcomes):
                     self.improved_at = self.evaluations
-                progress.record(self.evaluations, front.points)
-                done = progress.share_done(self.evaluations / self.budget)
-                number += 1
+                self._learn(outcomes, round_number)
+                self.progress.record(self.evaluations, self.front.points)
+                share_done = self.progress.share_done(self.evaluations / self.budget)
+                round_number += 1
+
+        misfits = []
+        if not self.front.genomes:
+            misfits = list(decode(self.scheduler, self.front.nearest).misfits())
         return SearchResult(
-            checkpoints=progress.checkpoints,
-            plan=lambda row: decode_promptly(self.scheduler, front.genomes[row]).plan(),
+            checkpoints=self.progress.checkpoints,
+            plan=self._plan,
             settings={"routing": "compiled"},
-            misfits=[] if front.genomes else list(decode(self.scheduler, front.nearest).misfits()),
+            misfits=misfits,
         )
 
-    def _plan_round(self, number: int, share_left: float) -> list[WalkSettings]:
-        pace = self.aim.pace
-        share = min(_FIRST_ROUND_SHARE * 2.0 ** min(number, 10), pace.round_share)
-        share = share_left if share_left < 1.5 * share else share
-        count, seconds = pace.walks, inf
-        if self.request.time_limit_s:
-            turns = ceil(count / self.threads)
-            count, seconds = turns * self.threads, share * self.request.time_limit_s / turns
-            lengths: list[float] = [inf] * count
-        else:
-            worthwhile = 20 * len(self.backlog.parcels) * count
-            total = min(max(round(share * self.budget), worthwhile), self.budget - self.evaluations)
-            lengths = [(total + walk) // count for walk in range(count)]
-        walks = self.aim.walks(number, lengths, seconds)
+    def _plan(self, row: int) -> Plan:
+        return decode_promptly(self.scheduler, self.front.genomes[row]).plan()
+
+    def _plan_round(self, round_number: int, share_left: float) -> list[WalkSettings]:
+        lengths, seconds = self._walk_lengths(round_number, share_left)
+        walks = self.aim.walks(round_number, lengths, seconds)
         if not self.front.genomes:
-            if self.evaluations > self.improved_at:
+            is_stuck = self.evaluations > self.improved_at
+            if is_stuck:
                 nearest = decode(self.scheduler, self.front.nearest)
-                walks[1:] = (as_repair(each, nearest, self.aim.typical_h, self.rng) for each in walks[1:])
+                walks[1:] = [as_rescue(walk, nearest, self.aim.typical_h, self.rng) for walk in walks[1:]]
         elif self.cheapest_start:
-            if self.cheapest_start.objectives()[0] < self.front.points[0, 0] - TOLERANCE_USD:
+            cost_usd, _ = self.cheapest_start.objectives()
+            if cost_usd < self.front.points[0, 0] - TOLERANCE_USD:
                 walks[0] = replace(walks[0], start=Genome.of(self.cheapest_start))
-            self.cheapest_start = None  # one try
+            self.cheapest_start = None  # it gets one try
         return walks
 
-    def _merge(self, outcomes: list[Outcome], is_first: bool) -> bool:
-        """Take in a round's finds, and say whether it made any."""
-        front, genomes = self.front, [genome for outcome in outcomes for genome in outcome.genomes]
-        front.merge(np.vstack([outcome.points for outcome in outcomes]), genomes)
-        if self.is_total and front.genomes:
-            front.keep_best_at(1.0)
-        for field in ("tries", "change"):
-            self.tallies[field] += sum(outcome.tallies[field] for outcome in outcomes)
-        self.move_table[:] = move_table(self.frequencies, self.tallies)
-        if is_first:
-            change_usd = sum(outcome.cost_change_usd for outcome in outcomes)
-            self.aim.typical_usd = round(change_usd / self.evaluations, 6)
-        nearest = min(outcomes, key=lambda outcome: outcome.nearest_excess_h)
-        is_nearer = nearest.nearest_excess_h < front.nearest_excess_h - 1e-6
-        if is_nearer:
-            front.nearest, front.nearest_excess_h = nearest.nearest, nearest.nearest_excess_h
-        return is_nearer or bool(genomes)
+    def _walk_lengths(self, round_number: int, share_left: float) -> tuple[list[float], float]:
+        """The evaluations of each walk of a round, and the seconds of every one. Either may be infinite."""
+        pace = self.aim.pace
+        share = min(_FIRST_ROUND_SHARE * 2.0 ** min(round_number, _MOST_DOUBLINGS), pace.round_share)
+        if share_left < _LAST_ROUND_FACTOR * share:
+            share = share_left
+        if self.request.time_limit_s:
+            walks_per_thread = ceil(pace.walks / self.threads)
+            seconds = share * self.request.time_limit_s / walks_per_thread
+            return [inf] * (walks_per_thread * self.threads), seconds
+        least = _LEAST_EVALUATIONS_PER_PARCEL * len(self.backlog.parcels) * pace.walks
+        total = min(max(round(share * self.budget), least), self.budget - self.evaluations)
+        return [(total + walk) // pace.walks for walk in range(pace.walks)], inf
 
     def _walk(self, settings: WalkSettings) -> Outcome:
-        walker, archive = self.idle.get()
+        walker, archive = self.idle_walkers.get()
         try:
             inherit(archive, self.front.points)
             return cool(walker, archive, settings, self.request.stop)
         finally:
-            self.idle.put((walker, archive))
+            self.idle_walkers.put((walker, archive))
+
+    def _merge(self, outcomes: list[Outcome]) -> bool:
+        """Take in a round's plans. Returns whether any is better, or nearer to feasible, than before."""
+        front = self.front
+        genomes = [genome for outcome in outcomes for genome in outcome.genomes]
+        front.merge(np.vstack([outcome.points for outcome in outcomes]), genomes)
+        if self.is_total and front.genomes:
+            front.keep_best_at(1.0)
+        nearest = min(outcomes, key=lambda outcome: outcome.nearest_excess_h)
+        is_nearer = nearest.nearest_excess_h < front.nearest_excess_h - _LEAST_PROGRESS_H
+        if is_nearer:
+            front.nearest = nearest.nearest
+            front.nearest_excess_h = nearest.nearest_excess_h
+        return is_nearer or bool(genomes)
+
+    def _learn(self, outcomes: list[Outcome], round_number: int) -> None:
+        """Learn which moves work and, from the first round, how much a move changes the cost."""
+        if self.settings.adapt_moves:
+            for field in ("tries", "change"):
+                self.tallies[field] += sum(outcome.tallies[field] for outcome in outcomes)
+            self.wheel[:] = roulette_wheel(self.weights, self.tallies)
+        if round_number == 0:
+            change_usd = sum(outcome.cost_change_usd for outcome in outcomes)
+            self.aim.typical_usd = round(change_usd / self.evaluations, _TYPICAL_USD_DIGITS)
+
+
+def _evaluation_budget(request: Request, parcel_count: int) -> float:
+    if request.evaluations:
+        return request.evaluations
+    if request.generations:
+        return request.generations * POPULATION
+    if request.time_limit_s:
+        return inf
+    return default_evaluations(parcel_count)
 
 
 def _core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

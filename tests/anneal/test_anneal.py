@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from pavp import InputError, NoFeasiblePlanError, check, load_case, solve
 from pavp.algorithms.registry import search
 from pavp.anneal import cooling
-from pavp.anneal.decoding import decode
 from pavp.anneal.front import Front
-from pavp.anneal.menu import TALLY, move_table
+from pavp.anneal.genome import decode
+from pavp.anneal.selection import TALLY, roulette_wheel
 from pavp.harness.request import Request
 from pavp.io.cases.packaged import best_known_front
 from pavp.model import Outage, Tank
@@ -228,7 +228,7 @@ def test_a_walk_into_a_gap_takes_the_price_of_the_hull_beneath_it():
 
 def test_moves_that_change_plans_are_drawn_more_often_and_none_dies_out():
     tallies = np.array([(10**6, 10**6), (10**6, 0), (0, 0)], TALLY)
-    useful, useless = np.bincount(move_table(np.array([1.0, 1.0, 0.0]), tallies))
+    useful, useless = np.bincount(roulette_wheel(np.array([1.0, 1.0, 0.0]), tallies))
     assert useful > 4 * useless > 0
 
 
