@@ -13,7 +13,7 @@ from pavp.model import Case
 from pavp.version import __version__
 
 LIBRARIES = ("moocore", "networkx", "numba", "numpy", "pymoo")
-SEARCH_CODE = ("jit.py", "model", "routing", "scheduling", "harness", "search", "anneal", "algorithms")
+SEARCH_CODE = ("jit", "model", "routing", "scheduling", "harness", "search", "anneal", "algorithms")
 _HOME = Path(__file__).parents[1]
 
 
