@@ -13,16 +13,16 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pavp.algorithms.budget import Budget
+from pavp.algorithms.seeding import depend_on_seed_alone
 from pavp.errors import InputError
 from pavp.harness.progress import Progress
 from pavp.harness.request import Request, SearchResult
 from pavp.model import Case
 from pavp.model.front import non_dominated
-from pavp.search.decomposition import Penalised
 from pavp.search.encoding import Genes
 from pavp.search.mating import RatedMating
 from pavp.search.problem import PavpProblem
-from pavp.search.seeding import depend_on_seed_alone
+from pavp.search.workarounds import Penalised
 
 Builder = Callable[..., Algorithm]  # takes the problem, then settings
 

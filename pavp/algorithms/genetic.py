@@ -17,6 +17,7 @@ from pymoo.core.population import Population
 from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.operators.selection.tournament import TournamentSelection
 
+from pavp.algorithms.decomposition import ScaledAPDSurvival, ScaledMOEAD
 from pavp.algorithms.settings import (
     CrossoverRate,
     MutationFactor,
@@ -28,10 +29,8 @@ from pavp.algorithms.settings import (
 )
 from pavp.harness.request import POPULATION
 from pavp.model.front import non_dominated
-from pavp.search.decomposition import ScaledAPDSurvival, ScaledMOEAD
-from pavp.search.mating import MUTATION_FACTOR, RANK_DECAY, ParetoRankCallback, RatedMating
-from pavp.search.problem import PavpProblem
-from pavp.search.variation import FIXED_CROSSOVER_RATE, FIXED_MUTATION_RATE, ChromosomeSampling, operators
+from pavp.search import ChromosomeSampling, ParetoRankCallback, PavpProblem, RatedMating, operators
+from pavp.search.rates import FIXED_CROSSOVER_RATE, FIXED_MUTATION_RATE, MUTATION_FACTOR, RANK_DECAY
 
 
 def fixed_nsga2(
@@ -83,11 +82,13 @@ def _rival(make: Any) -> Any:
     return build
 
 
+def _nsga3(population: int, **parts: Any) -> Algorithm:
+    return NSGA3(_directions(population), selection=TournamentSelection(_less_violation), **parts)
+
+
 sms_emoa = _rival(SMSEMOA)
 spea2 = _rival(SPEA2)
-nsga3 = _rival(
-    lambda size, **parts: NSGA3(_directions(size), selection=TournamentSelection(_less_violation), **parts)
-)
+nsga3 = _rival(_nsga3)
 
 
 def age_moea(
@@ -101,9 +102,10 @@ def age_moea(
     from pymoo.algorithms.moo.age import AGEMOEA  # slow to import
 
     build = _rival(AGEMOEA)
-    # pymoo compiles parts of it on first use. That belongs to start-up, not to the timed search.
+    # pymoo compiles parts of it on first use. That belongs to start-up, not to the search or its budget.
+    practice = PavpProblem(problem.case, objective=problem.objective)
     with np.errstate(divide="ignore", invalid="ignore"):
-        build(problem).setup(problem, seed=0, termination=("n_gen", 10)).run()
+        build(practice).setup(practice, seed=0, termination=("n_gen", 10)).run()
     return build(problem, population, crossover_rate, mutation_rate, selection)
 
 
@@ -126,10 +128,10 @@ def rvea(
     mutation_rate: MutationRate = FIXED_MUTATION_RATE,
 ) -> Algorithm:
     """RVEA, with a reference vector for each member."""
-    directions, parts = _directions(population), operators(crossover_rate, mutation_rate)
-    return _rated(
-        RVEA(directions, adapt_freq=None, survival=ScaledAPDSurvival(directions), **parts), "random"
-    )
+    directions = _directions(population)
+    parts = operators(crossover_rate, mutation_rate)
+    algorithm = RVEA(directions, adapt_freq=None, survival=ScaledAPDSurvival(directions), **parts)
+    return _rated(algorithm, "random")
 
 
 def random_search(problem: PavpProblem, population: PopulationSize = POPULATION) -> Algorithm:
@@ -149,13 +151,14 @@ class _RandomSearch(GeneticAlgorithm):
         members = Population.merge(self.pop, infills)
         violations = members.get("CV")[:, 0]
         feasible = members[violations <= 0]
-        self.pop = (
-            feasible[non_dominated(feasible.get("F"))] if len(feasible) else members[[violations.argmin()]]
-        )
+        if len(feasible):
+            self.pop = feasible[non_dominated(feasible.get("F"))]
+        else:
+            self.pop = members[[violations.argmin()]]
 
 
 def _rated(algorithm: Algorithm, selection: str) -> Algorithm:
-    """A tournament is the algorithm's own."""
+    """Have an algorithm record its rates. Unless `selection` is random, it keeps its own tournament."""
     mating = RatedMating.install(algorithm)
     if selection == "random":
         mating.selection = RandomSelection()

@@ -35,8 +35,11 @@ class PavpProblem(Problem):
         if routing not in ROUTINGS:
             raise InputError(f"There is no routing '{routing}'; choose from {', '.join(ROUTINGS)}.")
         check_objective(case, objective)
-        self.case, self.routing, self.objective = case, routing, objective
-        self._backlog = backlog = Backlog(case)
+        self.case = case
+        self.routing = routing
+        self.objective = objective
+        backlog = Backlog(case)
+        self._backlog = backlog
         self.encoding = Encoding(backlog)
         upper = np.tile(self.encoding.upper, len(backlog.parcels))
         super().__init__(
@@ -77,23 +80,25 @@ class PavpProblem(Problem):
         with self._lock:
             scores = self._scheduler.score(self._backlog.operations, choices, picks, WHOLE_QUEUE)
         scores += self._scheduler.kept_scores
-        out["F"], out["G"] = scores[:, :2], scores[:, 2 : 2 + self.n_ieq_constr]
+        out["F"] = scores[:, :2]
+        out["G"] = scores[:, 2 : 2 + self.n_ieq_constr]
 
     def _candidates(self, chromosomes: NDArray[Any]) -> tuple[Records, Records]:
+        """Chromosomes as the engine's records."""
         encoding = self.encoding
         genes = np.ascontiguousarray(chromosomes, np.int32).reshape(len(chromosomes), *encoding.shape)
         if not encoding.is_decodable(genes):
             raise ValueError("A chromosome is not valid. Give the algorithm `repair=ChromosomeRepair()`.")
-        arms, tanks = genes[:, :, : encoding.arm_slots], genes[:, :, encoding.arm_slots :]
+        arms = genes[:, :, : encoding.arm_slots]
+        tanks = genes[:, :, encoding.arm_slots :]
         is_tank = tanks > 0
         if (is_tank[:, :, 1:] > is_tank[:, :, :-1]).any():  # padding may stand anywhere
             tanks = np.take_along_axis(tanks, np.argsort(~is_tank, kind="stable"), axis=2)
         choices, picks = self._scheduler.candidates(*genes.shape[:2])
-        choices["berth"], choices["arms"] = (
-            self._berths[arms[:, :, 0]],
-            np.einsum("ijk->ij", self._arm_bits[arms]),
-        )
-        choices["tank_count"] = np.einsum("ijk->ij", is_tank, dtype=np.int64)  # `sum` is slow on a short axis
+        choices["berth"] = self._berths[arms[:, :, 0]]
+        # These sum over each segment. `sum` itself is slow on so short an axis.
+        choices["arms"] = np.einsum("ijk->ij", self._arm_bits[arms])
+        choices["tank_count"] = np.einsum("ijk->ij", is_tank, dtype=np.int64)
         picks["tank"][:, :, : encoding.tank_slots] = tanks - 1
         return choices, picks
 

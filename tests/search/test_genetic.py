@@ -24,7 +24,7 @@ from pavp.search import (
     SinglePointMutation,
     operators,
 )
-from pavp.search.mating import pareto_ranks
+from pavp.search.callback import pareto_ranks
 from tests.builders import points, random_case, tiny, tiny_front, with_parcel
 
 

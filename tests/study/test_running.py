@@ -32,7 +32,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:With . algorithms")
 MINE = """
 import os, pathlib, time
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pavp.search import mating, operators
+from pavp.search import ParetoRankCallback, mating, operators
 
 def gated(problem):  # the third run waits for as long as the file `gate` is there
     with open("starts", "a") as starts:
@@ -49,7 +49,7 @@ def meddles(problem):
     return plain(problem)
 
 def plain(problem):
-    return NSGA2(pop_size=20, callback=mating.ParetoRankCallback(), **operators())
+    return NSGA2(pop_size=20, callback=ParetoRankCallback(), **operators())
 
 def dies(problem):
     os._exit(3)

@@ -1,45 +1,20 @@
-"""What MOEA/D and RVEA need here: cost and time differ a thousandfold, and MOEA/D takes no constraints."""
+"""MOEA/D and RVEA on scaled objectives, since cost and time differ a thousandfold."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.rvea import APDSurvival
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
-from pymoo.core.problem import Problem
 
 from pavp.search.mating import RatedMating
 from pavp.search.problem import PavpProblem
+from pavp.search.workarounds import WORSE_THAN_ANY_PLAN
 
-_WORSE_THAN_ANY_PLAN = 1e12
 _MOST_REPLACED = 2  # by one child, or a few soon fill the population
+_MOST_DRAWS = 20  # for one new child
 _LEAST_WEIGHT = 1e-4  # so that the two ends still break ties by the other objective
-
-
-class Penalised(Problem):
-    """A `PavpProblem` with no constraints, as MOEA/D needs. The less violation, the better both objectives.
-
-    A feasible chromosome keeps its true cost and time, and so beats every other.
-    """
-
-    def __init__(self, problem: PavpProblem) -> None:
-        super().__init__(n_var=problem.n_var, n_obj=problem.n_obj, xl=problem.xl, xu=problem.xu, vtype=int)
-        self.problem, self.case, self.encoding, self.plan = (
-            problem,
-            problem.case,
-            problem.encoding,
-            problem.plan,
-        )
-
-    def _evaluate(self, X: NDArray[Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        objectives, constraints = self.problem.evaluate(X, return_values_of=["F", "G"])
-        out["CV"] = violation = constraints.clip(min=0).sum(axis=1, keepdims=True)
-        out["F"] = np.where(violation > 0, _WORSE_THAN_ANY_PLAN * (1 + violation), objectives)
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "Penalised":
-        return self
 
 
 class ScaledMOEAD(MOEAD):
@@ -51,20 +26,25 @@ class ScaledMOEAD(MOEAD):
 
     def _replace(self, k: int, off: Individual) -> None:
         points = np.array([member.F for member in self.pop])
-        feasible = points[points[:, 0] < _WORSE_THAN_ANY_PLAN]
+        feasible = points[points[:, 0] < WORSE_THAN_ANY_PLAN]
         spans = _spans(feasible if len(feasible) else points, self.ideal)
         near = self.random_state.permutation(self.neighbors[k])
         weights = np.maximum(self.ref_dirs[near], _LEAST_WEIGHT) / spans
-        held, offered = (((each - self.ideal) * weights).max(axis=1) for each in (points[near], off.F))
-        self.pop[near[offered < held][:_MOST_REPLACED]] = off
+        held = ((points[near] - self.ideal) * weights).max(axis=1)
+        offered = ((off.F - self.ideal) * weights).max(axis=1)
+        beaten = near[offered < held]
+        self.pop[beaten[:_MOST_REPLACED]] = off
 
 
 class _OneNewChild(RatedMating):
     """Draws a child that already exists again, as the other algorithms do; failing that, copies a parent."""
 
     def do(self, problem: Any, pop: Population, n_offsprings: int, **kwargs: Any) -> Population:
-        children = super().do(problem, pop, n_offsprings, **kwargs | {"n_max_iterations": 20})
-        return children if len(children) else Population(Individual(X=kwargs["parents"][0][0].X))
+        children = super().do(problem, pop, n_offsprings, **kwargs | {"n_max_iterations": _MOST_DRAWS})
+        if len(children):
+            return children
+        parent = kwargs["parents"][0][0]
+        return Population(Individual(X=parent.X))
 
 
 class ScaledAPDSurvival(APDSurvival):

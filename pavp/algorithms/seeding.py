@@ -19,13 +19,19 @@ _UNSEEDED_TOURNAMENTS = (comp_by_cv_then_random, comp_by_rank_and_ref_line_dist)
 def depend_on_seed_alone(algorithm: Algorithm, seed: int) -> None:
     """Change an algorithm that has not run yet."""
     # A default survival is one object for all instances, and SPEA2's remembers the last run's scale.
-    if type(survival := getattr(algorithm, "survival", None)).__module__.startswith("pymoo."):
+    survival = getattr(algorithm, "survival", None)
+    if type(survival).__module__.startswith("pymoo."):
         algorithm.survival = deepcopy(survival)
-    selection = getattr(getattr(algorithm, "mating", None), "selection", None)
-    if (tournament := getattr(selection, "func_comp", None)) in _UNSEEDED_TOURNAMENTS:
+
+    mating = getattr(algorithm, "mating", None)
+    selection = getattr(mating, "selection", None)
+    tournament = getattr(selection, "func_comp", None)
+    if tournament in _UNSEEDED_TOURNAMENTS:
         algorithm.mating.selection = copy(selection)
         algorithm.mating.selection.func_comp = partial(_first_wins_ties, tournament)
-    if isinstance(truncation := getattr(algorithm.archive, "truncation", None), RandomTruncation):
+
+    truncation = getattr(algorithm.archive, "truncation", None)
+    if isinstance(truncation, RandomTruncation):
         algorithm.archive = algorithm.archive.copy()
         algorithm.archive.truncation = partial(truncation, random_state=np.random.default_rng(seed))
 
@@ -35,6 +41,5 @@ def _first_wins_ties(
 ) -> np.ndarray:
     """As fair as a coin, since the pairs are drawn at random."""
     first, second = np.array([member.CV[0] for member in pop])[pairs].T
-    return np.where(
-        ((first > 0) & (first == second))[:, None], pairs[:, :1], tournament(pop, pairs, **kwargs)
-    )
+    is_tied = (first > 0) & (first == second)
+    return np.where(is_tied[:, None], pairs[:, :1], tournament(pop, pairs, **kwargs))
