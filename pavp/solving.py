@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from pavp.algorithms.registry import AlgorithmLike, check_request, find_algorithm
+from pavp.algorithms.registry import AlgorithmLike, find_algorithm
 from pavp.checking.rules import check
 from pavp.errors import InputError, NoFeasiblePlanError
-from pavp.harness.request import Request, check_objective
+from pavp.harness.request import Request, check_objective, check_request
 from pavp.io.cases.tide_coverage import warn_of_plans_beyond_tides
 from pavp.model import Case, Plan
 from pavp.model.front import knee, non_dominated, shortlist

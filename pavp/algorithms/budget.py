@@ -22,16 +22,18 @@ class Budget(MaximumGenerationTermination):
 
     def __init__(self, request: Request, algorithm: Algorithm) -> None:
         self._own = _own_termination(algorithm)
-        is_bounded = request.evaluations or request.time_limit_s or self._own
-        self._generations = request.generations or (inf if is_bounded else DEFAULT_GENERATIONS)
-        self._evaluations, self._limit_s = request.evaluations or inf, request.time_limit_s or inf
+        self._evaluations = request.evaluations or inf
+        self._limit_s = request.time_limit_s or inf
+        self._generations = request.generations or inf
+        if not (request.generations or request.evaluations or request.time_limit_s or self._own):
+            self._generations = DEFAULT_GENERATIONS
         super().__init__(request.generations or DEFAULT_GENERATIONS)
 
-    def spent(self, algorithm: Algorithm, generation: int, seconds: float) -> float:
+    def spent(self, generation: int, evaluations: int, seconds: float) -> float:
         """The share of the budget that is used."""
         share = max(
             generation / self._generations,
-            algorithm.evaluator.n_eval / self._evaluations,
+            evaluations / self._evaluations,
             seconds / self._limit_s,
             self._own.perc if self._own else 0.0,
         )
@@ -45,7 +47,12 @@ class Budget(MaximumGenerationTermination):
 
 def _own_termination(algorithm: Algorithm) -> Termination | None:
     """The termination that the user gave the algorithm; not the one that pymoo's constructors fill in."""
-    own = algorithm.termination and termination_from_tuple(algorithm.termination)
-    if type(own) is DefaultMultiObjectiveTermination:
-        return None if pickle.dumps(own) == pickle.dumps(DefaultMultiObjectiveTermination()) else own
-    return None if isinstance(own, NoTermination) else own
+    if not algorithm.termination:
+        return None
+    own = termination_from_tuple(algorithm.termination)
+    if isinstance(own, NoTermination):
+        return None
+    is_of_default_kind = type(own) is DefaultMultiObjectiveTermination
+    if is_of_default_kind and pickle.dumps(own) == pickle.dumps(DefaultMultiObjectiveTermination()):
+        return None
+    return own

@@ -1,30 +1,29 @@
 """Running a pymoo algorithm on a case."""
 
 import warnings
-from collections.abc import Callable, Iterable
-from math import inf
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pavp.algorithms.budget import Budget
+from pavp.algorithms.metered import MeteredProblem
 from pavp.algorithms.seeding import depend_on_seed_alone
+from pavp.algorithms.starting import StartingFrom
 from pavp.errors import InputError
-from pavp.harness.progress import Progress
+from pavp.harness.archive import Archive
+from pavp.harness.meter import BudgetSpent, Meter
 from pavp.harness.request import Request, SearchResult
 from pavp.model import Case
-from pavp.model.front import non_dominated
+from pavp.search import PavpProblem, Penalised, RatedMating
 from pavp.search.encoding import Genes
-from pavp.search.mating import RatedMating
-from pavp.search.problem import PavpProblem
-from pavp.search.workarounds import Penalised
 
 Builder = Callable[..., Algorithm]  # takes the problem, then settings
+
+_MOST_IDLE_STEPS = 1000  # an algorithm that has stopped evaluating would never spend its evaluations
 
 
 def evolve(
@@ -39,76 +38,193 @@ def evolve(
     """Run until the budget is spent, the algorithm ends itself, or no new chromosome can be made.
 
     The result is the feasible front of all that was tried if `archive`, else of the algorithm's own archive,
-    else of its last population. As in pymoo, the initial population is generation 1.
+    else of its last population. Its values and the count of evaluations are the problem's, whatever the
+    algorithm says. As in pymoo, the initial population is generation 1.
     """
-    problem = PavpProblem(case, request.routing or routing, objective=request.objective)
+    meter = Meter(request)
+    problem = MeteredProblem(case, request.routing or routing, objective=request.objective, meter=meter)
+    try:
+        evolution = _Evolution(_built(build, problem), problem, meter, request, keeps_archive=archive)
+        if request.initial or start == "first-come":
+            evolution.start_from_plans(with_first_come=start == "first-come")
+        # pymoo's normalisation divides by zero on a front of one point, and switches all warnings off.
+        with np.errstate(divide="ignore", invalid="ignore"), warnings.catch_warnings():
+            evolution.run()
+    except BudgetSpent:
+        raise InputError(
+            f"The algorithm spent its whole budget, {meter.evaluations:,} evaluations, while it was set up."
+        ) from None
+    finally:
+        problem.meter = None
+    return evolution.result()
+
+
+def refuse_other_problem(algorithm: Algorithm, case: Case, objective: str, routing: str) -> None:
+    """Raise InputError if the algorithm was set up on a problem other than the one that it will be given."""
+    problem = algorithm.problem
+    if type(problem) is Penalised:
+        problem = problem.problem
+    if problem is None:
+        return
+    is_plain = type(problem) in (PavpProblem, MeteredProblem) and "_evaluate" not in vars(problem)
+    if not is_plain or (problem.case, problem.objective, problem.routing) != (case, objective, routing):
+        raise InputError(
+            f"This {type(algorithm).__name__} was set up on another problem, a {type(problem).__name__}, and "
+            f"pavp would run it on the plain PavpProblem of {case.name or 'the case'}. Give an algorithm "
+            "that is not set up, or run this one on its own problem with pymoo's minimize."
+        )
+
+
+def _built(build: Builder, problem: MeteredProblem) -> Algorithm:
     algorithm = build(problem)
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"The algorithm's function must return a pymoo Algorithm, not {algorithm!r}.")
-    depend_on_seed_alone(algorithm, request.seed)
-    budget = Budget(request, algorithm)
-    is_moead = isinstance(algorithm, MOEAD)
-    algorithm.setup(Penalised(problem) if is_moead else problem, seed=request.seed, termination=budget)
-    population = getattr(algorithm, "pop_size", None)
-    progress, is_over = Progress(request), False
-    if start == "first-come":
-        algorithm.initialization = _StartingFrom(problem.first_come_chromosome(), algorithm)
-    tried: list[Individual] = []
-    # pymoo's normalisation divides by zero on a front of one point, and switches all warnings off.
-    with np.errstate(divide="ignore", invalid="ignore"), warnings.catch_warnings():
+    if algorithm.problem is not problem:
+        refuse_other_problem(algorithm, problem.case, problem.objective, problem.routing)
+    return algorithm
+
+
+class _Evolution:
+    """One run. A step is one call of pymoo's `next`: a generation, or in MOEA/D one child."""
+
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        problem: MeteredProblem,
+        meter: Meter,
+        request: Request,
+        *,
+        keeps_archive: bool,
+    ) -> None:
+        self._algorithm = algorithm
+        self._problem = problem
+        self._meter = meter
+        self._request = request
+        self._keeps_archive = keeps_archive
+        self._starting: StartingFrom | None = None
+        self._front: Archive[Genes] = Archive()
+        self._idle_steps = 0
+
+        depend_on_seed_alone(algorithm, request.seed)
+        self._budget = Budget(request, algorithm)
+        given = Penalised(problem) if isinstance(algorithm, MOEAD) else problem
+        algorithm.setup(given, seed=request.seed, termination=self._budget)
+        self._population_size = getattr(algorithm, "pop_size", None)
+        self._progress = meter.progress
+
+    def start_from_plans(self, *, with_first_come: bool) -> None:
+        self._starting = StartingFrom(
+            self._algorithm, self._problem, self._request.initial, with_first_come=with_first_come
+        )
+        self._algorithm.initialization = self._starting
+
+    def run(self) -> None:
+        is_over = False
         while not is_over:
-            if request.evaluations and type(algorithm)._infill is GeneticAlgorithm._infill:
-                left = request.evaluations - algorithm.evaluator.n_eval
-                algorithm.n_offsprings = min(algorithm.n_offsprings, left)
-            algorithm.next()
-            if is_moead and len(algorithm.pop) < len(algorithm.ref_dirs):  # the case has too few chromosomes
-                algorithm.pop = algorithm.pop[np.arange(len(algorithm.ref_dirs)) % len(algorithm.pop)]
-            if archive and algorithm.off is not None:
-                tried = _front([*tried, *Population(algorithm.off)])
-            generation = algorithm.n_gen - 1
-            share = progress.share_done(budget.spent(algorithm, generation, progress.seconds))
-            is_over = share >= 1 or not algorithm.has_next()
-            if is_over or progress.is_due(generation):
-                kept = algorithm.archive if algorithm.archive is not None else ()
-                front = tried or _front(kept) or _front(algorithm.pop)
-                points = [member.F for member in front]
-                progress.record(algorithm.evaluator.n_eval, points, generation, problem.searches)
-    nearest = min(algorithm.pop, key=lambda member: member.CV[0])
-    mating = getattr(algorithm, "mating", None)
-    rated = mating if isinstance(mating, RatedMating) else None
-    return SearchResult(
-        checkpoints=progress.checkpoints,
-        plan=lambda row: problem.plan(front[row].X),
-        settings={
+            evaluations_before = self._meter.evaluations
+            try:
+                self._step()
+            except BudgetSpent:
+                self._end_within_step(has_evaluated=self._meter.evaluations > evaluations_before)
+                return
+            self._idle_steps += 1
+            if self._meter.evaluations > evaluations_before:
+                self._idle_steps = 0
+            is_over = self._finish_step()
+
+    def result(self) -> SearchResult:
+        problem = self._problem
+        chromosomes = self._front.items
+        settings: dict[str, float | str] = {
             "routing": problem.routing,
-            "population": int(population or len(algorithm.pop)),
-            **(rated.settings if rated else {}),
-        },
-        misfits=[] if front else problem.misfits(nearest.X),
-        rates=rated.history if rated else (),
-    )
+            "population": int(self._population_size or len(_chromosomes(self._algorithm.pop))),
+        }
+        rates = []
+        mating = getattr(self._algorithm, "mating", None)
+        if isinstance(mating, RatedMating):
+            settings |= mating.settings
+            rates = mating.history
+        return SearchResult(
+            checkpoints=self._progress.checkpoints,
+            plan=lambda row: problem.plan(chromosomes[row]),
+            settings=settings,
+            misfits=[] if chromosomes else self._misfits(),
+            rates=rates,
+        )
+
+    def _step(self) -> None:
+        algorithm = self._algorithm
+        if self._request.evaluations and type(algorithm)._infill is GeneticAlgorithm._infill:
+            # A smaller last generation ends exactly on the budget.
+            algorithm.n_offsprings = min(algorithm.n_offsprings, max(1, self._meter.evaluations_left))
+        algorithm.next()
+        if isinstance(algorithm, MOEAD) and len(algorithm.pop) < len(algorithm.ref_dirs):
+            # The case has too few chromosomes, so subproblems share them.
+            algorithm.pop = algorithm.pop[np.arange(len(algorithm.ref_dirs)) % len(algorithm.pop)]
+        if self._starting:
+            self._starting.require_use()
+        if algorithm.evaluator.n_eval and not self._meter.evaluations:
+            raise InputError(
+                f"{type(algorithm).__name__} does not evaluate through the problem that it was given, "
+                "so pavp can neither count its evaluations nor trust their values."
+            )
+
+    def _finish_step(self) -> bool:
+        """Record a checkpoint if one is due, and say whether the run is over."""
+        algorithm = self._algorithm
+        ledger = self._problem.ledger
+        generation = algorithm.n_gen - 1
+        spent = self._budget.spent(generation, self._meter.evaluations, self._progress.seconds)
+        is_idle = bool(self._request.evaluations) and self._idle_steps >= _MOST_IDLE_STEPS
+        is_over = self._progress.share_done(spent) >= 1 or is_idle or not algorithm.has_next()
+        if is_over or self._progress.is_due(generation):
+            self._record(generation, self._current_front())
+            is_over = is_over or self._meter.evaluations_left == 0
+        if not self._keeps_archive:
+            ledger.front = Archive()
+        if ledger.is_full:
+            ledger.forget_all_but(_chromosomes(algorithm.archive) + _chromosomes(algorithm.pop))
+        return is_over
+
+    def _end_within_step(self, *, has_evaluated: bool) -> None:
+        """The algorithm had no chance to keep what it found in this step, so that joins its front."""
+        found = self._problem.ledger.front
+        front = self._current_front().merged(found.points, found.items)
+        generation = self._algorithm.n_gen or 1
+        if not has_evaluated:
+            generation = max(1, generation - 1)
+        self._record(generation, front)
+        self._progress.share_done(1.0)
+
+    def _current_front(self) -> Archive[Genes]:
+        front = self._front_of(self._algorithm.archive)
+        if not front.items:
+            front = self._front_of(self._algorithm.pop)
+        if self._keeps_archive:
+            return self._problem.ledger.front
+        return front
+
+    def _front_of(self, members: Population | None) -> Archive[Genes]:
+        """By the problem's values. The algorithm may have a stricter idea of what is feasible."""
+        if members is None:
+            return Archive()
+        chromosomes = [member.X for member in members if member.CV[0] <= 0]
+        self._problem.evaluate_unknown(chromosomes)
+        return self._problem.ledger.front_of(chromosomes)
+
+    def _record(self, generation: int, front: Archive[Genes]) -> None:
+        self._front = front
+        self._progress.record(self._meter.evaluations, front.points, generation, self._problem.searches)
+
+    def _misfits(self) -> list[str]:
+        nearest = self._problem.ledger.nearest
+        if nearest is None:
+            return ["anything: the algorithm evaluated no chromosome."]
+        misfits = self._problem.misfits(nearest)
+        return misfits or ["the algorithm's own choice: it tried valid plans, but kept none as feasible."]
 
 
-def _front(members: Iterable[Individual]) -> list[Individual]:
-    feasible = [member for member in members if member.CV[0] <= 0]
-    return [feasible[row] for row in non_dominated([member.F for member in feasible])]
-
-
-class _StartingFrom:
-    """An algorithm's own initialisation, with one chromosome in place of the last that it draws.
-
-    In MOEA/D a place is a subproblem. There it takes the one that weighs time most, since first come hurries.
-    """
-
-    def __init__(self, chromosome: Genes, algorithm: Algorithm) -> None:
-        if not hasattr(algorithm, "initialization"):
-            raise InputError(f"{type(algorithm).__name__} has no `initialization` to take start=first-come.")
-        self._chromosome, self._initialization = chromosome, algorithm.initialization
-        self._place = algorithm.ref_dirs[:, 1].argmax() if isinstance(algorithm, MOEAD) else inf
-
-    def do(self, *args: Any, **kwargs: Any) -> Population:
-        population = self._initialization.do(*args, **kwargs)
-        if any(np.array_equal(member.X, self._chromosome) for member in population):
-            return population
-        population[min(self._place, len(population) - 1)] = Individual(X=self._chromosome)
-        return population
+def _chromosomes(members: Population | None) -> list[Genes]:
+    if members is None:
+        return []
+    return [member.X for member in members]

@@ -9,14 +9,13 @@ from functools import cached_property, partial
 from importlib import import_module
 from inspect import Parameter
 from math import inf
-from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
 from pavp.algorithms import genetic
-from pavp.algorithms.evolution import Builder, evolve
+from pavp.algorithms.evolution import Builder, evolve, refuse_other_problem
 from pavp.algorithms.settings import (
     KeepsArchive,
     Routing,
@@ -29,7 +28,7 @@ from pavp.algorithms.settings import (
 )
 from pavp.anneal import anneal
 from pavp.errors import InputError
-from pavp.harness.request import Request, SearchResult
+from pavp.harness.request import Request, SearchResult, check_request
 from pavp.model import Case
 
 
@@ -57,7 +56,9 @@ class Algorithm:
     def module(self) -> str | None:
         """The user's module, if it was named as "module:function" and another process can import it."""
         module, colon, _ = self.name.partition(":")
-        return module if colon and module != "__main__" else None
+        if not colon or module == "__main__":
+            return None
+        return module
 
     @cached_property
     def settings(self) -> dict[str, Setting]:
@@ -79,7 +80,8 @@ class Algorithm:
 
     def with_settings(self, given: Mapping[str, object]) -> "Algorithm":
         """A variant. Raises InputError with every wrong name and value."""
-        chosen, mistakes = dict(self.chosen), []
+        chosen = dict(self.chosen)
+        mistakes = []
         for name, value in given.items():
             if name not in self.settings:
                 has = f"It has {', '.join(self.settings)}." if self.settings else "It has none."
@@ -106,6 +108,11 @@ class Algorithm:
                 f"its first population of {values['population']}."
             )
 
+    def check_case(self, case: Case) -> None:
+        """Raise InputError if it is a configured algorithm that was set up on another problem."""
+        if isinstance(self.build, _Copies):
+            refuse_other_problem(self.build.algorithm, case, "front", self.values["routing"])
+
     def run(self, case: Case, request: Request) -> SearchResult:
         """Search the case once."""
         self.check(request)
@@ -128,6 +135,16 @@ class Algorithm:
         if self.is_registered or self.module:  # by name, so that a worker reads the file as it is now
             return _named, (self.name, self.chosen)
         return Algorithm, (self.name, self.summary, self.build, self.routing, self.chosen)
+
+
+class _Copies:
+    """The builder of a configured algorithm. Each run gets a copy."""
+
+    def __init__(self, algorithm: PymooAlgorithm) -> None:
+        self.algorithm = algorithm
+
+    def __call__(self, problem: object) -> PymooAlgorithm:
+        return deepcopy(self.algorithm)
 
 
 ALGORITHMS = {
@@ -164,13 +181,14 @@ def find_algorithm(given: AlgorithmLike) -> Algorithm:
     if isinstance(given, PymooAlgorithm):
         if given.is_initialized:
             raise InputError(f"This {type(given).__name__} has already run. Give one that has not.")
-        return Algorithm(type(given).__name__, "a configured pymoo algorithm", partial(_copy_of, given))
+        return Algorithm(type(given).__name__, "a configured pymoo algorithm", _Copies(given))
     if isinstance(given, type) and given.__module__.startswith("pymoo."):
         raise InputError(
             f"Give a configured algorithm, such as {given.__name__}(**operators()), not its class."
         )
     if callable(given):
-        return Algorithm(getattr(getattr(given, "func", given), "__name__", "function"), "a function", given)
+        function = getattr(given, "func", given)  # that of a `partial`
+        return Algorithm(getattr(function, "__name__", "function"), "a function", given)
     if not isinstance(given, str):
         raise InputError(f"An algorithm is a name, a function or a pymoo algorithm, not {given!r}.")
     name, *pairs = map(str.strip, given.split(","))
@@ -192,40 +210,16 @@ def search(case: Case, algorithm: AlgorithmLike, request: Request) -> SearchResu
     return find_algorithm(algorithm).run(case, request)
 
 
-def check_request(request: Request) -> None:
-    """Raise InputError with every number of the request that is wrong."""
-    mistakes = [
-        f"{name} must be a whole number of at least {least}, not {value!r}."
-        for name, least in (("seed", 0), ("generations", 1), ("evaluations", 1), ("threads", 1))
-        if ((value := getattr(request, name)) is not None or name == "seed")
-        and not (hasattr(value, "__index__") and value >= least)
-    ]
-    if (limit_s := request.time_limit_s) is not None and not (
-        isinstance(limit_s, Real) and 0 < limit_s < inf
-    ):
-        mistakes.append(f"The time limit must be a number of seconds above zero, not {limit_s!r}.")
-    budgets = {
-        "a number of generations": request.generations,
-        "a number of evaluations": request.evaluations,
-        "a time limit": request.time_limit_s,
-    }
-    if len(given := [name for name, value in budgets.items() if value is not None]) > 1:
-        mistakes.append(f"Give {' or '.join(given)}, not {'both' if len(given) == 2 else 'all three'}.")
-    if mistakes:
-        raise InputError(*mistakes)
-
-
 def hint(name: str, known: Mapping[str, object]) -> str:
     """A sentence that offers the nearest known name, if one is near."""
-    return "".join(f" Did you mean '{near}'?" for near in get_close_matches(str(name).lower(), known, 1))
+    near = get_close_matches(str(name).lower(), known, 1)
+    if not near:
+        return ""
+    return f" Did you mean '{near[0]}'?"
 
 
 def _named(name: str, chosen: Mapping[str, Any]) -> Algorithm:
     return find_algorithm(name).with_settings(chosen)
-
-
-def _copy_of(algorithm: PymooAlgorithm, problem: object) -> PymooAlgorithm:
-    return deepcopy(algorithm)
 
 
 def _imported(name: str) -> Builder | PymooAlgorithm:

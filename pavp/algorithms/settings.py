@@ -62,21 +62,25 @@ class Setting:
 
     def read(self, value: object) -> Any:
         """The value in the setting's own type, from text or from Python."""
-        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, np.generic):
+            value = value.item()
         kind: Any = self.kind or (_ANY_TEXT if isinstance(value, str) else Any)
         try:
             read = TypeAdapter(kind).validate_python(value)
         except PydanticUserError:  # a class of the user's own
             return value
         except ValidationError as error:
-            wanted = error.errors()[-1]["msg"].removeprefix("Input ").partition(", unable")[0]
-            wanted = wanted.replace("a valid boolean", "true or false").replace(
-                "valid integer", "whole number"
-            )
-            raise InputError(f"{self.name} is {value!r}, but {wanted.partition(', got')[0]}.") from None
+            raise InputError(f"{self.name} is {value!r}, but {_wanted(error)}.") from None
         if isinstance(value, bool) and not isinstance(read, bool):
             raise InputError(f"{self.name} is {value!r}, but should be a number.")
         return read
+
+
+def _wanted(error: ValidationError) -> str:
+    """pydantic's message in plain words, such as "should be a whole number"."""
+    message = error.errors()[-1]["msg"].removeprefix("Input ")
+    message = message.partition(", unable")[0].partition(", got")[0]
+    return message.replace("a valid boolean", "true or false").replace("valid integer", "whole number")
 
 
 def settings_of(build: Callable[..., Any], *, after: int = 1) -> dict[str, Setting]:
@@ -115,7 +119,9 @@ def value_text(value: object) -> str:
         return str(value).lower()
     if value is inspect.Parameter.empty:
         return "(needed)"
-    return f"{value:.12g}" if isinstance(value, float) else getattr(value, "__name__", str(value))
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return getattr(value, "__name__", str(value))
 
 
 def storable(value: Any) -> float | str:

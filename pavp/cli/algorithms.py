@@ -17,12 +17,13 @@ def command(
     Give settings after the name, in solve and compare: --algorithm iniida,mutation_factor=0.4,population=50
     """
     from pavp.algorithms.registry import ALGORITHMS, find_algorithm
-    from pavp.algorithms.settings import labelled
+    from pavp.algorithms.settings import value_text
 
     algorithms = [find_algorithm(name) for name in names or ALGORITHMS]
     for algorithm in algorithms:
         say(f"{algorithm.name}: {algorithm.summary}", "bold")
-        say("  " + (labelled("", algorithm.values)[1:].replace(",", ", ") or "no settings"))
+        values = [f"{name}={value_text(value)}" for name, value in algorithm.values.items()]
+        say("  " + (", ".join(values) or "no settings"))
     settings = [setting for algorithm in algorithms for setting in algorithm.settings.values()]
     if meanings := {setting.name: setting.meaning for setting in settings if setting.meaning}:
         heading("Settings")

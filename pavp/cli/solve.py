@@ -111,14 +111,14 @@ def command(
       pavp solve terminal late.csv --keep monday/plans.json --plan 12 --now 36
     """
     from pavp.cli.replanning import Replanning
+    from pavp.harness.request import Request, check_request
     from pavp.io.atomic import refuse_to_overwrite, require_writable
     from pavp.outputs import SOLUTION_FILES, recommended_number, save
     from pavp.planning.choose import demurrage_rates, recommend, thin
     from pavp.reading import load_case
 
     count = _plan_count(plans)
-    if generations is not None and time_limit is not None:
-        raise InputError("Give --generations or --time-limit, not both.")
+    check_request(Request(generations=generations, evaluations=evaluations, time_limit_s=time_limit))
     earlier = Replanning.from_options(keep, plan, now, hour_zero)
     zero = earlier.stored.hour_zero if earlier else hour_zero
     case = load_case(

@@ -1,1 +1,1 @@
-"""What every algorithm shares: the request, its budget, and the progress of a run."""
+"""What every algorithm shares: the request, the meter that holds it to its budget, and the final check."""

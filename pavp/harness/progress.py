@@ -24,6 +24,12 @@ class Progress:
         """The time since the search began."""
         return perf_counter() - self._started_s
 
+    @property
+    def must_end(self) -> bool:
+        """Whether the time is up, or the run was told to stop."""
+        limit_s = self._request.time_limit_s
+        return self._request.stop.is_set() or (limit_s is not None and self.seconds >= limit_s)
+
     def is_due(self, generation: int) -> bool:
         """Whether this generation gets a checkpoint."""
         return generation >= self._next_mark
@@ -42,7 +48,9 @@ class Progress:
 
     def share_done(self, share_of_work: float) -> float:
         """The share of the budget used, by the work or by the clock; 1 once the run is told to stop."""
-        limit_s = self._request.time_limit_s
-        share = min(1.0, max(share_of_work, self.seconds / limit_s if limit_s else 0.0))
+        share = share_of_work
+        if self._request.time_limit_s:
+            share = max(share, self.seconds / self._request.time_limit_s)
+        share = min(1.0, share)
         self._request.on_progress(share)
         return 1.0 if self._request.stop.is_set() else share

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
+from numbers import Integral, Real
 from threading import Event
 
 import numpy as np
@@ -28,6 +30,44 @@ class Request:
     evaluations: int | None = None
     objective: str = "front"  # or "total": the least cost plus demurrage
     initial: tuple[Plan, ...] = ()  # valid plans of the case, to start from
+
+
+def check_request(request: Request) -> None:
+    """Raise InputError with every number of the request that is wrong."""
+    mistakes = count_mistakes("The seed", request.seed, least=0)
+    mistakes += budget_mistakes(request.generations, request.evaluations, request.time_limit_s)
+    if request.threads is not None:
+        mistakes += count_mistakes("The number of threads", request.threads)
+    if mistakes:
+        raise InputError(*mistakes)
+
+
+def budget_mistakes(generations: object, evaluations: object, time_limit_s: object) -> list[str]:
+    """What is wrong with a budget, which is at most one of these three."""
+    mistakes = []
+    given = []
+    if generations is not None:
+        given.append("a number of generations")
+        mistakes += count_mistakes("The number of generations", generations)
+    if evaluations is not None:
+        given.append("a number of evaluations")
+        mistakes += count_mistakes("The number of evaluations", evaluations)
+    if time_limit_s is not None:
+        given.append("a time limit")
+        is_number = isinstance(time_limit_s, Real) and not isinstance(time_limit_s, bool)
+        if not (is_number and 0 < time_limit_s < inf):  # type: ignore[operator]
+            mistakes.append(f"The time limit must be a number of seconds above zero, not {time_limit_s!r}.")
+    if len(given) > 1:
+        too_many = "both" if len(given) == 2 else "all three"
+        mistakes.append(f"Give one budget: {' or '.join(given)}, not {too_many}.")
+    return mistakes
+
+
+def count_mistakes(subject: str, value: object, least: int = 1) -> list[str]:
+    """A message about the subject, unless its value is a whole number of at least `least`."""
+    if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least:
+        return []
+    return [f"{subject} must be a whole number of at least {least}, not {value!r}."]
 
 
 def check_objective(case: Case, objective: str) -> None:

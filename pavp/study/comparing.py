@@ -4,8 +4,6 @@ import pickle
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from math import inf
-from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +11,7 @@ import cloudpickle
 import pandas as pd
 
 from pavp.errors import InputError
-from pavp.harness.request import Request
+from pavp.harness.request import Request, budget_mistakes, count_mistakes
 from pavp.io.atomic import refuse_to_overwrite, require_writable
 from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes, warn
@@ -50,56 +48,59 @@ def compare(
 ) -> Study:
     """Run each algorithm on each case with each seed, and write the tables to `out`.
 
-    A case is a packaged name or a `Case`. An algorithm is anything that `solve` takes; give them labels in a
-    dict, or as (label, algorithm) pairs. The others are tested against the first. `seeds` is a list, or a
-    count from 1. The budget is `generations`, `evaluations` or `time_limit_s`.
+    Each run has one core, and the plans of its last front are checked. Runs that `out` already holds are not
+    made again, but all are scored afresh.
 
-    `vary` lists values for settings, and makes a variant for each combination, of each algorithm that has
-    them. `fronts` are tables of results from elsewhere, and `conventions` says how their files are written.
+    Args:
+        cases: Packaged names, or `Case` objects.
+        algorithms: Anything that `solve` takes. Give labels in a dict, or as (label, algorithm) pairs.
+            The others are tested against the first.
+        out: The study's folder.
+        seeds: A list of seeds, or a count from 1.
+        generations: The budget of a run. Give this, `evaluations` or `time_limit_s`.
+        evaluations: The budget in evaluations of the problem, whichever part of an algorithm makes them.
+        time_limit_s: The budget in seconds of search.
+        vary: Values for settings. Each algorithm that has them gets a variant for each combination.
+        fronts: Tables of results from elsewhere.
+        conventions: How the files of `fronts` are written.
+        workers: The number of local processes; one for each core by default.
+        scheduler: The address of a Dask scheduler, in place of local processes.
+        on_progress: Is called with the number of runs done, and the number in all.
 
-    Runs go to `workers` local processes (one a core by default) or to the Dask `scheduler` at this address,
-    and get one core each. Runs that `out` already holds are not made again, but all are scored afresh.
-    Failed ones are listed in `Study.failures`.
+    Returns:
+        The study. Runs that failed are listed in its `failures`.
+
+    Raises:
+        InputError: With every mistake in the arguments, before any run is made.
     """
-    given = [cases] if isinstance(cases, str | Case) else cases
-    loaded = [case if isinstance(case, Case) else load_case(case) for case in given]
-    loaded = [replace(case, name=case.name or f"case-{number}") for number, case in enumerate(loaded, 1)]
+    loaded = _loaded(cases)
     tables = [fronts] if isinstance(fronts, Fronts) else list(fronts)
-    numbers = list(seeds) if isinstance(seeds, Iterable) else seeds
     mistakes = Mistakes()
     variants = make_variants(algorithms, vary or {}, mistakes)
-    if (variants or mistakes) and [generations, evaluations, time_limit_s].count(None) != 2:
+    has_algorithms = bool(variants or mistakes)
+    if has_algorithms and generations is None and evaluations is None and time_limit_s is None:
         mistakes.add(
             "Give one budget for all runs: a number of generations or of evaluations, or a time limit."
         )
-    if not (variants or tables or mistakes):
+    if not (has_algorithms or tables):
         mistakes.add("Give at least one algorithm.")
     if not loaded:
         mistakes.add("Give at least one case.")
-    mistakes.add(*_number_mistakes(numbers, generations, evaluations, time_limit_s, workers))
-    if workers is not None and scheduler is not None:
-        mistakes.add("Give a number of workers or a scheduler, not both: a cluster has its own workers.")
-    foreign: list[Run] = []
-    for table in tables:
-        with mistakes.gathering():
-            foreign += read_fronts(table, [case.name for case in loaded], conventions or Conventions())
+    seed_list = _seed_list(seeds, mistakes)
+    wrong_budget = budget_mistakes(generations, evaluations, time_limit_s)
+    mistakes.add(*wrong_budget, *_worker_mistakes(workers, scheduler))
+    foreign = _foreign_runs(tables, loaded, conventions or Conventions(), mistakes)
     labels = [variant.label for variant in variants] + list(dict.fromkeys(run.algorithm for run in foreign))
     mistakes.add(*_repeats("case", [case.name for case in loaded]), *_repeats("algorithm", labels))
-    mistakes.add(*_repeats("run", [f"{run.case}, {run.algorithm}, seed {run.seed}" for run in foreign]))
     for variant in variants:
         with mistakes.gathering():
-            _check(variant, evaluations if _is_whole(evaluations, 1) else None)
+            _check(variant, loaded, None if wrong_budget else evaluations)
     mistakes.add(*(f"{case.name}: {fault}" for case in loaded for fault in service_faults(case)))
     mistakes.raise_if_any()
 
-    out, store = Path(out), Store(Path(out) / "runs")
-    require_writable(store.folder)
-    require_writable(out, STUDY_FILES)
-    refuse_to_overwrite(
-        [Path(t) for t in tables if isinstance(t, str | Path)], [out / f for f in STUDY_FILES]
-    )
-    numbers = list(map(int, numbers if isinstance(numbers, list) else range(1, numbers + 1)))
-    if variants and (warning := too_few_seeds(len(numbers), len(labels))):
+    out = Path(out)
+    store = _open_store(out, tables)
+    if variants and (warning := too_few_seeds(len(seed_list), len(labels))):
         warn(warning)
     code_digest.cache_clear()  # in a notebook, pavp may have been edited since the last study
     specs = [
@@ -108,39 +109,57 @@ def compare(
         )
         for case in loaded
         for each in variants
-        for seed in numbers
+        for seed in seed_list
     ]
     # Seed by seed, so that a change in the machine's load falls on every algorithm alike.
     by_seed = sorted(specs, key=lambda spec: spec.seed)
     failures = run_missing(by_seed, store, workers=workers, scheduler=scheduler, on_progress=on_progress)
     finished = [run for run in map(store.load, specs) if run] + foreign
-    study = score(
-        labels, finished, loaded, failures, {each.label: each.point for each in variants if each.point}
-    )
+    sweep = {each.label: each.point for each in variants if each.point}
+    study = score(labels, finished, loaded, failures, sweep)
     write_study(study, out)
     return study
 
 
-def _is_whole(value: Any, least: int) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= least
+def _loaded(cases: Sequence[str | Case] | Case) -> list[Case]:
+    """The cases, each with a name."""
+    given = [cases] if isinstance(cases, str | Case) else cases
+    loaded = [case if isinstance(case, Case) else load_case(case) for case in given]
+    return [replace(case, name=case.name or f"case-{number}") for number, case in enumerate(loaded, 1)]
 
 
-def _number_mistakes(
-    seeds: object, generations: object, evaluations: object, time_limit_s: object, workers: object
-) -> Iterator[str]:
-    counts = {"generations": generations, "evaluations": evaluations, "workers": workers}
-    counts = {what: count for what, count in counts.items() if count is not None}
-    if not isinstance(seeds, list):
-        counts["seeds"] = seeds
-    elif not seeds or not all(_is_whole(seed, 0) for seed in seeds):
-        yield f"The seeds must be one or more whole numbers, each at least 0, not {seeds}."
-    elif repeated := [seed for seed, count in Counter(seeds).items() if count > 1]:
-        yield f"Seed {repeated[0]} is given more than once."
-    for what, count in counts.items():
-        if not _is_whole(count, 1):
-            yield f"The number of {what} must be a whole number, at least 1, not {count!r}."
-    if time_limit_s is not None and not (isinstance(time_limit_s, Real) and 0 < float(time_limit_s) < inf):
-        yield f"The time limit must be a number of seconds above zero, not {time_limit_s!r}."
+def _seed_list(seeds: int | Iterable[int], mistakes: Mistakes) -> list[int]:
+    if not isinstance(seeds, Iterable):
+        if wrong := count_mistakes("The number of seeds", seeds):
+            mistakes.add(*wrong)
+            return []
+        return list(range(1, seeds + 1))
+    listed = list(seeds)
+    if not listed or any(count_mistakes("A seed", seed, least=0) for seed in listed):
+        mistakes.add(f"The seeds must be one or more whole numbers, each at least 0, not {listed}.")
+        return []
+    if repeated := [seed for seed, count in Counter(listed).items() if count > 1]:
+        mistakes.add(f"Seed {repeated[0]} is given more than once.")
+    return [int(seed) for seed in listed]
+
+
+def _worker_mistakes(workers: int | None, scheduler: str | None) -> Iterator[str]:
+    if workers is None:
+        return
+    yield from count_mistakes("The number of workers", workers)
+    if scheduler is not None:
+        yield "Give a number of workers or a scheduler, not both: a cluster has its own workers."
+
+
+def _foreign_runs(
+    tables: Sequence[Fronts], cases: Sequence[Case], conventions: Conventions, mistakes: Mistakes
+) -> list[Run]:
+    runs: list[Run] = []
+    for table in tables:
+        with mistakes.gathering():
+            runs += read_fronts(table, [case.name for case in cases], conventions)
+    mistakes.add(*_repeats("run", [f"{run.case}, {run.algorithm}, seed {run.seed}" for run in runs]))
+    return runs
 
 
 def _repeats(what: str, names: Sequence[str]) -> Iterator[str]:
@@ -149,11 +168,23 @@ def _repeats(what: str, names: Sequence[str]) -> Iterator[str]:
             yield f"The {what} '{name}' is given {count} times; each needs a name of its own."
 
 
-def _check(variant: Variant, evaluations: int | None) -> None:
+def _check(variant: Variant, cases: Sequence[Case], evaluations: int | None) -> None:
     variant.algorithm.check(Request(evaluations=evaluations))
+    for case in cases:
+        variant.algorithm.check_case(case)
     try:
         cloudpickle.dumps(variant.algorithm)
     except (pickle.PicklingError, TypeError, ValueError) as error:
         raise InputError(
             f"{variant.label} cannot be sent to a worker: {error}. Give a function that makes all it needs."
         ) from error
+
+
+def _open_store(out: Path, tables: Sequence[Fronts]) -> Store:
+    """Raises InputError if the study cannot be written, or would overwrite one of the tables."""
+    store = Store(out / "runs")
+    require_writable(store.folder)
+    require_writable(out, STUDY_FILES)
+    inputs = [Path(table) for table in tables if isinstance(table, str | Path)]
+    refuse_to_overwrite(inputs, [out / name for name in STUDY_FILES])
+    return store

@@ -1,0 +1,43 @@
+"""Counting a run's evaluations where they are made, and refusing those beyond its budget."""
+
+from functools import cached_property
+from math import inf
+from threading import Lock
+
+from pavp.harness.progress import Progress
+from pavp.harness.request import Request
+
+
+class BudgetSpent(BaseException):
+    """Ends a run from within an evaluation. It is no `Exception`, so `except Exception` lets it pass."""
+
+
+class Meter:
+    """The evaluations of one run. Threads may share it."""
+
+    def __init__(self, request: Request) -> None:
+        self.evaluations = 0
+        self._request = request
+        self._lock = Lock()
+
+    @cached_property
+    def progress(self) -> Progress:
+        """The run's clock and checkpoints. The clock starts with the first evaluation at the latest."""
+        return Progress(self._request)
+
+    @property
+    def evaluations_left(self) -> float:
+        """Infinite, if the budget is not a number of evaluations."""
+        return (self._request.evaluations or inf) - self.evaluations
+
+    def spend(self, wanted: int) -> int:
+        """Count as many of the wanted evaluations as the budget allows, and return that number.
+
+        A time limit or a stop never refuses the first ones, so that every run has a result.
+        """
+        with self._lock:
+            if self.progress.must_end and self.evaluations > 0:
+                return 0
+            allowed = int(min(wanted, self.evaluations_left))
+            self.evaluations += allowed
+            return allowed
