@@ -13,15 +13,15 @@ from tests.test_docs import ROOT, blocks
 PAGE = "docs/contributing.md"
 
 
-def add_the_rule(checkout):
-    """Apply the page's diffs, which only add lines."""
-    for change in re.split(r"^--- ", "".join(blocks(PAGE, "diff")), flags=re.MULTILINE)[1:]:
+def apply_diffs(page, checkout):
+    """Apply a page's diffs, which only add lines."""
+    for change in re.split(r"^--- ", "".join(blocks(page, "diff")), flags=re.MULTILINE)[1:]:
         name, _, hunks = change.partition("\n")
         source = (checkout / name).read_text("utf-8")
         for hunk in hunks.split("@@\n"):
             lines = hunk.splitlines(keepends=True)
             before = "".join(line[1:] for line in lines if not line.startswith("+"))
-            assert source.count(before) == 1, f"Update {PAGE}: {name} no longer has, once:\n{before}"
+            assert source.count(before) == 1, f"Update {page}: {name} no longer has, once:\n{before}"
             source = source.replace(before, "".join(line[1:] for line in lines))
         (checkout / name).write_text(source, "utf-8")
 
@@ -30,7 +30,7 @@ def add_the_rule(checkout):
 def test_the_pages_diffs_pass_its_tests(tmp_path):
     for folder in ("pavp", "tests"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    add_the_rule(tmp_path)
+    apply_diffs(PAGE, tmp_path)
     (tmp_path / "tests/scheduling/test_pause.py").write_text(*blocks(PAGE, "python"), "utf-8")
     result = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", "tests/scheduling/test_pause.py"],
