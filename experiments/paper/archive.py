@@ -36,7 +36,7 @@ class Archive:
         if line is None or line["time_limit_s"] != spec.time_limit_s:
             return None
         checkpoints = [_checkpoint(*each) for each in line["checkpoints"]]
-        return Outcome(checkpoints, rates=line["rates"])
+        return Outcome(checkpoints, rates=line["rates"], checked=line.get("checked", False))
 
     def machines(self, specs: Iterable[RunSpec]) -> list[str]:
         """The machines and versions that made these runs."""
@@ -49,6 +49,7 @@ class Archive:
         for spec, outcome in outcomes.items():
             line = _names(spec) | {
                 "machine": made_on,
+                "checked": outcome.checked,
                 "rates": {name: round(rate, 6) for name, rate in outcome.rates.items()},
                 "checkpoints": [_rounded(each, spec.timed) for each in outcome.checkpoints],
             }

@@ -67,12 +67,14 @@ def refuse_other_problem(algorithm: Algorithm, case: Case, objective: str, routi
     if problem is None:
         return
     is_plain = type(problem) in (PavpProblem, MeteredProblem) and "_evaluate" not in vars(problem)
-    if not is_plain or (problem.case, problem.objective, problem.routing) != (case, objective, routing):
-        raise InputError(
-            f"This {type(algorithm).__name__} was set up on another problem, a {type(problem).__name__}, and "
-            f"pavp would run it on the plain PavpProblem of {case.name or 'the case'}. Give an algorithm "
-            "that is not set up, or run this one on its own problem with pymoo's minimize."
-        )
+    if is_plain and (problem.case, problem.objective, problem.routing) == (case, objective, routing):
+        return
+    other = "with another case, objective or routing" if is_plain else f"a {type(problem).__name__}"
+    raise InputError(
+        f"This {type(algorithm).__name__} was set up on another problem, {other}. pavp would run it on the "
+        f"plain PavpProblem of {case.name or 'the case'}. Give an algorithm that is not set up, or run this "
+        "one on its own problem with pymoo's minimize."
+    )
 
 
 def _built(build: Builder, problem: MeteredProblem) -> Algorithm:

@@ -44,12 +44,11 @@ class Ledger:
     def enter(self, chromosomes: Genes, objectives: NDArray[Any], constraints: NDArray[Any]) -> None:
         """Note some evaluations."""
         violations = constraints.clip(min=0).sum(axis=1).tolist()
+        rows = zip(chromosomes, objectives.tolist(), violations, strict=True)
         points = []
         feasible = []
         with self._lock:
-            for chromosome, point, violation in zip(
-                chromosomes, objectives.tolist(), violations, strict=True
-            ):
+            for chromosome, point, violation in rows:
                 self._points[_key(chromosome)] = point if violation == 0 else None
                 if violation == 0:
                     points.append(point)

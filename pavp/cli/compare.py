@@ -14,6 +14,7 @@ from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, Hou
 from pavp.errors import InputError
 
 if TYPE_CHECKING:
+    from pavp.model import Case
     from pavp.study import Study
 
 _FAILURES_SHOWN = 5
@@ -84,24 +85,19 @@ def command(
     from pavp.reading import load_case
     from pavp.study import compare
 
-    sources, numbers = _sources(cases), _seeds(seeds)
+    sources = _sources(cases)
+    seed_numbers = _seeds(seeds)
     varied = parse_settings(vary or (), "--vary population=20,50")
     loaded = [
         load_case(*source, hour_zero=hour_zero, date_order=date_order, decimal=decimal, encoding=encoding)
         for source in sources
     ]
-    uses = Counter(case.name for case in loaded)
     with progress_bar("Running") as show:
         study = compare(
-            [  # two line-ups called vessels.csv go by their paths
-                replace(case, name=" ".join(filter(None, source)))
-                if uses[case.name] > 1 and source[1]
-                else case
-                for case, source in zip(loaded, sources, strict=True)
-            ],
+            _named_apart(loaded, sources),
             algorithm or [],
             out=out,
-            seeds=numbers,
+            seeds=seed_numbers,
             generations=generations,
             evaluations=evaluations,
             time_limit_s=time_limit,
@@ -122,6 +118,17 @@ def command(
         total = len(study.failures) + len(study.finished)
         note(f"{len(study.failures)} of {total} runs failed; see {out / 'failures.txt'}.", "red")
         raise typer.Exit(1)
+
+
+def _named_apart(cases: list["Case"], sources: list[tuple[str, str | None]]) -> list["Case"]:
+    """Two line-ups of one name, such as vessels.csv, go by their paths."""
+    uses = Counter(case.name for case in cases)
+    named = []
+    for case, (terminal, lineup) in zip(cases, sources, strict=True):
+        if lineup and uses[case.name] > 1:
+            case = replace(case, name=f"{terminal} {lineup}")
+        named.append(case)
+    return named
 
 
 def _seeds(text: str) -> int | list[int]:
@@ -163,20 +170,23 @@ def _sources(arguments: list[str]) -> list[tuple[str, str | None]]:
 
 
 def _show(study: "Study") -> None:
+    from pavp.study.cells import basis_caption
     from pavp.study.tables import TITLES, rank_caption, rank_cells, summary_cells
 
-    tables = [summary_cells(study, indicator, effect=False) for indicator in TITLES]
-    for column, case in enumerate(tables[0][0][1:-1], 1):
+    header = ["Algorithm", *TITLES.values()]
+    tables = [summary_cells(study, indicator, effect=False)[1:] for indicator in TITLES]
+    for column, case in enumerate(study.summary["case"].unique(), 1):
+        rows = []
+        for rows_of_algorithm in zip(*tables, strict=True):
+            algorithm = rows_of_algorithm[0][0]
+            rows.append([algorithm, *(row[column] for row in rows_of_algorithm)])
         heading(case)
-        rows = list(zip(*tables, strict=True))[1:]
-        table(["Algorithm", *TITLES.values()], ([row[0][0], *(each[column] for each in row)] for row in rows))
-    say(
-        f"\nMedian (IQR). Against {study.algorithms[0]}: + better, − worse, = no significant difference.",
-        "dim",
-    )
+        table(header, rows)
+    marks = f"Against {study.algorithms[0]}: + better, − worse, = no significant difference."
+    say(f"\nMedian (IQR). {marks} {basis_caption(study.summary)}", "dim")
     if len(study.ranks):
         heading("Across cases")
-        table(["Algorithm", *TITLES.values()], rank_cells(study)[1:])
+        table(header, rank_cells(study)[1:])
         say(rank_caption(study), "dim")
     for text in study.notes:
         say(text, "yellow")

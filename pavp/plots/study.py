@@ -40,7 +40,7 @@ def _figures(study: Study) -> Iterator[tuple[str, Axes]]:
     for case in study.references:
         yield f"{_stem(case)}-fronts", plot_fronts(study, case)
         yield f"{_stem(case)}-attainment", plot_attainment(study, case)
-        if any(run.checked for run in study.finished if run.case == case):
+        if any(not run.is_from_elsewhere for run in study.finished if run.case == case):
             yield f"{_stem(case)}-convergence-evaluations", plot_convergence(study, case)
             yield f"{_stem(case)}-convergence-seconds", plot_convergence(study, case, over="seconds")
         for setting in varied:
@@ -99,7 +99,7 @@ def plot_convergence(
     if axes.lines and high > 30 * low:
         axes.xaxis.set_major_locator(LogLocator())
     axes.set_xlabel("Evaluations (log scale)" if over == "evaluations" else "Search time (s, log scale)")
-    axes.set_ylabel("Hypervolume (share of the reference's)")
+    axes.set_ylabel(f"Hypervolume, log scales\n(reference: {study.references[case].origin})")
     axes.grid(True)
     set_title(axes, case, "median hypervolume")
     return finish(axes, own_figure=ax is None)

@@ -14,7 +14,7 @@ from pavp.plots.style import figure_of, styled
 from pavp.plots.wording import set_title
 from pavp.study import Study
 from pavp.study.statistics import quantile
-from pavp.study.tables import indicator_title
+from pavp.study.tables import indicator_title, short_basis
 
 _APART_PT = 4  # between the bars of neighbouring lines
 
@@ -58,7 +58,7 @@ def plot_sweep(
         axes.vlines(x, low, high, color=style["color"], linewidth=0.8, transform=beside)
     axes.margins(0.08)
     axes.set_xticks(list(places.values()), [value_text(value) for value in places])
-    axes.set(xlabel=setting, ylabel=title)
+    axes.set(xlabel=setting, ylabel=f"{title}\n{short_basis(study, indicator, case)}")
     axes.grid(True)
     set_title(axes, case, "median and quartiles")
     return finish(axes, own_figure=ax is None)

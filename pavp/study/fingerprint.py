@@ -55,11 +55,14 @@ def code_digest(*, with_annealer: bool) -> str:
     unread = [path for name in SEARCH_CODE for path in (_HOME / name, *(_HOME / name).rglob("*.py"))]
     hashes = {}
     while unread:
-        name = (path := unread.pop()).relative_to(_HOME)
-        if path.is_file() and name.as_posix() not in hashes and (with_annealer or "anneal" not in name.parts):
-            hashes[name.as_posix()] = file_digest(path)
-            imported = re.findall(r"^from pavp\.([\w.]+) import", path.read_text("utf-8"), re.MULTILINE)
-            unread += [_HOME / f"{module.replace('.', '/')}.py" for module in imported]
+        path = unread.pop()
+        name = path.relative_to(_HOME)
+        is_left_out = "anneal" in name.parts and not with_annealer
+        if is_left_out or not path.is_file() or name.as_posix() in hashes:
+            continue
+        hashes[name.as_posix()] = file_digest(path)
+        imported = re.findall(r"^from pavp\.([\w.]+) import", path.read_text("utf-8"), re.MULTILINE)
+        unread += [_HOME / f"{module.replace('.', '/')}.py" for module in imported]
     return digest(hashes)
 
 

@@ -14,14 +14,16 @@ from pavp.errors import InputError
 from pavp.harness.request import Checkpoint
 from pavp.io.atomic import write_together
 from pavp.io.cells.names import unguard_formula
-from pavp.study.indicators import Reference, Scores, best_of
+from pavp.study.indicators import SCALES, Reference, Scores
+from pavp.study.references import best_of
 from pavp.study.results import FRONT_COLUMNS, RUN_NAME, Study
 from pavp.study.runs import Failure, Outcome, Run
 from pavp.study.store import Store
 from pavp.study.tables import summary_latex, summary_markdown, write_csv, write_text
 from pavp.study.variants import SweepPoint
 
-FORMAT = 1  # of study.json, which 0.1.0 did not write
+# Of study.json. Release 0.1.0 wrote none. In format 1, a run is marked as checked although it was not.
+FORMAT = 2
 STUDY_FILES = (
     *("runs.csv", "fronts.csv", "references.csv", "ranks.csv", "failures.txt", "study.json"),
     *("summary.csv", "summary.md", "summary.tex"),
@@ -52,46 +54,90 @@ def write_study(study: Study, folder: Path) -> None:
 def read_study(folder: str | Path) -> Study:
     """The study that `compare` last wrote to a folder, with its scores as they were stored.
 
-    No run is made, and it does not matter which versions made it. Raises InputError if there is none.
+    No run is made, and it does not matter which versions made it. Releases 0.1.0 and 0.2.0 checked no plans,
+    so their runs are not `checked`, whatever their files say.
+
+    Args:
+        folder: The `out` of `compare`.
+
+    Returns:
+        The study.
+
+    Raises:
+        InputError: The folder holds no finished study, or one of its files is damaged.
     """
     folder = Path(folder)
     if not (folder / "runs.csv").is_file():
-        again = " Give the `compare` that began it again, to finish it." * (folder / "runs").is_dir()
-        raise InputError(f"{folder} holds no finished study: it has no runs.csv.{again}")
+        message = f"{folder} holds no finished study: it has no runs.csv."
+        if (folder / "runs").is_dir():
+            message += " Give the `compare` that began it again, to finish it."
+        raise InputError(message)
     runs = _read_csv(folder / "runs.csv", [*RUN_NAME, *Scores._fields, "evaluations", "seconds", "plans"])
     summary = _read_csv(folder / "summary.csv", [*_TEXT_COLUMNS, "runs", "feasible", "median", "iqr", "a12"])
-    if "checked" not in runs:
-        runs["checked"] = True
-    finished = list(_finished(folder, runs))
-    algorithms = list(dict.fromkeys(runs["algorithm"]))
-    if not (path := folder / "study.json").exists():
-        fronts = {
-            case: [run.final.front for run in finished if run.case == case] for case in runs["case"].unique()
-        }
-        return Study(
-            algorithms, finished, {case: best_of(each) for case, each in fronts.items()}, runs, summary
-        )
+    path = folder / "study.json"
+    if not path.exists():
+        return _study_of_first_release(folder, runs, summary)
     try:
-        about = json.loads(path.read_text(encoding="utf-8"))
-        if about["format"] != FORMAT:
-            raise ValueError(f"it has format {about['format']}, and this version of pavp reads {FORMAT}")
-        references = {
-            case: Reference(
-                np.array(each["front"], float).reshape(-1, 2), each["origin"], each["count_waiting"]
-            )
-            for case, each in about["references"].items()
-        }
-        failures = [Failure(**each) for each in about["failures"]]
-        sweep = {label: SweepPoint(**point) for label, point in about["sweep"].items()}
-        return Study(about["algorithms"], finished, references, runs, summary, failures, sweep)
+        return _study(folder, runs, summary, json.loads(path.read_text(encoding="utf-8")))
+    except InputError:
+        raise
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(f"{path} cannot be read: {error}.") from error
+
+
+def _study(folder: Path, runs: pd.DataFrame, summary: pd.DataFrame, about: Mapping[str, Any]) -> Study:
+    if about["format"] not in (1, FORMAT):
+        raise ValueError(f"it has format {about['format']}, and this version of pavp reads 1 and {FORMAT}")
+    references = {case: _reference(stored) for case, stored in about["references"].items()}
+    if about["format"] == 1:
+        from_elsewhere = list(runs.loc[~runs["checked"].astype(bool), "algorithm"].unique())
+        _bring_up_to_date(runs, summary, {case: each.origin for case, each in references.items()})
+    else:
+        from_elsewhere = about["from_elsewhere"]
+    return Study(
+        algorithms=about["algorithms"],
+        finished=list(_finished(folder, runs, from_elsewhere)),
+        references=references,
+        runs=runs,
+        summary=summary,
+        failures=[Failure(**each) for each in about["failures"]],
+        sweep={label: SweepPoint(**point) for label, point in about["sweep"].items()},
+        from_elsewhere=from_elsewhere,
+    )
+
+
+def _reference(stored: Mapping[str, Any]) -> Reference:
+    front = np.array(stored["front"], float).reshape(-1, 2)
+    return Reference(front, stored["origin"], stored["count_waiting"], stored.get("content", ""))
+
+
+def _study_of_first_release(folder: Path, runs: pd.DataFrame, summary: pd.DataFrame) -> Study:
+    """It names its reference fronts but does not hold them, so its plots use the best of its runs."""
+    cases = list(runs["case"].unique())
+    origins = dict.fromkeys(cases, "not recorded")
+    if (folder / "references.csv").exists():
+        named = _read_csv(folder / "references.csv", ["case"])
+        origins |= dict(zip(named["case"], named.get("reference", ()), strict=False))
+    _bring_up_to_date(runs, summary, origins)
+    finished = list(_finished(folder, runs, from_elsewhere=()))
+    references = {case: best_of(run.final.front for run in finished if run.case == case) for case in cases}
+    return Study(list(runs["algorithm"].unique()), finished, references, runs, summary)
+
+
+def _bring_up_to_date(runs: pd.DataFrame, summary: pd.DataFrame, origins: Mapping[str, str]) -> None:
+    """Give the tables of an earlier release the columns that say what their scores rest on."""
+    for table in (runs, summary):
+        table["checked"] = False
+        table["reference_front"] = table["case"].map(origins)
+    runs["indicator_scale"] = SCALES["hypervolume"]
+    summary["indicator_scale"] = summary["indicator"].map(SCALES)
 
 
 def _about(study: Study) -> dict[str, object]:
     return {
         "format": FORMAT,
         "algorithms": study.algorithms,
+        "from_elsewhere": study.from_elsewhere,
         "sweep": {label: asdict(point) for label, point in study.sweep.items()},
         "failures": list(map(asdict, study.failures)),
         "references": {case: asdict(reference) for case, reference in study.references.items()},
@@ -100,12 +146,12 @@ def _about(study: Study) -> dict[str, object]:
 
 def _scales(study: Study) -> pd.DataFrame:
     rows = [
-        (case, reference.origin, len(reference.front), *reference.best, *reference.corner)
+        (case, reference.origin, len(reference.front), *reference.best, *reference.corner, "log")
         for case, reference in study.references.items()
         if len(reference.front)
     ]
     columns = ["case", "reference", "points", "best_cost_usd", "best_time_h", "corner_usd", "corner_h"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=[*columns, "indicator_scale"])
 
 
 def _read_csv(path: Path, needed: Sequence[str]) -> pd.DataFrame:
@@ -119,28 +165,35 @@ def _read_csv(path: Path, needed: Sequence[str]) -> pd.DataFrame:
         raise InputError(f"{path} is not as pavp wrote it: it has no column {', '.join(missing)}.")
     for column in (column for column in needed if column not in texts):
         wrong = table[column].notna() & pd.to_numeric(table[column], errors="coerce").isna()
-        for row, value in table.loc[wrong, column].reset_index().itertuples(index=False):
+        if wrong.any():
+            row = int(wrong.argmax())
+            value = table[column].iloc[row]
             raise InputError(f"{path}, row {row + 2}, column {column}: '{value}' is not a number.")
-    return table.fillna({column: "" for column in texts if column in table})
+    for column in texts.keys() & set(table.columns):
+        table[column] = [text if isinstance(text, str) else "" for text in table[column]]
+    return table
 
 
-def _finished(folder: Path, runs: pd.DataFrame) -> Iterator[Run]:
+def _finished(folder: Path, runs: pd.DataFrame, from_elsewhere: Sequence[str]) -> Iterator[Run]:
     """Each row's run with all its checkpoints, or else with its last front alone, if either is there."""
-    store, fronts = Store(folder / "runs"), {}
+    store = Store(folder / "runs")
+    fronts = {}
     if (folder / "fronts.csv").exists():
         points = _read_csv(folder / "fronts.csv", FRONT_COLUMNS).groupby(RUN_NAME)
         fronts = {name: rows[["cost_usd", "time_h"]].dropna().to_numpy(float) for name, rows in points}
     for row in runs.to_dict("records"):
-        name = row["case"], row["algorithm"], row["seed"]
-        if run := next((run for run in store.versions_of(*name) if _is_of_row(run, row)), None):
-            yield run
+        name = (row["case"], row["algorithm"], row["seed"])
+        is_from_elsewhere = row["algorithm"] in from_elsewhere
+        stored = [run for run in store.versions_of(*name) if _is_of_row(run, row)]
+        if stored and not is_from_elsewhere:
+            yield stored[0]
         elif name in fronts:
             last = Checkpoint(0, row["evaluations"], row["seconds"], fronts[name])
-            yield Run(*name, Outcome([last]), row["checked"])
+            yield Run(*name, Outcome([last], checked=bool(row.get("checked"))), is_from_elsewhere)
 
 
 def _is_of_row(run: Run, row: Mapping[Any, Any]) -> bool:
     """The folder may hold the same run under other budgets, or from other versions."""
     final = run.final
     same_counts = (final.evaluations, len(final.front)) == (row["evaluations"], row["plans"])
-    return row["checked"] and same_counts and isclose(final.seconds, row["seconds"], rel_tol=1e-7)
+    return same_counts and isclose(final.seconds, row["seconds"], rel_tol=1e-7)

@@ -47,7 +47,9 @@ def read_fronts(
     source: str | Path | pd.DataFrame, cases: Collection[str], conventions: Conventions
 ) -> list[Run]:
     """An unchecked run for each case, algorithm and seed. A row with no cost and time stands for no plan."""
-    headings, mistakes, known = Headings(FRONTS), Mistakes(), Names("a case of this study", cases)
+    headings = Headings(FRONTS)
+    mistakes = Mistakes()
+    known = Names("a case of this study", cases)
     if isinstance(source, pd.DataFrame):
         sheet = split_text(source.to_csv(index=False), "The table of fronts", headings.likeness, ",")
         conventions = Conventions(decimal="point")
@@ -61,16 +63,17 @@ def read_fronts(
     efforts: dict[tuple[str, str, int], dict[str, Any]] = defaultdict(dict)
     for row in table.rows:
         name = row.name("case", known), row.text("algorithm"), int(_whole(row, "seed") or 0)
-        has_plan = not (row.is_blank("cost_usd") and row.is_blank("time_h"))
-        points[name] += [(row.number("cost_usd"), row.number("time_h"))] if has_plan else []
-        for column, value in (
-            ("evaluations", _whole(row, "evaluations")),
-            ("seconds", row.number("seconds")),
-        ):
+        front = points[name]  # a run with no plan has an empty one
+        if not (row.is_blank("cost_usd") and row.is_blank("time_h")):
+            front.append((row.number("cost_usd"), row.number("time_h")))
+        effort = {"evaluations": _whole(row, "evaluations"), "seconds": row.number("seconds")}
+        for column, value in effort.items():
             if value is not None and efforts[name].setdefault(column, value) != value:
                 row.refuse(column, f"differs from the {efforts[name][column]:,.10g} in this run's first row")
     mistakes.raise_if_any()
-    return [Run(*name, _outcome(rows, **efforts[name]), checked=False) for name, rows in points.items()]
+    return [
+        Run(*name, _outcome(rows, **efforts[name]), is_from_elsewhere=True) for name, rows in points.items()
+    ]
 
 
 def _whole(row: Row, column: str) -> float | None:

@@ -1,6 +1,5 @@
 """The quality of a front, measured against one reference front for each case."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
@@ -10,14 +9,13 @@ import moocore
 import numpy as np
 from numpy.typing import NDArray
 
-from pavp.io.cases.packaged import CASE_NAMES, best_known_front
-from pavp.model import Case
-from pavp.model.front import non_dominated
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
-from pavp.reading import load_case
 
 Front = NDArray[np.float64]
 
+BEST_KNOWN = "best known"
+BEST_OF_RUNS = "best of all runs"
+SCALES = {"hypervolume": "log", "igd_plus": "log", "epsilon": "ratio"}  # of cost and time, by indicator
 CORNER_FACTOR = 2.0
 NORMALISATION = (
     "Cost and time are each put on a log scale, where 0 is the reference front's best value and 1 is "
@@ -40,11 +38,12 @@ NO_PLAN = Scores(hypervolume=0.0, igd_plus=inf, epsilon=inf)
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """A reference front, and in words where it came from."""
+    """A reference front, and in words where it came from. `content` is a hash of its case, if known."""
 
     front: Front
     origin: str
     count_waiting: bool = True
+    content: str = ""
 
     def score(self, front: Front) -> Scores:
         """The three indicators of a front."""
@@ -73,20 +72,6 @@ class Reference:
 
     def _scaled(self, front: Front) -> Front:
         return np.log(_positive(front) / self.best) / np.log(self.corner / self.best)
-
-
-def reference_for(case: Case, fronts: Iterable[Front]) -> Reference:
-    """A packaged case's best-known front; for any other case, the best points of all these fronts."""
-    count_waiting = case.terminal.parameters.count_waiting
-    if case.name in CASE_NAMES and case == load_case(case.name):
-        return Reference(best_known_front(case.name), "best known", count_waiting)
-    return best_of(fronts, count_waiting)
-
-
-def best_of(fronts: Iterable[Front], count_waiting: bool = True) -> Reference:
-    """The points of these fronts that no other beats."""
-    points = np.vstack([np.empty((0, 2)), *fronts])
-    return Reference(points[non_dominated(points)], "best of all runs", count_waiting)
 
 
 def _positive(front: Front) -> Front:

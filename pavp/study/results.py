@@ -1,7 +1,8 @@
 """The finished runs of a study, scored."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 from math import nan
@@ -10,14 +11,21 @@ import numpy as np
 import pandas as pd
 
 from pavp.model import Case
-from pavp.study.indicators import Reference, Scores, reference_for
+from pavp.model.display import counted
+from pavp.study.cells import basis_caption, indicator_cells
+from pavp.study.indicators import SCALES, Reference, Scores
+from pavp.study.references import references_for
 from pavp.study.runs import Failure, Run
 from pavp.study.statistics import least_seeds, mean_ranks, merit, summarise
 from pavp.study.variants import SweepPoint
 
 RUN_NAME = ["case", "algorithm", "seed"]
-RUN_COLUMNS = [*RUN_NAME, *Scores._fields, "evaluations", "seconds", "plans"]
-RUN_COLUMNS += ["least_cost_usd", "least_time_h", "checked"]
+RUN_COLUMNS = [
+    *RUN_NAME,
+    *Scores._fields,
+    *("evaluations", "seconds", "plans", "least_cost_usd", "least_time_h", "checked"),
+    *("reference_front", "indicator_scale"),
+]
 FRONT_COLUMNS = [*RUN_NAME, "cost_usd", "time_h"]
 
 
@@ -27,6 +35,7 @@ class Study:
 
     `runs` has a row for each finished run. `summary` has one for each case, indicator and algorithm: median,
     IQR, and the test against the baseline. `sweep` has the settings of each variant that `vary` made.
+    `from_elsewhere` names the algorithms whose fronts were given, and not found by a run.
     """
 
     algorithms: Sequence[str]
@@ -36,6 +45,7 @@ class Study:
     summary: pd.DataFrame
     failures: Sequence[Failure] = ()
     sweep: Mapping[str, SweepPoint] = field(default_factory=dict)
+    from_elsewhere: Sequence[str] = ()
 
     @cached_property
     def fronts(self) -> pd.DataFrame:
@@ -54,18 +64,13 @@ class Study:
 
     @cached_property
     def unchecked(self) -> list[str]:
-        """The algorithms whose fronts came from elsewhere."""
+        """The algorithms with a run whose plans were never checked."""
         return list(dict.fromkeys(self.runs.loc[~self.runs["checked"].astype(bool), "algorithm"]))
 
     @cached_property
     def notes(self) -> list[str]:
         """What a reader of the tables must be told."""
-        notes = list(self._unequal_budgets())
-        if self.unchecked:
-            notes.append(
-                f"The fronts of {', '.join(self.unchecked)} came from elsewhere and are unchecked: "
-                "pavp has not seen their plans."
-            )
+        notes = [*self._unequal_budgets(), *self._missing_checks(), *self._repeated_cases()]
         seeds = self.runs.groupby(["case", "algorithm"]).size()
         if len(seeds) and (warning := too_few_seeds(seeds.max(), self.runs["algorithm"].nunique())):
             notes.append(warning)
@@ -73,7 +78,7 @@ class Study:
 
     def title(self, algorithm: str) -> str:
         """An algorithm's label as tables and plots show it."""
-        return f"{algorithm} (unchecked)" if algorithm in self.unchecked else algorithm
+        return f"{algorithm} (unchecked)" if algorithm in self.from_elsewhere else algorithm
 
     def algorithms_on(self, case: str) -> list[str]:
         """The algorithms that have a finished run on a case."""
@@ -93,29 +98,64 @@ class Study:
         return next(run for run in self.runs_of(case, algorithm) if run.seed == seed)
 
     def _unequal_budgets(self) -> Iterator[str]:
-        spent = self.runs.groupby(["case", "algorithm"], sort=False)["evaluations"].agg(["min", "max"])
-        unequal = [case for case, rows in spent.dropna().groupby("case") if len(rows.drop_duplicates()) > 1]
-        if unequal:
-            ranges = (
-                spent.loc[unequal].dropna().groupby("algorithm", sort=False).agg({"min": "min", "max": "max"})
-            )
-            each = (
-                f"{name} {least:,.0f}" + f" to {most:,.0f}" * (most > least)
-                for name, least, most in ranges.itertuples()
-            )
-            yield f"The algorithms spent different numbers of evaluations: {'; '.join(each)}."
-        if unknown := dict.fromkeys(self.runs.loc[self.runs["evaluations"].isna(), "algorithm"]):
+        is_known = self.runs["evaluations"].notna()
+        known = self.runs[is_known]
+        spent = known.groupby(["case", "algorithm"], sort=False)["evaluations"].agg(["min", "max"])
+        unequal_cases = [case for case, rows in spent.groupby("case") if len(rows.drop_duplicates()) > 1]
+        if unequal_cases:
+            by_algorithm = known[known["case"].isin(unequal_cases)].groupby("algorithm", sort=False)
+            ranges = [f"{name} {_range(counts)}" for name, counts in by_algorithm["evaluations"]]
+            yield f"The algorithms spent different numbers of evaluations: {'; '.join(ranges)}."
+        if not is_known.all():
+            unknown = self.runs.loc[~is_known, "algorithm"].unique()
             yield f"The number of evaluations is not known for {', '.join(unknown)}."
 
+    def _missing_checks(self) -> Iterator[str]:
+        if self.from_elsewhere:
+            yield (
+                f"The fronts of {', '.join(self.from_elsewhere)} came from elsewhere and are unchecked: "
+                "pavp has not seen their plans."
+            )
+        if older := [name for name in self.unchecked if name not in self.from_elsewhere]:
+            yield (
+                f"Runs of {', '.join(older)} are unchecked: the version of pavp that made them took each "
+                "algorithm's word for its front and its evaluations. Make them again to have them checked."
+            )
+
+    def _repeated_cases(self) -> Iterator[str]:
+        names_of = defaultdict(list)
+        for case, reference in self.references.items():
+            names_of[reference.content or case].append(case)
+        for names in names_of.values():
+            if len(names) > 1:
+                yield (
+                    f"The cases {', '.join(names)} have the same content, and share a reference front. "
+                    "The ranks count each as a case of its own, which overstates their significance."
+                )
+
     def __repr__(self) -> str:
-        counts = {"case": len(self.references), "algorithm": len(self.algorithms), "run": len(self.runs)}
-        parts = [f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items()]
-        return f"<Study: {', '.join(parts)}{f', {len(self.failures):,} failed' * bool(self.failures)}>"
+        parts = [
+            counted(len(self.references), "case"),
+            counted(len(self.algorithms), "algorithm"),
+            counted(len(self.runs), "run"),
+        ]
+        if self.failures:
+            parts.append(f"{len(self.failures):,} failed")
+        return f"<Study: {', '.join(parts)}>"
 
     def _repr_html_(self) -> str:
-        from pavp.study.tables import hypervolume_html
+        rows = self.summary[self.summary["indicator"] == "hypervolume"]
+        header, *body = indicator_cells(rows, self.title, effect=False)
+        table = pd.DataFrame(body, columns=header).to_html(index=False, border=0, max_rows=40, max_cols=12)
+        heading = f"<p><b>{repr(self).strip('<>')}.</b> Hypervolume: median (IQR), against the first row.</p>"
+        notes = [f"<p>{escape(note)}</p>" for note in [basis_caption(rows), *self.notes]]
+        return heading + table + "".join(notes)
 
-        return hypervolume_html(self) + "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+
+def _range(counts: "pd.Series[float]") -> str:
+    if counts.min() == counts.max():
+        return f"{counts.min():,.0f}"
+    return f"{counts.min():,.0f} to {counts.max():,.0f}"
 
 
 def score(
@@ -126,29 +166,42 @@ def score(
     sweep: Mapping[str, SweepPoint] | None = None,
 ) -> Study:
     """Score runs on these cases against today's reference fronts."""
-    references = {}
-    for case in cases:
-        if own := [run for run in finished if run.case == case.name]:
-            reference = reference_for(case, (run.final.front for run in own))
-            if reference.origin != "best known" and not all(run.checked for run in own):
-                reference = replace(reference, origin=f"{reference.origin}, some unchecked")
-            references[case.name] = reference
-    rows = []
-    for run in finished:
-        final, front = run.final, run.final.front
-        least = front.min(axis=0) if len(front) else (nan, nan)
-        measures = *references[run.case].score(front), final.evaluations, final.seconds, len(front), *least
-        rows.append((run.case, run.algorithm, run.seed, *measures, run.checked))
-    runs, sweep = pd.DataFrame(rows, columns=RUN_COLUMNS), sweep or {}
+    sweep = sweep or {}
+    references = references_for(cases, finished)
+    runs = pd.DataFrame([_row(run, references[run.case]) for run in finished], columns=RUN_COLUMNS)
     for setting in dict.fromkeys(name for point in sweep.values() for name in point.values):
         values = {label: point.values.get(setting) for label, point in sweep.items()}
-        runs[f"setting_{setting}" if setting in RUN_COLUMNS else setting] = runs["algorithm"].map(values)
-    return Study(algorithms, finished, references, runs, summarise(runs, algorithms[0]), failures, sweep)
+        column = f"setting_{setting}" if setting in RUN_COLUMNS else setting
+        runs[column] = runs["algorithm"].map(values)
+    summary = summarise(runs, algorithms[0])
+    from_elsewhere = list(dict.fromkeys(run.algorithm for run in finished if run.is_from_elsewhere))
+    return Study(algorithms, finished, references, runs, summary, failures, sweep, from_elsewhere)
+
+
+def _row(run: Run, reference: Reference) -> dict[str, object]:
+    front = run.final.front
+    return {
+        "case": run.case,
+        "algorithm": run.algorithm,
+        "seed": run.seed,
+        **reference.score(front)._asdict(),
+        "evaluations": run.final.evaluations,
+        "seconds": run.final.seconds,
+        "plans": len(front),
+        "least_cost_usd": min(front[:, 0], default=nan),
+        "least_time_h": min(front[:, 1], default=nan),
+        "checked": run.checked,
+        "reference_front": reference.origin,
+        "indicator_scale": SCALES["hypervolume"],
+    }
 
 
 def too_few_seeds(seeds: int, algorithms: int) -> str:
     """A warning if even an algorithm whose every run beats the baseline's may not be marked as better."""
-    if algorithms < 2 or seeds >= (least := least_seeds(algorithms - 1)):
+    if algorithms < 2:
+        return ""
+    least = least_seeds(algorithms - 1)
+    if seeds >= least:
         return ""
     return (
         f"With {algorithms} algorithms, it takes {least} seeds for a difference to be significant "

@@ -11,6 +11,8 @@ from typing import Any
 
 import cloudpickle
 
+from pavp.algorithms.registry import search
+from pavp.harness.request import Request
 from pavp.model import Case
 from pavp.study.isolation import call_apart
 from pavp.study.runs import Failure, Outcome, RunSpec, execute
@@ -43,7 +45,8 @@ def run_missing(
     with open_workers(workers, scheduler) as pool:
         futures = {pool.submit(_task(spec, fork)): spec for spec in missing}
         for done, future in enumerate(pool.as_completed(futures), stored + 1):
-            spec, error = futures[future], future.exception()
+            spec = futures[future]
+            error = future.exception()
             result = _failure(str(spec), error) if error else future.result()
             if isinstance(result, Failure):
                 failures[future] = result
@@ -67,9 +70,6 @@ def _run_apart(pickled_call: bytes, case_to_warm_up: Case | None) -> Outcome | F
     """With a case, this worker first loads what every run needs, and then forks."""
     global _is_warm
     if case_to_warm_up and not _is_warm:
-        from pavp.algorithms.registry import search
-        from pavp.harness.request import Request
-
         search(case_to_warm_up, "nsga2-heap,population=2", Request(generations=1))
         _is_warm = True
     return call_apart(pickled_call, fork=case_to_warm_up is not None)

@@ -4,17 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, fields
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from pavp.algorithms.registry import Algorithm, find_algorithm
 from pavp.harness.request import Checkpoint, GenerationRates, Request
+from pavp.harness.verifying import verify_front
 from pavp.model import Case
 from pavp.study.fingerprint import case_digest, code_digest, digest, versions
 from pavp.study.user_code import describe, module_digest
-
-if TYPE_CHECKING:
-    from pavp.algorithms.registry import Algorithm
 
 
 @dataclass(frozen=True)
@@ -33,13 +32,11 @@ class RunSpec:
     threads: int = 1
     timed: bool = False
     evaluations: int | None = None
-    given: "Algorithm | None" = field(default=None, compare=False)
+    given: Algorithm | None = field(default=None, compare=False)
 
     @cached_property
-    def method(self) -> "Algorithm":
+    def method(self) -> Algorithm:
         """The algorithm itself."""
-        from pavp.algorithms.registry import find_algorithm
-
         return self.given or find_algorithm(self.algorithm)
 
     @cached_property
@@ -73,22 +70,31 @@ class RunSpec:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A run's fronts and settings. `rates` is empty, or holds the mean of each field of `GenerationRates`."""
+    """A run's fronts and settings. `rates` is empty, or holds the mean of each field of `GenerationRates`.
+
+    It is `checked` if the plans of its last front went through the checker.
+    """
 
     checkpoints: Sequence[Checkpoint]
     settings: Mapping[str, float | str] = field(default_factory=dict)
     rates: Mapping[str, float] = field(default_factory=dict)
+    checked: bool = False
 
 
 @dataclass(frozen=True)
 class Run:
-    """A finished run. One that was made elsewhere is not `checked`, and its effort may be NaN."""
+    """A finished run. The effort of one that was made elsewhere may be NaN."""
 
     case: str
     algorithm: str
     seed: int
     outcome: Outcome = field(repr=False)
-    checked: bool = True
+    is_from_elsewhere: bool = False
+
+    @property
+    def checked(self) -> bool:
+        """Whether the plans of its last front went through the checker."""
+        return self.outcome.checked
 
     @property
     def final(self) -> Checkpoint:
@@ -98,9 +104,8 @@ class Run:
     def after(self, generations: int) -> Checkpoint:
         """The last checkpoint within this many generations, or else the first."""
         checkpoints = self.outcome.checkpoints
-        return next(
-            (each for each in reversed(checkpoints) if each.generation <= generations), checkpoints[0]
-        )
+        within = [each for each in checkpoints if each.generation <= generations]
+        return within[-1] if within else checkpoints[0]
 
 
 @dataclass(frozen=True)
@@ -116,7 +121,7 @@ class Failure:
 
 
 def execute(spec: RunSpec, identity: Mapping[str, Any]) -> Outcome:
-    """Make a run, on a worker. `identity` is the one that it will be stored under."""
+    """Make a run on a worker, and check it. `identity` is the one that it will be stored under."""
     if identity["versions"] != versions():
         raise RuntimeError(f"the worker has {versions()}, but the study has {identity['versions']}")
     if identity["code"] != code_digest(with_annealer=spec.method.build is None):
@@ -124,14 +129,20 @@ def execute(spec: RunSpec, identity: Mapping[str, Any]) -> Outcome:
     if any(module_digest(name) != hashed for name, hashed in identity["modules"].items()):
         raise RuntimeError(f"the worker has other files for {spec.algorithm} than the study; update them")
     request = Request(
-        spec.seed,
-        spec.generations,
-        spec.time_limit_s,
-        spec.threads,
-        spec.routing,
+        seed=spec.seed,
+        generations=spec.generations,
         evaluations=spec.evaluations,
+        time_limit_s=spec.time_limit_s,
+        threads=spec.threads,
+        routing=spec.routing,
     )
     result = spec.method.run(spec.case, request)
-    means = np.mean([astuple(each) for each in result.rates], axis=0).tolist() if result.rates else []
-    rates = {each.name: mean for each, mean in zip(fields(GenerationRates), means, strict=False)}
-    return Outcome(tuple(result.checkpoints), dict(result.settings), rates)
+    verify_front(spec.case, result)
+    return Outcome(tuple(result.checkpoints), dict(result.settings), _means(result.rates), checked=True)
+
+
+def _means(rates: Sequence[GenerationRates]) -> dict[str, float]:
+    if not rates:
+        return {}
+    means = np.mean([astuple(each) for each in rates], axis=0).tolist()
+    return {each.name: mean for each, mean in zip(fields(GenerationRates), means, strict=True)}

@@ -46,7 +46,7 @@ class Store:
         """Keep a run."""
         data = {"format": FORMAT, "case_name": spec.case.name} | spec.identity | asdict(outcome)
         with write_whole(self.path(spec)) as temporary:
-            temporary.write_text(json.dumps(data, default=lambda array: array.tolist()), encoding="utf-8")
+            temporary.write_text(json.dumps(data, default=lambda value: value.tolist()), encoding="utf-8")
 
     def drop(self, algorithm: str) -> int:
         """Forget every run of an algorithm. Returns how many there were."""
@@ -62,7 +62,7 @@ def _read(path: Path) -> Run | None:
         checkpoints = tuple(map(_checkpoint, data["checkpoints"]))
         if data["format"] != FORMAT or not checkpoints:
             return None
-        outcome = Outcome(checkpoints, data["settings"], data["rates"])
+        outcome = Outcome(checkpoints, data["settings"], data["rates"], data.get("checked", False))
         return Run(data["case_name"], data["algorithm"], data["seed"], outcome)
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from math import inf
 from pathlib import Path
 
 import pandas as pd
@@ -9,11 +10,17 @@ import pandas as pd
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
 from pavp.io.cells.names import guard_formula
-from pavp.study.indicators import NORMALISATION
+from pavp.study.cells import basis_caption, indicator_cells
+from pavp.study.indicators import NORMALISATION, SCALES
 from pavp.study.results import Study
-from pavp.study.statistics import BETTER, METHOD, SIGNIFICANCE, TIED, WORSE
+from pavp.study.statistics import METHOD, SIGNIFICANCE
 
 TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "epsilon": "Epsilon"}
+_RANK_TESTS = {
+    "exact": "exact",
+    "permutation": "by random permutations",
+    "approximate": "by the approximations for many cases",
+}
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -46,22 +53,11 @@ def _inert(value: object) -> object:
 
 def summary_cells(study: Study, indicator: str, *, effect: bool = True) -> list[list[str]]:
     """A header, then a row for each algorithm: a cell for each case, and its count of each mark."""
-    rows = study.summary[study.summary["indicator"] == indicator]
-    cases = list(rows["case"].unique())
-    table = [["algorithm", *cases, f"{BETTER} / {WORSE} / {TIED}"]]
-    for algorithm, own in rows.groupby("algorithm", sort=False):
-        cells = {}
-        for row in own.to_dict("records"):
-            cell = f"{row['median']:.4f} ({row['iqr']:.4f}) {row['mark']}".strip()
-            if effect and row["mark"]:
-                cell += f" A12 {row['a12']:.2f}"
-            if row["feasible"] < row["runs"]:
-                cell += f", {row['runs'] - row['feasible']} of {row['runs']} found no plan"
-            cells[row["case"]] = cell
-        counts = [int((own["mark"] == mark).sum()) for mark in (BETTER, WORSE, TIED)]
-        tally = " / ".join(map(str, counts)) if any(counts) else ""
-        table.append([study.title(str(algorithm)), *(cells.get(case, "no runs") for case in cases), tally])
-    return table
+    return indicator_cells(_rows_of(study, indicator), study.title, effect=effect)
+
+
+def _rows_of(study: Study, indicator: str) -> pd.DataFrame:
+    return study.summary[study.summary["indicator"] == indicator]
 
 
 def markdown_table(rows: Iterable[Sequence[object]]) -> str:
@@ -85,11 +81,28 @@ def rank_cells(study: Study) -> list[list[str]]:
 
 
 def rank_caption(study: Study) -> str:
-    """What the table of ranks shows."""
-    cases, distance = study.ranks.iloc[0][["cases", "critical_distance"]]
+    """What the table of ranks shows, and what its indicators refer to."""
+    tests = study.ranks.groupby("indicator", sort=False).first()
+    methods = " or ".join(_RANK_TESTS[method] for method in tests["test"].unique())
     return (
-        f"Mean ranks of the medians over {cases} cases; 1 is best. Two algorithms differ significantly if "
-        f"their ranks are {distance:.2f} or more apart (Nemenyi's critical distance at {SIGNIFICANCE:g})."
+        f"Mean ranks of the medians over {tests['cases'].iloc[0]} cases; 1 is best. "
+        f"{_rule_of_ranks(tests['critical_distance'])} The tests are {methods}. "
+        f"{basis_caption(study.summary)}"
+    )
+
+
+def _rule_of_ranks(distances: "pd.Series[float]") -> str:
+    """When two algorithms differ, from the critical distance of each indicator. Ties make those unequal."""
+    possible = distances[distances < inf]
+    if possible.empty:
+        return f"The cases are too few, or too many are tied, for any result at the {SIGNIFICANCE:g} level."
+    if len(possible) == len(distances) and possible.nunique() == 1:
+        apart = f"{possible.iloc[0]:.2f}"
+    else:
+        apart = " or ".join(f"{distance:.2f} by {TITLES[str(name)]}" for name, distance in possible.items())
+    return (
+        f"Two algorithms differ significantly if Friedman's p is below {SIGNIFICANCE:g} and their ranks are "
+        f"apart by at least Nemenyi's critical distance, {apart}."
     )
 
 
@@ -98,9 +111,11 @@ def summary_markdown(study: Study) -> str:
     parts = ["# Summary", METHOD, NORMALISATION + " `references.csv` gives each case's reference."]
     parts += [f"**{_markdown_text(note)}**" for note in study.notes]
     for indicator in TITLES:
-        parts += [f"## {indicator_title(indicator)}", markdown_table(summary_cells(study, indicator))]
+        parts.append(f"## {indicator_title(indicator)}")
+        parts.append(_markdown_text(basis_caption(_rows_of(study, indicator))))
+        parts.append(markdown_table(summary_cells(study, indicator)))
     if len(study.ranks):
-        parts += ["## Across cases", rank_caption(study), markdown_table(rank_cells(study))]
+        parts += ["## Across cases", _markdown_text(rank_caption(study)), markdown_table(rank_cells(study))]
     if study.failures:
         failures = [(failure.run, failure.error) for failure in study.failures]
         parts += ["## Failed runs, which the tables leave out", markdown_table([("run", "error"), *failures])]
@@ -109,33 +124,29 @@ def summary_markdown(study: Study) -> str:
 
 def summary_latex(study: Study) -> str:
     """The same tables, each with the study's notes in its caption."""
-    tables = [
-        (f"{indicator_title(indicator)}. {METHOD}", summary_cells(study, indicator)) for indicator in TITLES
-    ]
-    tables += [(rank_caption(study), rank_cells(study))] if len(study.ranks) else []
-    failed = [f"Failed runs are left out: {len(study.failures)}."] if study.failures else []
-    escapes = str.maketrans(_LATEX)
+    notes = list(study.notes)
+    if study.failures:
+        notes.append(f"Failed runs are left out: {len(study.failures)}.")
     lines = [r"% Needs \usepackage{booktabs} and \usepackage{adjustbox}."]
-    for caption, cells in tables:
-        header, *body = (" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in cells)
-        lines += [
-            r"\begin{table}\centering",
-            rf"\caption{{{' '.join([caption, *study.notes, *failed]).translate(escapes)}}}",
-            r"\begin{adjustbox}{max width=\linewidth}",
-            rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}",
-            *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
-            *(r"\end{tabular}", r"\end{adjustbox}", r"\end{table}", ""),
-        ]
+    for indicator in TITLES:
+        caption = [f"{indicator_title(indicator)}.", basis_caption(_rows_of(study, indicator)), METHOD]
+        lines += _latex_table(" ".join(caption + notes), summary_cells(study, indicator))
+    if len(study.ranks):
+        lines += _latex_table(" ".join([rank_caption(study), *notes]), rank_cells(study))
     return "\n".join(lines)
 
 
-def hypervolume_html(study: Study) -> str:
-    """The first table, for a notebook."""
-    header, *body = summary_cells(study, "hypervolume", effect=False)
-    table = pd.DataFrame(body, columns=header).to_html(index=False, border=0, max_rows=40, max_cols=12)
-    return (
-        f"<p><b>{repr(study).strip('<>')}.</b> Hypervolume: median (IQR), against the first row.</p>{table}"
-    )
+def _latex_table(caption: str, cells: Sequence[Sequence[str]]) -> list[str]:
+    escapes = str.maketrans(_LATEX)
+    header, *body = (" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in cells)
+    return [
+        r"\begin{table}\centering",
+        rf"\caption{{{caption.translate(escapes)}}}",
+        r"\begin{adjustbox}{max width=\linewidth}",
+        rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}",
+        *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
+        *(r"\end{tabular}", r"\end{adjustbox}", r"\end{table}", ""),
+    ]
 
 
 def _markdown_text(value: object) -> str:
@@ -147,3 +158,10 @@ def indicator_title(indicator: str) -> str:
     if indicator not in TITLES:
         raise InputError(f"There is no indicator '{indicator}'; choose from {', '.join(TITLES)}.")
     return f"{TITLES[indicator]} ({'more' if indicator == 'hypervolume' else 'less'} is better)"
+
+
+def short_basis(study: Study, indicator: str, case: str | None = None) -> str:
+    """An indicator's scale and reference front in a few words, for a plot of one case or of all."""
+    rows = study.summary if case is None else study.summary[study.summary["case"] == case]
+    origins = " or ".join(rows["reference_front"].unique())
+    return f"{SCALES[indicator]} scales; reference: {origins}"

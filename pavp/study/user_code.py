@@ -12,6 +12,7 @@ from typing import Any
 
 from pavp.study.fingerprint import LIBRARIES, digest, file_digest
 
+_NOT_THE_USERS = {"pavp", "matplotlib", "pandas", "scipy", *LIBRARIES, *sys.stdlib_module_names}
 _NOT_BEHAVIOUR = ("__dict__", "__weakref__", "__doc__", "__slotnames__", "__firstlineno__", "_abc_impl")
 
 
@@ -101,17 +102,14 @@ def _is_importable(value: type | FunctionType) -> bool:
 
 def module_digest(name: str) -> str:
     """A hash of a module's file and of its imports from beside it. Empty for pavp's libraries."""
-    package, file = name.partition(".")[0], getattr(import_module(name), "__file__", None)
-    if file is None or package in (
-        "pavp",
-        "matplotlib",
-        "pandas",
-        "scipy",
-        *LIBRARIES,
-        *sys.stdlib_module_names,
-    ):
+    package = name.partition(".")[0]
+    file = getattr(import_module(name), "__file__", None)
+    if file is None or package in _NOT_THE_USERS:
         return ""
-    root = Path(file).parents[name.count(".") + (Path(file).stem == "__init__")]
+    depth = name.count(".")
+    if Path(file).stem == "__init__":
+        depth += 1
+    root = Path(file).parents[depth]
     is_installed = root.name.endswith("-packages")
     sources = {name: file_digest(Path(file))}
     unread = [(name, Path(file))] if file.endswith(".py") else []

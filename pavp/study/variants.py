@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from pavp.algorithms.registry import Algorithm, find_algorithm, hint
+from pavp.algorithms.settings import labelled, storable
 from pavp.io.mistakes import Mistakes
-
-if TYPE_CHECKING:
-    from pavp.algorithms.registry import Algorithm
 
 
 @dataclass(frozen=True)
@@ -24,14 +23,12 @@ class Variant:
     """One of the algorithms that a study compares."""
 
     label: str
-    algorithm: "Algorithm"
+    algorithm: Algorithm
     point: SweepPoint | None = None
 
 
 def make_variants(algorithms: Any, vary: Mapping[str, Iterable[object]], mistakes: Mistakes) -> list[Variant]:
     """The variants that `compare`'s arguments ask for. What is wrong is noted and left out."""
-    from pavp.algorithms.registry import find_algorithm, hint
-
     plain = []
     known: dict[str, object] = {}
     for label, given in _labelled(algorithms):
@@ -63,17 +60,14 @@ def _labelled(algorithms: Any) -> list[tuple[Any, Any]]:
 
 
 def _swept(variant: Variant, grid: Mapping[str, list[object]], mistakes: Mistakes) -> list[Variant]:
-    from pavp.algorithms.settings import labelled, storable
-
     names = [name for name in grid if name in variant.algorithm.settings]
     if not names:
         return [variant]
     variants = []
-    for values in product(*map(grid.__getitem__, names)):
+    for values in product(*(grid[name] for name in names)):
         with mistakes.gathering():
             algorithm = variant.algorithm.with_settings(dict(zip(names, values, strict=True)))
             read = {name: storable(algorithm.chosen[name]) for name in names}
-            variants.append(
-                Variant(labelled(variant.label, read), algorithm, SweepPoint(variant.label, read))
-            )
+            point = SweepPoint(variant.label, read)
+            variants.append(Variant(labelled(variant.label, read), algorithm, point))
     return variants

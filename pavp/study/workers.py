@@ -49,7 +49,8 @@ class Cluster:
     """A Dask cluster that says when it has no workers, and when its scheduler is lost."""
 
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         self._executor = client.get_executor(pure=False)
         self._had_workers = True
 
@@ -81,7 +82,8 @@ class Cluster:
             logging.getLogger("pavp").warning(
                 "The Dask scheduler at %s has no workers. The study waits until one joins; "
                 "start one with `dask worker %s`, or stop with Ctrl-C.",
-                *[self._address] * 2,
+                self._address,
+                self._address,
             )
         self._had_workers = has_workers
 

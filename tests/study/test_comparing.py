@@ -14,7 +14,7 @@ import pavp
 from pavp.cli.app import app
 from pavp.plots.study import plot_convergence, plot_fronts, plot_sweep
 from pavp.search import operators
-from pavp.study import indicators, running
+from pavp.study import references, running
 
 pytestmark = pytest.mark.filterwarnings("ignore:With . algorithms")
 
@@ -105,8 +105,8 @@ def test_a_better_reference_costs_no_run_and_leaves_a_stored_study_as_it_was(
     study, folder, tmp_path, monkeypatch
 ):
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
-    better = 0.9 * indicators.best_known_front("small-10")
-    monkeypatch.setattr(indicators, "best_known_front", lambda name: better)
+    better = 0.9 * references.best_known_front("small-10")
+    monkeypatch.setattr(references, "best_known_front", lambda name: better)
     monkeypatch.setattr(running, "open_workers", None)
     stored = pavp.read_study(tmp_path)
     for table in ("runs", "summary", "fronts"):

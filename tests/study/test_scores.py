@@ -4,7 +4,6 @@ from math import inf, log
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import friedmanchisquare
 
 from pavp.io.cases.packaged import best_known_front
 from pavp.plots import save
@@ -12,10 +11,11 @@ from pavp.plots.ranks import alike
 from pavp.plots.study import attained, convergence, plot_attainment, plot_convergence, plot_fronts, plot_ranks
 from pavp.reading import load_case
 from pavp.study.folder import write_study
-from pavp.study.indicators import Reference, reference_for
+from pavp.study.indicators import Reference
+from pavp.study.references import reference_for
 from pavp.study.results import score
 from pavp.study.statistics import holm, least_seeds, quantile
-from tests.study_cases import made_up_run, made_up_study, tiny
+from tests.study_cases import by_listing, made_up_run, made_up_study, other_cases, tiny
 
 CASE = tiny("one-vessel")
 
@@ -132,7 +132,7 @@ def test_tables_say_when_evaluations_differ(tmp_path):
 
 def test_mean_ranks_across_cases(tmp_path):
     costs = {"a": [10, 10, 11, 10], "b": [11, 11, 10, 10], "c": [12, 13, 12, 14]}
-    cases = [replace(CASE, name=f"case {number}") for number in range(5)]
+    cases = other_cases(CASE, 5)
     runs = [
         made_up_run(case, name, 1, [(cost, 5)])
         for name, each in costs.items()
@@ -143,9 +143,9 @@ def test_mean_ranks_across_cases(tmp_path):
         assert rows[["algorithm", "mean_rank", "cases"]].values.tolist() == [
             ["a", 5.5 / 4, 4], ["b", 6.5 / 4, 4], ["c", 3, 4]
         ]  # fmt: skip
-        assert rows["p_friedman"].iloc[0] == pytest.approx(friedmanchisquare(*costs.values()).pvalue)
-        # The tabulated q for three algorithms is 2.343, times the root of 3 × 4 / (6 × 4).
-        assert rows["critical_distance"].iloc[0] == pytest.approx(2.343 * 0.5**0.5, abs=1e-3)
+        p_value, distance = by_listing([[1, 2, 3], [1, 2, 3], [2, 1, 3], [1.5, 1.5, 3]])
+        assert rows["p_friedman"].iloc[0] == pytest.approx(p_value)
+        assert rows["critical_distance"].iloc[0] == pytest.approx(distance)
     write_study(study, tmp_path)
     assert "| a | 1.38 | 1.38 | 1.38 |" in (tmp_path / "summary.md").read_text("utf-8")
     assert [label.get_text() for label in plot_ranks(study).get_yticklabels()] == ["a", "b", "c"]
