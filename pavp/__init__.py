@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pavp.io.results.plans_json import read_solution
     from pavp.model import Case, Plan
     from pavp.outputs import save
+    from pavp.planning.plan_frames import turned_away, valve_lineup, waits
     from pavp.plots import plot_front, plot_gantt
     from pavp.reading import load_case
     from pavp.solution import Solution
@@ -39,6 +40,9 @@ _HOMES = {
     "solve": "pavp.solving",
     "to_frames": "pavp.frames",
     "to_graph": "pavp.io.cases.graph",
+    "turned_away": "pavp.planning.plan_frames",
+    "valve_lineup": "pavp.planning.plan_frames",
+    "waits": "pavp.planning.plan_frames",
 }
 
 __all__ = [
@@ -63,6 +67,9 @@ __all__ = [
     "solve",
     "to_frames",
     "to_graph",
+    "turned_away",
+    "valve_lineup",
+    "waits",
 ]
 
 

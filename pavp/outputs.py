@@ -21,7 +21,13 @@ SOLUTION_FILES = (
     "gantt.png",
     "report.html",
 )
+ONE_PLAN_FILES = (*SOLUTION_FILES, "tanks.png")  # of a solution that has only one plan
 PLAN_FILES = ("plans.xlsx", "front.png", "gantt.png", "tanks.png")
+
+
+def files_of(solution: Solution) -> tuple[str, ...]:
+    """The names of the files that `save` writes."""
+    return ONE_PLAN_FILES if len(solution.plans) == 1 else SOLUTION_FILES
 
 
 def recommended_number(solution: Solution, demurrage_usd_per_day: float | None = None) -> int:
@@ -38,6 +44,14 @@ def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float
 
     The workbook and pictures show the recommended plan: the best at this demurrage or at the line-up's
     own rates. With no rate it is no worse than first come, first served, or else it is the knee.
+
+    Parameters:
+        solution: What `solve` or `read_solution` returned. If it has one plan, it also gets `tanks.png`.
+        folder: Where to write. It is made if it does not exist.
+        demurrage_usd_per_day: The rate of the calls that have none in the line-up.
+
+    Raises:
+        InputError: The folder cannot be written to, or the rate is below zero.
     """
     number = recommended_number(solution, demurrage_usd_per_day)
     front = front_rows(solution, number, demurrage_usd_per_day)
@@ -52,6 +66,9 @@ def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float
             solution, staging / "report.html", recommended=number, demurrage_usd_per_day=demurrage_usd_per_day
         )
         _write_plan(solution, number, front, demurrage_usd_per_day, staging)
+        # A tanks.png that an earlier solution left is drawn again, or it would show another plan.
+        if "tanks.png" in files_of(solution) or (Path(folder) / "tanks.png").exists():
+            _write_tank_levels(solution, number, staging)
 
 
 def save_plan(
@@ -66,7 +83,11 @@ def save_plan(
     front = front_rows(solution, recommended, demurrage_usd_per_day)
     with write_together(folder) as staging:
         _write_plan(solution, number, front, demurrage_usd_per_day, staging)
-        plots.save(plots.plot_tank_levels(solution.case, solution.plan(number)), staging / "tanks.png")
+        _write_tank_levels(solution, number, staging)
+
+
+def _write_tank_levels(solution: Solution, number: int, folder: Path) -> None:
+    plots.save(plots.plot_tank_levels(solution.case, solution.plan(number)), folder / "tanks.png")
 
 
 def _write_plan(

@@ -1,6 +1,5 @@
 """One plan as the terminal shows it: schedule, waits, use and valve line-ups."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from pavp.cli.console import heading, note, say, table
@@ -8,34 +7,22 @@ from pavp.model import Case, Operation, Plan
 from pavp.model.pricing import Visit, demurrage_usd, measure_route, plan_visits, total
 from pavp.planning.choose import demurrage_rates
 from pavp.planning.clock import describe_clock, moment, when
-from pavp.planning.use import asset_use
+from pavp.planning.lost_flows import LostFlow, describe_lost_flows, lost_flows
+from pavp.planning.use import Use, asset_use
 from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
+from pavp.planning.waiting import describe_waiting
 from pavp.scheduling.explanation import Wait, explain
 from pavp.solution import Solution
 
-_WAITING_FOR = {
-    "berth": "berths",
-    "vessel": "their own earlier calls",
-    "line": "lines",
-    "tank": "busy tanks",
-    "room": "room in tanks",
-    "cargo": "cargo to come",
-    "settling": "tanks to settle",
-    "flush": "flushes",
-    "tide": "the tide",
-    "closure": "closed hours",
-    "outage": "outages",
-    "replan": "the new plan to begin",
-    "slack": "the plan's own choice",
-}
-
 
 def print_bottleneck(case: Case, plan: Plan) -> None:
-    """What the vessels wait for, and the two busiest berths or lines."""
-    waits = explain(case, plan).waits
-    busiest = asset_use(case, plan, waits)[:2]
-    say(_waiting_in_all(waits))
+    """What the vessels wait for, the two busiest berths or lines, and any feed or drain that is lost."""
+    explanation = explain(case, plan)
+    busiest = asset_use(case, plan, explanation.waits)[:2]
+    say(describe_waiting(explanation.waits))
     say(f"Busiest: {'; '.join(f'{use.asset}, {use.busy_share:.0%} of the time' for use in busiest)}.")
+    for line in describe_lost_flows(lost_flows(case, plan, explanation.levels)):
+        say(line)
 
 
 def print_totals(case: Case, plan: Plan) -> None:
@@ -63,25 +50,14 @@ def print_plan(
         owed_usd = demurrage_usd(case, plan, demurrage_usd_per_day)
         say(f"Total {plan.cost_usd + owed_usd:,.0f} USD, with {owed_usd:,.0f} of demurrage.")
     say(describe_clock(case))
-    vessels, waits = {operation.vessel for operation in operations}, explain(case, plan).waits
+    vessels = {operation.vessel for operation in operations}
+    explanation = explain(case, plan)
     _print_schedule(case, operations)
     if plan.calls:
         _print_calls(case, [visit for visit in plan_visits(case, plan) if visit.call.vessel in vessels])
-    _print_waits(case, [wait for wait in waits if wait.vessel in vessels])
-    heading("Use of berths and shared lines")
-    table(
-        ("", ">operations", ">busy h", ">busy", ">waited for, h"),
-        (
-            (
-                use.asset,
-                str(use.operations),
-                f"{use.busy_h:,.1f}",
-                f"{use.busy_share:.0%}",
-                f"{use.waited_h:,.1f}",
-            )
-            for use in asset_use(case, plan, waits)
-        ),
-    )
+    _print_waits(case, [wait for wait in explanation.waits if wait.vessel in vessels])
+    _print_use(asset_use(case, plan, explanation.waits))
+    _print_lost_flows(lost_flows(case, plan, explanation.levels))
     _print_lineups(case, plan, operations)
 
 
@@ -137,7 +113,7 @@ def _print_calls(case: Case, visits: Sequence[Visit]) -> None:
 
 def _print_waits(case: Case, waits: Sequence[Wait]) -> None:
     heading("Waits")
-    say(_waiting_in_all(waits))
+    say(describe_waiting(waits))
     if waits:
         table(
             ("vessel", "cargo", ">from", ">hours", "waits for"),
@@ -146,12 +122,39 @@ def _print_waits(case: Case, waits: Sequence[Wait]) -> None:
                     wait.vessel,
                     wait.cargo,
                     moment(case, wait.start_h),
-                    f"{wait.end_h - wait.start_h:,.2f}",
+                    f"{wait.duration_h:,.2f}",
                     wait.cause,
                 )
                 for wait in waits
             ),
         )
+
+
+def _print_use(uses: Sequence[Use]) -> None:
+    heading("Use of berths and shared lines")
+    rows = [
+        (
+            use.asset,
+            str(use.operations),
+            f"{use.busy_h:,.1f}",
+            f"{use.busy_share:.0%}",
+            f"{use.waited_h:,.1f}",
+        )
+        for use in uses
+    ]
+    table(("", ">operations", ">busy h", ">busy", ">waited for, h"), rows)
+
+
+def _print_lost_flows(flows: Sequence[LostFlow]) -> None:
+    rows = []
+    for flow in flows:
+        if flow.lost_m3 > 0:
+            hours = (flow.lost_h, flow.busy_h, flow.settling_h, flow.full_h, flow.empty_h)
+            volume = (f"{flow.lost_m3:,.0f}", f"{flow.lost_share:.0%}")
+            rows.append((flow.tank, flow.flow, *volume, *(f"{each:,.1f}" for each in hours)))
+    if rows:
+        heading(f"Feed and drain turned away in the plan's {flows[0].period_h:,.0f} h")
+        table(("tank", "flow", ">m³", ">share", ">hours", ">busy", ">settling", ">full", ">empty"), rows)
 
 
 def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> None:
@@ -180,17 +183,6 @@ def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> N
             say(f"  no valve shuts off {', '.join(lineup.unguarded)}", "yellow")
         for valve, vessel in contested.get(operation, {}).items():
             say(f"  {valve} cannot stay shut: {vessel} opens it meanwhile", "yellow")
-
-
-def _waiting_in_all(waits: Sequence[Wait]) -> str:
-    hours: dict[str, float] = defaultdict(float)
-    for wait in waits:
-        hours[wait.kind] += wait.end_h - wait.start_h
-    parts = [
-        f"{hours[kind]:,.1f} h for {_WAITING_FOR[kind]}"
-        for kind in sorted(hours, key=lambda kind: -hours[kind])
-    ]
-    return f"Vessels wait {', '.join(parts)}." if parts else "No vessel waits."
 
 
 def _some(names: Sequence[str], shown: int = 5) -> str:

@@ -1,13 +1,11 @@
 """`pavp show`: one stored plan, ready to work to."""
 
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pavp.cli.console import heading, say
-from pavp.errors import InputError
 
 
 def command(
@@ -39,6 +37,7 @@ def command(
     from pavp.cli.plan_view import print_plan, warn_of_valves
     from pavp.io.results.plans_json import checked_solution, plans_file, read_plans
     from pavp.outputs import PLAN_FILES, recommended_number, save_plan
+    from pavp.planning.choose import operations_of
 
     stored, path = read_plans(plans_json), plans_file(plans_json)
     solution = checked_solution(stored, path)
@@ -48,13 +47,7 @@ def command(
     number = recommended if plan is None else plan
     operations = solution.plan(number).operations
     if vessel is not None:
-        names = {operation.vessel.casefold(): operation.vessel for operation in operations}
-        operations = tuple(each for each in operations if each.vessel.casefold() == vessel.casefold())
-        if not operations:
-            hints = (
-                f" Did you mean {names[near]}?" for near in get_close_matches(vessel.casefold(), names, 1)
-            )
-            raise InputError(f"{path} has no vessel {vessel}.{next(hints, '')}")
+        operations = operations_of(solution.plan(number), vessel)
     out = out or path.parent / f"plan-{number}"
     save_plan(solution, number, out, recommended=recommended, demurrage_usd_per_day=demurrage)
     print_plan(solution, number, operations, demurrage)

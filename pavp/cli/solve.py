@@ -113,7 +113,7 @@ def command(
     from pavp.cli.replanning import Replanning
     from pavp.harness.request import Request, check_request
     from pavp.io.atomic import refuse_to_overwrite, require_writable
-    from pavp.outputs import SOLUTION_FILES, recommended_number, save
+    from pavp.outputs import ONE_PLAN_FILES, files_of, recommended_number, save
     from pavp.planning.choose import demurrage_rates, recommend, thin
     from pavp.reading import load_case
 
@@ -127,8 +127,8 @@ def command(
     if earlier:
         case = earlier.bind(case, date_order)
     by_demurrage = demurrage_rates(case, demurrage) is not None
-    require_writable(out, SOLUTION_FILES)
-    refuse_to_overwrite([Path(terminal), vessels], [out / name for name in SOLUTION_FILES])
+    require_writable(out, ONE_PLAN_FILES)
+    refuse_to_overwrite([Path(terminal), vessels], [out / name for name in ONE_PLAN_FILES])
 
     from pavp.solving import solve  # slow to import, so only once the input is known to be good
 
@@ -160,7 +160,7 @@ def command(
     if earlier:
         earlier.print_changes(case, solution.plan(recommended))
     heading(f"Written to {out}")
-    say(", ".join(SOLUTION_FILES))
+    say(", ".join(files_of(solution)))
     say(f"Open report.html, or run: pavp show {_quoted(out / 'plans.json')} --plan {recommended}")
 
 
@@ -199,7 +199,7 @@ def _stop_on_ctrl_c() -> Iterator[threading.Event]:
 
 def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day: float | None) -> None:
     from pavp.cli import gaps, plan_view, summary
-    from pavp.solving import FIRST_COME_RULE, first_come_first_served
+    from pavp.solving import first_come_first_served
 
     case, run, plan = solution.case, solution.run, solution.plan(recommended)
     baseline = first_come_first_served(case)
@@ -213,5 +213,4 @@ def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day
     plan_view.warn_of_valves(case, plan, plan.operations)
     gaps.print_bound(solution)
     heading("Against first come, first served")
-    say(FIRST_COME_RULE)
     summary.print_comparison(case, plan, baseline, demurrage_usd_per_day)

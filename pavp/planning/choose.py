@@ -1,10 +1,11 @@
-"""Which plan of a front to work to."""
+"""Which plan of a front to work to, and which of its operations."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 from math import inf
 
 from pavp.errors import InputError
-from pavp.model import Case, Plan
+from pavp.model import Case, Operation, Plan
 from pavp.model.front import knee, shortlist
 from pavp.model.pricing import demurrage_usd
 from pavp.solution import Solution
@@ -53,3 +54,15 @@ def usd_per_hour_saved(slower: Plan, faster: Plan) -> float | None:
 def objectives(solution: Solution) -> list[tuple[float, float]]:
     """The cost and time of each plan."""
     return [(plan.cost_usd, plan.time_h) for plan in solution.plans]
+
+
+def operations_of(plan: Plan, vessel: str) -> tuple[Operation, ...]:
+    """The operations of one vessel, whatever the letter case of its name."""
+    wanted = str(vessel).casefold()
+    operations = tuple(each for each in plan.operations if each.vessel.casefold() == wanted)
+    if operations:
+        return operations
+    names = {each.vessel.casefold(): each.vessel for each in plan.operations}
+    near = get_close_matches(wanted, names, 1)
+    hint = f" Did you mean {names[near[0]]}?" if near else ""
+    raise InputError(f"The plan has no vessel {vessel}.{hint}")

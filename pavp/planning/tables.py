@@ -1,10 +1,11 @@
 """A solution as rows, for the CSV files and the workbook."""
 
+from collections.abc import Iterable, Sequence
 from math import fsum
 from operator import itemgetter
 
 from pavp.io.results.plan_tables import Cell, Row
-from pavp.model import Case, Plan
+from pavp.model import Case, Operation, Plan
 from pavp.model.pricing import (
     changeovers_usd,
     demurrage_usd,
@@ -15,9 +16,11 @@ from pavp.model.pricing import (
 )
 from pavp.planning.choose import demurrage_rates, usd_per_hour_saved
 from pavp.planning.clock import date_at
+from pavp.planning.lost_flows import lost_flows
 from pavp.planning.use import asset_use
 from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
-from pavp.scheduling.explanation import Level, explain
+from pavp.planning.waiting import WAITING_FOR, hours_by_kind
+from pavp.scheduling.explanation import Level, Wait, explain
 from pavp.solution import Solution
 
 
@@ -38,7 +41,10 @@ def front_rows(solution: Solution, recommended: int, demurrage_usd_per_day: floa
 
 
 def schedule_rows(solution: Solution, number: int) -> list[Row]:
-    """An operation a row, in order of start. `wait_h` is its call's idle time before it."""
+    """An operation a row, in order of start. `wait_h` is its call's idle time before it.
+
+    The last operation of a call has the rest of that call's waiting, as `wait_to_sail_h`.
+    """
     case, plan = solution.case, solution.plan(number)
     flush_usd, kept = changeovers_usd(case.terminal, plan.operations), set(case.kept)
     rows: list[Row] = []
@@ -74,6 +80,8 @@ def schedule_rows(solution: Solution, number: int) -> list[Row]:
                 row |= _times(case, moor=visit.stay.moor_h, sail=visit.stay.sail_h)
                 row |= {"flow_m3h": parcel.volume_m3 / quote.pumping_h}
                 row |= {"pump_usd": quote.pump_usd, "changeover_usd": changeover_usd}
+                is_last = position == visit.call.parcels[-1]
+                row["wait_to_sail_h"] = round(visit.waits_h[-1], 9) if is_last else 0.0
             rows.append(row)
     return sorted(rows, key=itemgetter("start_h"))
 
@@ -84,14 +92,9 @@ def plan_sheets(solution: Solution, number: int, demurrage_usd_per_day: float | 
     explanation = explain(case, plan)
     return {
         "Schedule": schedule_rows(solution, number),
-        "Valves": _valve_rows(case, plan),
+        "Valves": valve_rows(case, plan, plan.operations),
         "Tank levels": _tank_rows(case, explanation.levels),
-        "Waits": [
-            {"vessel": wait.vessel, "cargo": wait.cargo}
-            | _times(case, start=wait.start_h, end=wait.end_h)
-            | {"wait_h": wait.end_h - wait.start_h, "waits_for": wait.cause, "kind": wait.kind}
-            for wait in explanation.waits
-        ],
+        "Waits": wait_rows(case, explanation.waits),
         "Use": [use._asdict() for use in asset_use(case, plan, explanation.waits)],
         "Calls": _call_rows(case, plan, demurrage_usd_per_day),
         "Flushes": [
@@ -102,7 +105,42 @@ def plan_sheets(solution: Solution, number: int, demurrage_usd_per_day: float | 
             for needed in flushes_by_operation(case.terminal, plan).values()
             for before, after, nodes, changeover in needed
         ],
+        "Causes": _cause_rows(explanation.waits),
+        "Turned away": [flow._asdict() for flow in lost_flows(case, plan, explanation.levels)],
     }
+
+
+def wait_columns(case: Case) -> list[str]:
+    """The columns of `wait_rows`."""
+    span = _times(case, start=0.0, end=0.0)
+    arrival = _times(case, arrival=0.0)
+    return ["vessel", "cargo", *span, "wait_h", "waits_for", "kind", "behind", "before", *arrival]
+
+
+def wait_rows(case: Case, waits: Iterable[Wait]) -> list[Row]:
+    """A row for each stretch of a wait."""
+    return [
+        {
+            "vessel": wait.vessel,
+            "cargo": wait.cargo,
+            **_times(case, start=wait.start_h, end=wait.end_h),
+            "wait_h": wait.duration_h,
+            "waits_for": wait.cause,
+            "kind": wait.kind,
+            "behind": wait.behind or None,
+            "before": "sailing" if wait.is_to_sail else "pumping",
+            **_times(case, arrival=wait.arrival_h),
+        }
+        for wait in waits
+    ]
+
+
+def _cause_rows(waits: Sequence[Wait]) -> list[Row]:
+    all_h = fsum(wait.duration_h for wait in waits)
+    return [
+        {"kind": kind, "waits_for": WAITING_FOR[kind], "wait_h": hours, "wait_share": hours / all_h}
+        for kind, hours in hours_by_kind(waits).items()
+    ]
 
 
 def _call_rows(case: Case, plan: Plan, demurrage_usd_per_day: float | None) -> list[Row]:
@@ -120,11 +158,19 @@ def _call_rows(case: Case, plan: Plan, demurrage_usd_per_day: float | None) -> l
     ]
 
 
-def _valve_rows(case: Case, plan: Plan) -> list[Row]:
-    contested, flushes_for = contested_valves(case.terminal, plan), flushes_by_operation(case.terminal, plan)
+def valve_columns(case: Case) -> list[str]:
+    """The columns of `valve_rows`."""
+    return ["vessel", "cargo", *_times(case, start=0.0), "action", "step", "node", "kind", "warning"]
+
+
+def valve_rows(case: Case, plan: Plan, operations: Iterable[Operation]) -> list[Row]:
+    """A row for each action of the valve line-ups of these operations of a plan."""
+    contested = contested_valves(case.terminal, plan)
+    flushes_for = flushes_by_operation(case.terminal, plan)
     rows: list[Row] = []
-    for operation in plan.operations:
-        lineup, openers = valve_lineup(case.terminal, operation), contested.get(operation, {})
+    for operation in operations:
+        lineup = valve_lineup(case.terminal, operation)
+        openers = contested.get(operation, {})
         steps: list[tuple[str, int | None, str, str | None]] = [
             *(
                 ("flush", None, node, f"{changeover.hours:g} h after {before.vessel} ({before.cargo})")
@@ -168,7 +214,7 @@ def _tank_rows(case: Case, levels: dict[str, list[Level]]) -> list[Row]:
         | _times(case, at=hour)
         | {"level_m3": level_m3, "capacity_m3": tank.capacity_m3, "full_share": level_m3 / tank.capacity_m3}
         for tank in case.terminal.tanks
-        for hour, level_m3, event, operation in levels[tank.name]
+        for hour, level_m3, event, operation, _ in levels[tank.name]
     ]
 
 

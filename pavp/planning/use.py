@@ -27,7 +27,7 @@ def asset_use(case: Case, plan: Plan, waits: Sequence[Wait]) -> list[Use]:
     span_h = max(visit.stay.sail_h for visit in visits) - visits[0].call.arrival_h
     queues_h = defaultdict[tuple[str, tuple[str, ...]], list[float]](list)
     for wait in waits:
-        queues_h[wait.kind, wait.assets].append(wait.end_h - wait.start_h)
+        queues_h[wait.kind, wait.assets].append(wait.duration_h)
 
     def use(kind: str, nodes: tuple[str, ...], operations: int, busy_h: float) -> Use:
         queued = (key for key in queues_h if key[0] == kind and not set(nodes).isdisjoint(key[1]))

@@ -12,7 +12,6 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from pavp.model import Case, Operation, Plan, Terminal
-from pavp.model.case import call_key
 from pavp.model.front import knee, needs_log, shortlist
 from pavp.model.pricing import (
     Visit,
@@ -26,6 +25,7 @@ from pavp.model.pricing import (
 from pavp.planning.choose import demurrage_rates
 from pavp.planning.use import asset_use
 from pavp.planning.valves import flushes_by_operation, valve_lineup
+from pavp.planning.waiting import describe_waiting
 from pavp.plots import style
 from pavp.plots.grades import Grades
 from pavp.plots.marks import LOOKS, TIDE_COLOUR, TIDE_TINT, Mark, closure_marks, plan_marks
@@ -187,7 +187,8 @@ class _PlanPacker:
         case, span, explanation = self.case, horizon(plan), explain(self.case, plan)
         used = {name for operation in plan.operations for name in operation.tanks}
         return {
-            "waits": self._waits(explanation.waits, plan_visits(case, plan)),
+            "waiting": describe_waiting(explanation.waits),
+            "waits": [self._wait(wait) for wait in explanation.waits],
             "use": [
                 [use.asset, use.operations, round(use.busy_share, 4), round(use.waited_h, _HOUR_DIGITS)]
                 for use in asset_use(case, plan, explanation.waits)
@@ -242,16 +243,10 @@ class _PlanPacker:
             for before, _, nodes, changeover in needed.get(operation, ())
         ]
 
-    def _waits(self, waits: list[Wait], visits: list[Visit]) -> list[list[float]]:
-        """Each wait goes with the operation that it delays, and a wait to sail with the last."""
-        visit_of = {call_key(visit.call): visit for visit in visits}
-        rows = []
-        for wait in waits:
-            visit, middle_h = visit_of[wait.vessel, round(wait.arrival_h, 4)], (wait.start_h + wait.end_h) / 2
-            begun = sum(operation.start_h < middle_h for operation in visit.operations[:-1])
-            span = round(wait.start_h, _HOUR_DIGITS), round(wait.end_h, _HOUR_DIGITS)
-            rows.append([visit.call.parcels[begun], *span, self.causes[wait.cause]])
-        return rows
+    def _wait(self, wait: Wait) -> list[float]:
+        start_h = round(wait.start_h, _HOUR_DIGITS)
+        end_h = round(wait.end_h, _HOUR_DIGITS)
+        return [wait.parcel, start_h, end_h, self.causes[wait.cause]]
 
     def _route(self, operation: Operation) -> int:
         at = self._route_at[operation.pipes]

@@ -235,7 +235,7 @@ def test_moves_that_change_plans_are_drawn_more_often_and_none_dies_out():
 def test_no_plan_waits_for_nothing():
     case = load_case("santos")
     (plan,) = solve(case, objective="total", evaluations=30_000).plans
-    late = {each.vessel for each in explain(case, plan).waits if each.kind == "slack"}
+    late = {each.vessel for each in explain(case, plan).waits if each.kind == "slack" and not each.behind}
     assert all(len(each.tanks) > 1 for each in plan.operations if each.vessel in late)
     assert len(late) <= 1  # a delay can pay, by changing the shares
 

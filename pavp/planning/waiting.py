@@ -1,0 +1,40 @@
+"""A plan's waiting in all, by cause. The summary, the workbook and the report all take it from here."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from pavp.scheduling.explanation import Wait
+
+# Each kind of wait, to complete "Vessels wait 12 h for ...".
+WAITING_FOR = {
+    "berth": "berths",
+    "vessel": "their own earlier calls",
+    "line": "lines",
+    "tank": "busy tanks",
+    "room": "room in tanks",
+    "cargo": "cargo to come",
+    "settling": "tanks to settle",
+    "flush": "flushes",
+    "tide": "the tide",
+    "closure": "closed hours",
+    "outage": "outages",
+    "order": "calls that go first but are not ready",
+    "replan": "the new plan to begin",
+    "slack": "the plan's own choice",
+}
+
+
+def hours_by_kind(waits: Iterable[Wait]) -> dict[str, float]:
+    """The hours of each kind of wait, the longest first."""
+    hours: dict[str, float] = defaultdict(float)
+    for wait in waits:
+        hours[wait.kind] += wait.duration_h
+    return dict(sorted(hours.items(), key=lambda item: item[1], reverse=True))
+
+
+def describe_waiting(waits: Iterable[Wait]) -> str:
+    """A sentence that says what the vessels wait for."""
+    parts = [f"{hours:,.1f} h for {WAITING_FOR[kind]}" for kind, hours in hours_by_kind(waits).items()]
+    if not parts:
+        return "No vessel waits."
+    return f"Vessels wait {', '.join(parts)}."
