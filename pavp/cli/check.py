@@ -69,10 +69,11 @@ def command(
 
 def _describe_case(case: "Case", doubts: int) -> None:
     from pavp.planning.clock import describe_clock
+    from pavp.planning.slips import terminal_slips
     from pavp.scheduling.faults import unreached
 
     terminal = case.terminal
-    for warning in unreached(terminal):
+    for warning in [*unreached(terminal), *terminal_slips(terminal)]:
         warnings.warn(warning, stacklevel=1)
         doubts += 1
     plant = {"berth": terminal.berths, "node": terminal.nodes, "pipe": terminal.pipes, "tank": terminal.tanks}
