@@ -38,20 +38,12 @@ def save_fronts(
     study: Study,
     path: Path,
     fronts: Callable[[str], Mapping[str, Sequence[Front]]] | None = None,
-    slowest: float | None = None,
 ) -> None:
-    """A panel for each case. By default it holds what each algorithm's runs attain.
-
-    With `slowest`, the frame ends at that many times the least time known.
-    """
+    """A panel for each case. By default it holds what each algorithm's runs attain."""
     figure, panels = column_of(len(study.references))
     for ax, letter, case in zip(panels, "abc", study.references, strict=False):
         finals = {name: [run.final.front for run in study.runs_of(case, name)] for name in study.algorithms}
         draw_attainment(ax, study, case, fronts(case) if fronts else finals)
-        if slowest:
-            least_h = study.references[case].front[:, 1].min()
-            ax.set(yscale="linear", ylim=(0.85 * least_h, slowest * least_h), ylabel="Time in port (h)")
-            ax.yaxis.set_major_formatter("{x:,g}")
         _draw_bound(ax, known_bound(case))
         ax.xaxis.set_major_formatter(lambda cost_usd, _: f"{cost_usd / 1000:,g}")
         ax.set_xlabel(ax.get_xlabel().replace("USD", "thousand USD"))

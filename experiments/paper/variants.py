@@ -91,9 +91,9 @@ def write(protocol: Protocol) -> None:
 
 def write_anneal(protocol: Protocol) -> None:
     """Write anneal.png and anneal-small.png."""
-    for name, cases, slowest in (("anneal", MIXED, 2.5), ("anneal-small", SMALL, 4.0)):
+    for name, cases in (("anneal", MIXED), ("anneal-small", SMALL)):
         study = protocol.study(anneal_runs(protocol, cases))
-        save_fronts(study, protocol.out / f"{name}.png", slowest=slowest)
+        save_fronts(study, protocol.out / f"{name}.png")
 
 
 def _rows(protocol: Protocol, budget: str, study: Study) -> pd.DataFrame:

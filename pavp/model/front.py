@@ -1,6 +1,10 @@
-"""Picking points from a set of (cost, time) pairs. Each function returns positions in its input."""
+"""Picking points from a set of (cost, time) pairs, and framing them for a picture.
+
+A function that picks points returns their positions in its input.
+"""
 
 from bisect import bisect_right
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,7 +12,24 @@ from numpy.typing import ArrayLike, NDArray
 from pavp.model.parameters import TOLERANCE_H, TOLERANCE_USD
 
 # In a front's tail, saving 1 % of the cost takes over 20 % more time, and time is over twice the least.
-_TAIL_ELASTICITY, _TAIL_TIMES = 20, 2
+_TAIL_ELASTICITY = 20
+_TAIL_TIMES = 2
+_LOG_RATIO = 6  # values whose largest is over this many times their smallest need a log scale
+_SQUASHING_RATIO = 1.5  # a tail this many times as slow as all other plans is left above the frame
+_FEWEST_FRAMED = 4  # fewer plans than this are easy to tell apart, whatever the scale
+_ROOM_BELOW = 0.08  # shares of the framed plans' range of time
+_ROOM_ABOVE = 0.2
+
+
+class Frame(NamedTuple):
+    """What a picture of fronts is scaled to. An axis is logarithmic if its column of `points` `needs_log`.
+
+    `time_limits_h` are the bottom and top of the frame if the tails run out of it, and otherwise None.
+    The `points` of such tails keep their costs, but have the time of the slowest other plan.
+    """
+
+    points: NDArray[np.float64]
+    time_limits_h: tuple[float, float] | None = None
 
 
 def non_dominated(points: ArrayLike) -> list[int]:
@@ -25,11 +46,37 @@ def non_dominated(points: ArrayLike) -> list[int]:
     return front
 
 
+def tail_length(front: ArrayLike) -> int:
+    """How many of a front's cheapest plans form its tail, where vessels wait long to save little."""
+    points = np.asarray(front, dtype=float)
+    bend = np.argmin(np.log(np.maximum(points, 1e-12)) @ [_TAIL_ELASTICITY, 1])
+    first_fast_enough = np.argmax(points[:, 1] <= _TAIL_TIMES * points[-1, 1])
+    return int(min(bend, first_fast_enough))
+
+
+def frame_of(*fronts: ArrayLike) -> Frame:
+    """The frame for these fronts: all their points, or without their tails if those would squash the rest."""
+    arrays = [np.asarray(front, dtype=float).reshape(-1, 2) for front in fronts]
+    nothing = np.empty((0, 2))
+    whole = np.vstack([nothing, *arrays])
+    rest = np.vstack([nothing, *(front[tail_length(front) :] for front in arrays if len(front))])
+    if len(rest) < _FEWEST_FRAMED or whole[:, 1].max() < _SQUASHING_RATIO * rest[:, 1].max():
+        return Frame(whole)
+    fastest_h = float(rest[:, 1].min())
+    slowest_h = float(rest[:, 1].max())
+    framed = np.minimum(whole, [np.inf, slowest_h])
+    if needs_log(rest[:, 1]):
+        ratio = slowest_h / fastest_h
+        return Frame(framed, (fastest_h / ratio**_ROOM_BELOW, slowest_h * ratio**_ROOM_ABOVE))
+    top_h = slowest_h + _ROOM_ABOVE * (slowest_h - fastest_h)
+    return Frame(framed, (fastest_h - _ROOM_BELOW * (top_h - fastest_h), top_h))
+
+
 def needs_log(values: ArrayLike) -> bool:
-    """Whether these values have a tail so long that a linear axis would squash the rest."""
+    """Whether these values range so widely that a linear axis would squash the smaller ones."""
     numbers = np.asarray(values, dtype=float)
     numbers = numbers[np.isfinite(numbers)]
-    return bool(len(numbers) > 2 and 0 < 6 * numbers.min() < numbers.max())
+    return bool(len(numbers) > 2 and 0 < _LOG_RATIO * numbers.min() < numbers.max())
 
 
 def knee(front: ArrayLike, within: tuple[float, float] | None = None) -> int:
@@ -61,8 +108,7 @@ def shortlist(front: ArrayLike, count: int, *, keep: int) -> list[int]:
         return covering(points, count)
     if count == 1:
         return [keep]
-    bend = np.argmin(np.log(np.maximum(points, 1e-12)) @ [_TAIL_ELASTICITY, 1])
-    tail = int(min(bend, np.argmax(points[:, 1] <= _TAIL_TIMES * points[-1, 1])))  # its number of points
+    tail = tail_length(points)
     in_tail = max(min(tail, 1), count - (len(points) - tail))  # more than one, only with places to spare
     chosen = covering(points[:tail], in_tail) if in_tail > 1 else [0] * in_tail
     chosen += [tail + index for index in covering(points[tail:], count - in_tail)]

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from pavp.errors import InputError
 from pavp.model.bound import Bound
 from pavp.model.display import counted
-from pavp.model.front import knee
+from pavp.model.front import frame_of, knee
 from pavp.plots.fonts import fit_fonts
 from pavp.plots.series import MOST_MARKERS, finish, line_style, new_axes
 from pavp.plots.style import (
@@ -19,7 +19,6 @@ from pavp.plots.style import (
     INK,
     MUTED,
     figure_of,
-    frame_top_h,
     front_axes,
     new_figure,
     styled,
@@ -55,15 +54,19 @@ def plot_front(
     roles = {marked: "chosen"} | {knee_number: "the knee"}
     roles |= {1: "cheapest", len(points): "fastest"} if len(points) > 1 else {1: "the only one"}
     handles: list[Artist] = []
-    top_h = frame_top_h(points[:, 1].tolist())
+    frame = frame_of(points)
+    top_h = frame.time_limits_h[1] if frame.time_limits_h else np.inf
     for number, role in sorted(roles.items()):
         cost_usd, time_h = points[number - 1]
         colour = ACCENT if number == marked else INK
         marker = {"cheapest": "s", "fastest": "^", "chosen": "o"}.get(role, "D")
         label = f"Plan {number}, {role}: {cost_usd:,.0f} USD, {time_h:,.1f} h"
-        offset, is_framed = (6, 6), True
-        if top_h and time_h > top_h:
-            time_h, label, offset, is_framed = top_h, f"{label}, above the frame", (7, -12), False
+        is_framed = bool(time_h <= top_h)
+        offset = (6, 6)
+        if not is_framed:
+            time_h = top_h
+            label += ", above the frame"
+            offset = (7, -12)
         handles += ax.plot(
             cost_usd,
             time_h,
@@ -79,10 +82,7 @@ def plot_front(
             str(number), (cost_usd, time_h), offset, textcoords="offset points", color=colour, weight="bold"
         )
     ax.margins(0.05, 0.08)
-    if top_h:
-        ax.set_ylim(points[-1, 1] - 0.08 * (top_h - points[-1, 1]), top_h)
-    framed = np.minimum(points, [np.inf, points[1, 1]]) if top_h else points
-    front_axes(ax, framed, count_waiting=solution.case.terminal.parameters.count_waiting)
+    front_axes(ax, frame, count_waiting=solution.case.terminal.parameters.count_waiting)
     if solution.bound and solution.bound.lines:
         handles.append(_shade_out_of_reach(ax, solution.bound))
     ax.legend(
@@ -122,7 +122,7 @@ def _overlay(
     for index, (label, front) in enumerate(zip(labels, fronts, strict=True)):
         every = 0.04 if len(front) > MOST_MARKERS else None
         axes.plot(*front.T, label=str(label), drawstyle="steps-post", markevery=every, **line_style(index))
-    front_axes(axes, np.vstack(fronts), count_waiting=waiting.pop())
+    front_axes(axes, frame_of(*fronts), count_waiting=waiting.pop())
     names = {each.case.name for each in solutions}
     set_title(axes, names.pop() if len(names) == 1 else "", counted(len(fronts), "front"))
     return finish(axes, own_figure=ax is None)

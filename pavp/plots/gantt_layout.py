@@ -187,11 +187,14 @@ def _labels(case: Case, slot: Slot) -> list[Label]:
     if len(case.parcels) > _MOST_DETAILED:
         return [Label(lines, []) for lines in ([name], *in_two_lines)]
     arms = counted(len(operation.arms), "arm")
-    length = f"{measure_route(case.terminal, operation.pipes).length_m:,.0f} m"
+    if case.features:
+        size = f"{slot.parcel.volume_m3:,.0f} m³"
+    else:  # in the paper's model, the metres of pipe are most of the cost
+        size = f"{measure_route(case.terminal, operation.pipes).length_m:,.0f} m"
     tanks = [shortened(tank) for tank in operation.tanks]
     half = (len(tanks) + 1) // 2
     in_one, in_two = ", ".join(tanks), [", ".join(tanks[:half]) + ",", ", ".join(tanks[half:])]
-    labels = [Label([name], [f"{arms}, {length}", in_one]), Label([name], [arms, length, in_one])]
+    labels = [Label([name], [f"{arms}, {size}", in_one]), Label([name], [arms, size, in_one])]
     if len(tanks) > 1:
-        labels.append(Label([name], [arms, length, *in_two]))
-    return labels + [Label(lines, [arms, length, in_one]) for lines in in_two_lines]
+        labels.append(Label([name], [arms, size, *in_two]))
+    return labels + [Label(lines, [arms, size, in_one]) for lines in in_two_lines]

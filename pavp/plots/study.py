@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from pavp.errors import InputError
+from pavp.model.front import frame_of
 from pavp.plots.ranks import plot_ranks
 from pavp.plots.series import MOST_MARKERS, finish, line_style, new_axes
 from pavp.plots.style import MUTED, front_axes, number_axis, save, styled
@@ -24,7 +25,6 @@ from pavp.study.store import file_stem
 __all__ = ["plot_attainment", "plot_convergence", "plot_fronts", "plot_ranks", "plot_sweep", "write_figures"]
 
 Effort = Literal["evaluations", "seconds"]
-_LITTLE = 0.02  # of an axis
 _MOST_BANDS = 4  # more shaded bands than this hide each other
 
 
@@ -54,7 +54,7 @@ def plot_fronts(study: Study, case: str, *, ax: Axes | None = None) -> Axes:
     """The front of each algorithm's median run, over the reference front."""
     fronts = {name: study.median_run(case, name).final.front for name in study.algorithms_on(case)}
     axes = ax or new_axes()
-    _frame(axes, study.references[case], np.vstack([np.empty((0, 2)), *fronts.values()]))
+    _frame(axes, study.references[case], list(fronts.values()))
     for name, front in fronts.items():
         label = study.title(name) + " (no plan)" * (not len(front))
         every = 0.04 if len(front) > MOST_MARKERS else None
@@ -111,7 +111,7 @@ def draw_attainment(ax: Axes, study: Study, case: str, fronts: Mapping[str, Sequ
         label: [attained(each, percent) for percent in (25, 50, 75)] for label, each in fronts.items()
     }
     shown = [median if len(median) else best for best, median, _ in surfaces.values()]
-    far = _frame(ax, study.references[case], _without_tails(shown))
+    far = _frame(ax, study.references[case], shown)
     for index, (label, (best, median, worst)) in enumerate(surfaces.items()):
         style = _style(study, label) if label in study.algorithms else line_style(index)
         label = study.title(label) + " (no plan in most runs)" * (not len(median))
@@ -146,40 +146,24 @@ def _style(study: Study, algorithm: str) -> dict[str, Any]:
     return line_style(list(study.algorithms).index(algorithm))
 
 
-def _frame(ax: Axes, reference: Reference, shown: Front) -> Front:
+def _frame(ax: Axes, reference: Reference, fronts: Sequence[Front]) -> Front:
     """Draw the reference front, and scale the axes. Returns their far corner.
 
-    The reference's tails, which no algorithm comes near, would squash the rest, so they run out of the frame.
+    The frame holds these fronts, and of the reference only what lies within their range.
     """
     front = reference.front
     if len(front):
         look: dict[str, Any] = {"color": MUTED, "alpha": 0.35, "linewidth": 3, "markersize": 14, "zorder": 1}
         marker = "." if len(front) <= MOST_MARKERS else ""
         ax.plot(*front.T, marker=marker, label=reference.origin, drawstyle="steps-post", **look)
-    near = front[(front <= shown.max(axis=0)).all(axis=1)] if len(shown) else front
-    points = np.vstack([near if len(near) else front, shown])
-    if len(points):
-        ax.ignore_existing_data_limits = True
-        ax.update_datalim(points)
-        ax.autoscale_view()
-    front_axes(ax, points, count_waiting=reference.count_waiting)
+    frame = frame_of(*fronts)
+    near = front[(front <= frame.points.max(axis=0, initial=-np.inf)).all(axis=1)]
+    frame = frame_of(*fronts, near if len(near) else front)
+    front_axes(ax, frame, count_waiting=reference.count_waiting)
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=5, steps=[1, 2, 2.5, 4, 5, 10])
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     return np.array([ax.get_xlim()[1], ax.get_ylim()[1]])
-
-
-def _without_tails(fronts: Sequence[Front]) -> Front:
-    """Their points, but for ends that gain next to nothing in one objective, at any loss in the other."""
-    points = np.vstack([np.empty((0, 2)), *fronts])
-    # In ratios, or one long tail would make all else look little.
-    little = _LITTLE * np.ptp(np.arcsinh(points), axis=0) if len(points) else 0.0
-    kept = []
-    for front in filter(len, fronts):
-        is_cheapest, is_fastest = (np.arcsinh(front) - np.arcsinh(front.min(axis=0)) <= little).T
-        first, last = sorted([is_cheapest.sum() - 1, len(front) - is_fastest.sum()])
-        kept.append(front[first : last + 1])
-    return np.vstack([points[:0], *kept])
 
 
 def _stairs(corners: Front, far: Front) -> Front:

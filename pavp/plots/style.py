@@ -2,22 +2,20 @@
 
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
-from numpy.typing import ArrayLike
 
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
-from pavp.model.front import needs_log
+from pavp.model.front import Frame, needs_log
 from pavp.plots.fonts import BASE_FONT, fit_fonts
 
 INK = "#1c2733"
@@ -139,25 +137,24 @@ def number_axis(axis: Axis, *, log: bool = False) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
 
-def front_axes(ax: Axes, points: ArrayLike, *, count_waiting: bool = True) -> None:
-    """Label and scale the axes for these (cost, time) rows, which are already plotted."""
-    costs, times = np.asarray(points, dtype=float).reshape(-1, 2).T
-    for axis, values, label in (
-        (ax.xaxis, costs, "Cost (USD"),
-        (ax.yaxis, times, f"{time_name(count_waiting)} (h"),
-    ):
-        number_axis(axis, log=needs_log(values))
-        axis.set_label_text(label + (", log scale)" if needs_log(values) else ")"))
-    if not needs_log(costs):
-        ax.locator_params(axis="x", nbins=max(3, int(size_in(ax)[0] / 1.0)))
+def front_axes(ax: Axes, frame: Frame, *, count_waiting: bool = True) -> None:
+    """Label the axes of fronts that are already plotted, and scale them to their frame."""
+    ax.ignore_existing_data_limits = True
+    ax.update_datalim(frame.points)
+    ax.autoscale_view()
+    costs_usd, times_h = frame.points.T
+    _objective_axis(ax.xaxis, "Cost", "USD", log=needs_log(costs_usd))
+    _objective_axis(ax.yaxis, time_name(count_waiting), "h", log=needs_log(times_h))
+    if frame.time_limits_h:
+        ax.set_ylim(frame.time_limits_h)
+    if not needs_log(costs_usd):
+        ax.locator_params(axis="x", nbins=max(3, int(size_in(ax)[0])))
     ax.grid(True)
 
 
-def frame_top_h(times_h: Sequence[float]) -> float | None:
-    """Where to end the frame of a front, if its cheapest plan alone is so slow as to squash the others."""
-    if len(times_h) < 5 or times_h[0] < 4 * times_h[1] or needs_log(times_h[1:]):
-        return None
-    return times_h[1] + 0.2 * (times_h[1] - times_h[-1])
+def _objective_axis(axis: Axis, name: str, unit: str, *, log: bool) -> None:
+    number_axis(axis, log=log)
+    axis.set_label_text(f"{name} ({unit}, log scale)" if log else f"{name} ({unit})")
 
 
 def time_name(count_waiting: bool) -> str:

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from pavp.model import Case, Operation, Plan, Terminal
-from pavp.model.front import knee, needs_log, shortlist
+from pavp.model.front import frame_of, knee, needs_log, shortlist
 from pavp.model.pricing import (
     Visit,
     changeovers_usd,
@@ -69,15 +69,14 @@ def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float
     front = [(plan.cost_usd, plan.time_h) for plan in solution.plans]
     explained = shortlist(front, max(1, _MOST_EXPLAINED // len(case.parcels)), keep=recommended - 1)
     explained.append(recommended - 1)
-    times_h = [time_h for _, time_h in front]
-    top_h = style.frame_top_h(times_h)
+    frame = frame_of(front)
     return {
         "recommended": recommended,
         "knee": knee(front) + 1,
         "lines": [vars(line) for line in solution.bound.lines] if solution.bound else [],
-        "logCost": needs_log([cost_usd for cost_usd, _ in front]),
-        "logTime": top_h is None and needs_log(times_h),
-        "topH": top_h,
+        "logCost": needs_log(frame.points[:, 0]),
+        "logTime": needs_log(frame.points[:, 1]),
+        "topH": frame.time_limits_h[1] if frame.time_limits_h else None,
         "timeName": style.time_name(terminal.parameters.count_waiting),
         "countWaiting": terminal.parameters.count_waiting,
         "hourZeroMs": case.hour_zero and case.hour_zero.replace(tzinfo=UTC).timestamp() * 1000,

@@ -1,7 +1,7 @@
 import pytest
 
 from pavp.model import Berth, Operation, Parameters, Parcel
-from pavp.model.front import covering, knee, non_dominated
+from pavp.model.front import covering, frame_of, knee, non_dominated, tail_length
 from pavp.model.pricing import quote, total
 from tests.builders import tiny, with_parameters
 
@@ -63,3 +63,13 @@ def test_covering_keeps_the_ends_and_the_point_that_stands_for_most():
     assert covering(front, 2) == [0, 5]
     assert len(set(covering(front, 5))) == 5
     assert covering(front, 9) == list(range(6))
+
+
+def test_a_tail_that_would_squash_the_other_plans_is_left_above_the_frame():
+    rest = [(110, 800), (120, 500), (150, 400), (200, 300)]
+    front = [(107, 9000), (108, 4000), *rest]
+    assert tail_length(front) == 2
+    assert frame_of(front).time_limits_h == pytest.approx((252, 900))
+    assert frame_of([], front, rest).time_limits_h == pytest.approx((252, 900))
+    assert frame_of([(109, 1100), *rest]).time_limits_h is None
+    assert frame_of().points.shape == (0, 2)

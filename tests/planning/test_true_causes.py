@@ -176,6 +176,7 @@ def assert_stock_balances(case, plan):
         assert flowed_m3[lost.tank == tank.name].sum() == pytest.approx(change_m3 - pumped_m3, abs=0.5)
 
 
+@pytest.mark.filterwarnings("ignore:Planned movements")
 @settings(max_examples=40)
 @given(st.integers(0, 10**6), st.booleans(), st.booleans())
 def test_nothing_free_is_blamed_and_the_causes_add_up(seed, is_whole_terminal, replan):
