@@ -79,7 +79,7 @@ def solve(
         if not (kept := first_come_first_served(case)):
             raise NoFeasiblePlanError(*first_come_schedule(case).misfits())
         solution = Solution(case, (kept,), run)
-        return bounder.bounded(solution, plans) if bounder else solution
+        return bounder.bounded(solution, plans, request.initial) if bounder else solution
 
     result = chosen.run(searched, request)
     final, interrupted = result.final, request.stop.is_set()
@@ -90,7 +90,7 @@ def solve(
             else _rows_to_keep(case, final.front, plans)
         )
         found = [_checked(case, result.plan(row)) for row in rows]
-    elif bounder and (plan := bounder.any_plan(case)):
+    elif bounder and (plan := bounder.any_plan(case, _plans_in_hand(case, request))):
         found = [plan]
     else:
         raise NoFeasiblePlanError(*result.misfits)
@@ -106,7 +106,9 @@ def solve(
         result.settings,
     )
     solution = Solution(case, tuple(found[row] for row in front), run)
-    solution = bounder.bounded(solution, plans) if bounder else solution
+    if bounder:
+        whole_front = [result.plan(row) for row in bounder.rows_to_compare(case, final.front)]
+        solution = bounder.bounded(solution, plans, [*whole_front, *_plans_in_hand(case, request)])
     warn_of_plans_beyond_tides(case, solution.plans)
     return solution
 
@@ -115,6 +117,14 @@ def first_come_first_served(case: Case) -> Plan | None:
     """The plan that `FIRST_COME_RULE` gives, or None if that breaks a rule, such as a deadline."""
     schedule = first_come_schedule(case)
     return None if any(schedule.violations()) else _checked(case, schedule.plan())
+
+
+def _plans_in_hand(case: Case, request: Request) -> list[Plan]:
+    """The plans, apart from the search's own, that no proof may contradict."""
+    plans = list(request.initial)
+    if baseline := first_come_first_served(case):
+        plans.append(baseline)
+    return plans
 
 
 def _bounder(seconds: float, request: Request, demurrage_usd_per_day: float | None) -> "Bounder":

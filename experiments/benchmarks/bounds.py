@@ -21,7 +21,7 @@ from experiments.benchmarks import dbap, tidal
 from experiments.benchmarks.works import BOUNDS_H
 from pavp import load_case, solve
 from pavp.bounds.bounding import find_bound, start_clock
-from pavp.bounds.problem import Tariff
+from pavp.bounds.tariff import Tariff
 from pavp.io.atomic import write_whole
 from pavp.io.cases import packaged
 from pavp.io.results.plans_json import read_plans
@@ -90,6 +90,8 @@ def measure(job: Job, seconds: float, threads: int) -> dict:
     bound, better = find_bound(
         case, plans, clock, has_lines=has_lines, demurrage_usd_per_day=rate, threads=threads
     )
+    if bound is None:
+        raise RuntimeError(f"The bound of {job.name} lies above a valid plan.")
     result = {
         "seconds": time.monotonic() - began_s,
         "allowed_s": seconds,

@@ -1,27 +1,31 @@
 """From a case and its best plans to a bound, within a time."""
 
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from math import fsum
-from threading import Event, Lock
+from threading import Event
 from time import monotonic
 
 from pavp.bounds.clock import Clock
 from pavp.bounds.prices import compile_kernel
-from pavp.bounds.problem import Problem, Tariff
-from pavp.bounds.proof import Piece, Proof
+from pavp.bounds.problem import PartialPlan, Problem
+from pavp.bounds.proof import Proof, rounded_down_usd
+from pavp.bounds.tariff import Tariff
+from pavp.bounds.time_sharing import work_on
 from pavp.checking.rules import check
 from pavp.model import Case, Plan
-from pavp.model.bound import Bound, Line
+from pavp.model.bound import Bound, Line, is_beaten
 from pavp.model.case import call_key
 from pavp.model.parameters import TOLERANCE_USD
 from pavp.model.pricing import plan_visits, priced_plan
 
 LINE_RATES_USD_PER_H = (0.0, 100.0, 300.0, 1000.0, 3000.0, 10_000.0)
-SMALL_PARCELS = 12  # so few go to the integer program early
-_MOST_PARCELS = 45  # and so many, if the prices leave time
-_TURN_S = 0.25
+
+_DROPPED = (
+    "The bound was dropped, because it lies above a plan that keeps every rule. The plans are not affected. "
+    "This is a fault in pavp or in its solver; please report it with the case."
+)
 
 
 def start_clock(seconds: float, stop: Event, on_progress: Callable[[float], None] = lambda _: None) -> Clock:
@@ -40,125 +44,95 @@ def find_bound(
     has_lines: bool,
     demurrage_usd_per_day: float | None = None,
     threads: int = 1,
-) -> tuple[Bound, list[Plan]]:
+    in_hand: Sequence[Plan] = (),
+) -> tuple[Bound | None, list[Plan]]:
     """A bound on the total where time has a price, and on a front's lines; and any better plans met.
 
-    `plans` must be valid.
+    `plans` must be valid. Last of all, the bound is compared with them, with the better plans, and with the
+    valid ones among `in_hand`. If it lies above any, there is a RuntimeWarning, and the bound is None.
     """
-    problem, total = Problem(case), Tariff.of_total(case, demurrage_usd_per_day)
+    problem = Problem(case)
+    total = Tariff.of_total(case, demurrage_usd_per_day)
     has_total = not has_lines or any(total.usd_per_h)
     lines = {rate: Tariff.of_line(case, rate) for rate in LINE_RATES_USD_PER_H if has_lines}
-    tariffs = list(dict.fromkeys([total] * has_total + [*lines.values()]))
-    bounds_usd, better = _bound_tariffs(problem, plans, tariffs, clock, threads)
-    found = _lines({rate: bounds_usd[tariff] for rate, tariff in lines.items() if tariff in bounds_usd})
-    if not has_total:
-        return Bound(lines=found), better
-    return Bound(bounds_usd[total], found, demurrage_usd_per_day), better
+    tariffs = list(lines.values())
+    if has_total:
+        tariffs.insert(0, total)
 
-
-def _bound_tariffs(
-    problem: Problem, plans: Sequence[Plan], tariffs: Sequence[Tariff], clock: Clock, threads: int
-) -> tuple[dict[Tariff, float], list[Plan]]:
-    """A bound at each tariff that there is time to begin on; at the first in any case."""
+    best_plans = {tariff: min(plans, key=lambda plan: tariff.value_usd(case, plan)) for tariff in tariffs}
     proofs: dict[Tariff, list[Proof]] = {}
-    bases = {tariff: min(plans, key=lambda plan: tariff.value_usd(problem.case, plan)) for tariff in tariffs}
-    for tariff, plan in bases.items():
-        if proofs and not clock.left_s:
-            break
-        values_usd, served = problem.values_usd(plan, tariff), plan_visits(problem.case, plan)
-        proofs[tariff] = [
-            Proof(
-                problem,
-                calls,
-                tariff,
-                known_usd=fsum(values_usd[call.number] for call in calls),
-                until_h=max(served[call.number].stay.sail_h for call in calls),
-            )
-            for calls in problem.parts
-        ]
-    _work(_worth_working_on(proofs, bases), clock, threads)
+    for tariff, plan in best_plans.items():
+        if clock.left_s or not proofs:  # the first is begun in any case
+            proofs[tariff] = _begin_proofs(problem, tariff, plan)
+    work_on(_worth_working_on(proofs, best_plans), clock, threads)
+
     better = []
-    for tariff, its in proofs.items():
-        plan = bases[tariff]
-        for piece in (proof.found for proof in its if proof.found):
-            other = joined(problem.case, piece, plan)
-            gain_usd = tariff.value_usd(problem.case, plan) - tariff.value_usd(problem.case, other)
-            plan = other if gain_usd > TOLERANCE_USD and not check(problem.case, other) else plan
-        better += [plan] if plan is not bases[tariff] else []
-    totals_usd = {t: problem.fixed_usd(t) + fsum(each.bound_usd for each in its) for t, its in proofs.items()}
-    return {t: max(0.0, usd * (1 - 1e-6) - TOLERANCE_USD) for t, usd in totals_usd.items()}, better
+    bounds_usd = {}
+    for tariff, of_groups in proofs.items():
+        plan = _improved(case, tariff, best_plans[tariff], of_groups)
+        if plan is not best_plans[tariff]:
+            better.append(plan)
+        groups_usd = fsum(proof.bound_usd for proof in of_groups)
+        bounds_usd[tariff] = rounded_down_usd(problem.fixed_usd(tariff) + groups_usd)
+    found = _lines({rate: bounds_usd[tariff] for rate, tariff in lines.items() if tariff in bounds_usd})
+    bound = Bound(lines=found)
+    if has_total:
+        bound = Bound(bounds_usd[total], found, demurrage_usd_per_day)
+
+    is_refuted = any(proof.is_refuted for of_groups in proofs.values() for proof in of_groups)
+    below = [plan for plan in (*plans, *better, *in_hand) if is_beaten(bound, case, plan)]
+    if is_refuted or any(not check(case, plan) for plan in below):
+        warnings.warn(_DROPPED, RuntimeWarning, stacklevel=2)
+        return None, better
+    return bound, better
 
 
-def _worth_working_on(proofs: dict[Tariff, list[Proof]], bases: dict[Tariff, Plan]) -> list[Proof]:
+def _begin_proofs(problem: Problem, tariff: Tariff, plan: Plan) -> list[Proof]:
+    """A proof for each group of calls, which aims at what they add in this plan."""
+    values_usd = problem.values_usd(plan, tariff)
+    served = plan_visits(problem.case, plan)
+    proofs = []
+    for calls in problem.groups:
+        known_usd = fsum(values_usd[call.number] for call in calls)
+        until_h = max(served[call.number].stay.sail_h for call in calls)
+        proofs.append(Proof(problem, calls, tariff, known_usd, until_h))
+    return proofs
+
+
+def _worth_working_on(proofs: Mapping[Tariff, list[Proof]], best_plans: Mapping[Tariff, Plan]) -> list[Proof]:
     """Where one plan is best at every rate and none can cost less, the steepest line gives the others."""
     tariffs = list(proofs)
+    steepest = tariffs[-1]
     for place, tariff in enumerate(tariffs):
         is_cheapest = not any(tariff.usd_per_h) and all(proof.is_closed for proof in proofs[tariff])
-        if is_cheapest and bases[tariffs[-1]].cost_usd <= bases[tariff].cost_usd + TOLERANCE_USD:
-            return [proof for each in (*tariffs[:place], tariffs[-1]) for proof in proofs[each]]
-    return [proof for its in proofs.values() for proof in its]
+        if is_cheapest and best_plans[steepest].cost_usd <= best_plans[tariff].cost_usd + TOLERANCE_USD:
+            return [proof for each in (*tariffs[:place], steepest) for proof in proofs[each]]
+    return [proof for of_groups in proofs.values() for proof in of_groups]
 
 
-def _work(proofs: Sequence[Proof], clock: Clock, threads: int) -> None:
-    small = [proof for proof in proofs if proof.parcel_count <= SMALL_PARCELS]
-    _price(proofs, clock.share(0.15, 4 * _TURN_S * len(proofs)), threads)
-    _solve(
-        small,
-        clock.share(0.6 * len(small) / max(1, len(proofs)) if len(small) < len(proofs) else 0.8),
-        threads,
-    )
-    _price(proofs, clock, threads)
-    _solve([p for p in proofs if p.parcel_count <= _MOST_PARCELS and p not in small], clock, threads)
+def _improved(case: Case, tariff: Tariff, plan: Plan, proofs: Sequence[Proof]) -> Plan:
+    """The plan, with whatever the proofs found that makes it better and keeps it valid."""
+    for proof in proofs:
+        if proof.found:
+            other = _joined(case, proof.found, plan)
+            gain_usd = tariff.value_usd(case, plan) - tariff.value_usd(case, other)
+            if gain_usd > TOLERANCE_USD and not check(case, other):
+                plan = other
+    return plan
 
 
-def _price(proofs: Sequence[Proof], clock: Clock, threads: int) -> None:
-    """Each takes turns, in proportion to its size."""
-    waiting, lock = list(proofs), Lock()
-
-    def take_turns(_: int) -> None:
-        while clock.left_s:
-            with lock:
-                waiting.sort(key=lambda each: each.spent_s / each.parcel_count)
-                if not waiting:
-                    return
-                proof = waiting.pop(0)
-            proof.price(clock.share(1.0, _TURN_S))
-            with lock:
-                waiting.extend([] if proof.is_closed or proof.prices.is_done else [proof])
-
-    _in_threads(take_turns, range(threads), threads, clock)
+def _joined(case: Case, partial: PartialPlan, plan: Plan) -> Plan:
+    """The plan, with the partial plan in place of what it has for those calls."""
+    planned = set(map(call_key, partial.stays))
+    operations = [each for each in plan.operations if call_key(each) not in planned or each in case.kept]
+    stays = [stay for stay in plan.calls if call_key(stay) not in planned]
+    return priced_plan(case, [*operations, *partial.operations], [*stays, *partial.stays])
 
 
-def _solve(proofs: Sequence[Proof], clock: Clock, threads: int) -> None:
-    """The smallest first; what one leaves of its time goes to the others."""
-    todo = sorted((proof for proof in proofs if not proof.is_closed), key=lambda proof: proof.parcel_count)
-    _in_threads(
-        lambda n: todo[n].solve(clock.share(threads / (len(todo) - n))), range(len(todo)), threads, clock
-    )
-
-
-def _in_threads(work: Callable[[int], None], numbers: Iterable[int], threads: int, clock: Clock) -> None:
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            list(pool.map(work, numbers))
-        except BaseException:
-            clock.stop.set()  # or leaving the pool would wait out the time
-            raise
-
-
-def _lines(bounds_usd: dict[float, float]) -> tuple[Line, ...]:
-    """The least value is concave in the rate, so a chord between two bounds is one too."""
+def _lines(bounds_usd: Mapping[float, float]) -> tuple[Line, ...]:
+    """The least value is concave in the rate, so a chord between two bounds is a bound too."""
     best_usd = dict(bounds_usd)
     for low, rate, high in combinations(sorted(bounds_usd), 3):
         chord_usd = bounds_usd[low] + (bounds_usd[high] - bounds_usd[low]) * (rate - low) / (high - low)
         best_usd[rate] = max(best_usd[rate], chord_usd)
     return tuple(Line(rate, usd) for rate, usd in best_usd.items())
-
-
-def joined(case: Case, piece: Piece, plan: Plan) -> Plan:
-    """The plan, with the piece in place of what it has for those calls."""
-    operations, stays = piece
-    planned = set(map(call_key, stays))
-    others = [each for each in plan.operations if call_key(each) not in planned or each in case.kept]
-    others_stays = [stay for stay in plan.calls if call_key(stay) not in planned]
-    return priced_plan(case, [*others, *operations], [*others_stays, *stays])

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from threading import Event
 from time import monotonic
 
+POLL_S = 0.05  # no wait is longer, because on Windows Ctrl-C cannot interrupt one
+
 
 @dataclass(frozen=True)
 class Clock:

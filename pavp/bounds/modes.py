@@ -39,6 +39,11 @@ class Inlet(NamedTuple):
     power_kw: float
     max_m3h: float
 
+    @property
+    def is_partial(self) -> bool:
+        """Whether it names only some of its arms, and so stands for every set of that size which has them."""
+        return len(self.arms) < self.arm_count
+
 
 @dataclass(frozen=True, eq=False)
 class Onward:

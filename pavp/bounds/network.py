@@ -84,9 +84,10 @@ class Network:
         reached = nx.single_source_dijkstra_path_length(spurs, _ARMS, weight="usd") if _ARMS in spurs else {}
         return {tank: reached.get(tank, 0.0) for tank in self.tanks}
 
-    def reached_from(self, nodes: Iterable[str]) -> set[str]:
-        """These nodes, and all that ways from them pass."""
-        return _reached(self.graph, nodes)
+    @cached_property
+    def reached_from_berth(self) -> dict[str, set[str]]:
+        """For each berth, its arms and all that ways from them pass."""
+        return {berth: _reached(self.graph, arms) for berth, arms in self.terminal.arms_of.items()}
 
     def lacking_after(self, lacking: frozenset[str], node: str) -> frozenset[str]:
         """The instruments still to pass, once this node is passed."""

@@ -10,8 +10,10 @@ from math import inf
 
 import numpy as np
 
-from pavp.bounds.problem import OpenCall, Problem, Tariff
+from pavp.bounds.open_calls import OpenCall
+from pavp.bounds.problem import Problem
 from pavp.bounds.relaxation import Relaxation
+from pavp.bounds.tariff import Tariff
 from pavp.jit import Floats, warm_up
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 

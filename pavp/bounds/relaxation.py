@@ -6,9 +6,11 @@ from math import ceil, floor, log2, sqrt
 import numpy as np
 
 from pavp.bounds.kernel.stays import serve_calls
-from pavp.bounds.problem import OpenCall, Problem, Tariff
+from pavp.bounds.open_calls import OpenCall
+from pavp.bounds.problem import Problem
 from pavp.bounds.stock_limits import StockLimits
 from pavp.bounds.tables import Layout
+from pavp.bounds.tariff import Tariff
 from pavp.jit import Floats
 
 _CELLS_PER_OPERATION = 8  # at first

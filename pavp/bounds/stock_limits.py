@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pavp.bounds.kernel.records import Grid
-from pavp.bounds.problem import SLACK_M3, Stock
+from pavp.bounds.slack import SLACK_M3
+from pavp.bounds.stock import Stock
 from pavp.bounds.tables import Layout
 from pavp.jit import Floats
 

@@ -16,9 +16,12 @@ import numpy as np
 from pavp.bounds.kernel import records
 from pavp.bounds.modes import Mode, Onward
 from pavp.bounds.network import State
-from pavp.bounds.problem import SLACK_H, SLACK_M3, Berthing, OpenCall, Problem, Stock, Tariff
+from pavp.bounds.open_calls import Berthing, Movement, OpenCall
+from pavp.bounds.problem import Problem
+from pavp.bounds.slack import SLACK_H, SLACK_M3
+from pavp.bounds.stock import Stock
+from pavp.bounds.tariff import Tariff
 from pavp.jit import Records
-from pavp.model import Berth
 
 _LEAD_H = 4 * SLACK_H
 _EARLY_H, _LATE_H = _LEAD_H - SLACK_H, _LEAD_H + SLACK_H  # what the kernel adds to a first and a last hour
@@ -34,7 +37,7 @@ class Layout:
         tanks = dict.fromkeys(tank for network, _ in self.networks for tank in network.tanks)
         self.stocks = [problem.stocks[tank] for tank in tanks]
         self.assets = {tank: number for number, tank in enumerate(tanks)}
-        self._moves: dict[tuple[Berth, float, bool] | None, int] = {None: 0}
+        self._moves: dict[Movement | None, int] = {None: 0}
         self._rows: dict[str, list[Any]] = {name: [] for name in records.Tables._fields}
         self._stops_of = cache(self._add_stops)
         for call in calls:
@@ -105,8 +108,8 @@ class Layout:
             )
         for place, step in enumerate(steps):
             step["later_usd"] = sum(later["least_usd"] for later in steps[place + 1 :])
-        mooring = None if call.begun else (berth, call.call.draught_m, True)
-        unmooring = berth, call.call.sailing_draught_m, False
+        mooring = None if call.begun else call.mooring_at(berth)
+        unmooring = call.unmooring_at(berth)
         return self._add("steps", steps) | {
             "berth": self._asset(berth.name),
             "mooring": self._moves.setdefault(mooring, len(self._moves)),
@@ -179,7 +182,7 @@ class Layout:
                 closed[first + 1 : end + 1, asset] = 1
         open_h = np.tile(starts_h, (len(self._moves), 1))
         for move, row in self._moves.items():
-            for from_h, to_h in self.problem.no_move_spans(*move, starts_h[-1]) if move else ():
+            for from_h, to_h in self.problem.no_move_spans(move, starts_h[-1]) if move else ():
                 first = int(np.searchsorted(starts_h, from_h + _LATE_H, side="right"))
                 open_h[row, first : np.searchsorted(starts_h, to_h + _EARLY_H)] = to_h + _EARLY_H
         ends_h = np.append(starts_h[1:], inf)

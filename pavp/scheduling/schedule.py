@@ -11,6 +11,7 @@ from pavp.jit import Records
 from pavp.model import Operation, Plan, Stay
 from pavp.model.pricing import priced_plan
 from pavp.scheduling.backlog import Backlog, Choice
+from pavp.scheduling.closures import within_tide_table
 
 
 class Violations(NamedTuple):
@@ -64,6 +65,7 @@ class Schedule:
             backlog.kept.get(number) or self._operation(number, start_h, end_h)
             for number, (_, start_h, end_h, _) in enumerate(hours)
         ]
+        stays = [within_tide_table(backlog.terminal, stay) for stay in stays]
         return priced_plan(backlog.case, operations, stays)
 
     def _operation(self, number: int, start_h: float, end_h: float) -> Operation:

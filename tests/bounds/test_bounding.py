@@ -4,30 +4,25 @@ import json
 from dataclasses import replace
 from math import inf
 from threading import Event
-from time import monotonic
 
 import pytest
 from typer.testing import CliRunner
 
 import pavp
 from pavp.bounds.bounding import find_bound
-from pavp.bounds.clash import any_plan
-from pavp.bounds.clock import Clock
-from pavp.bounds.problem import Tariff
+from pavp.bounds.feasibility import any_plan
 from pavp.bounds.proof import Proof
+from pavp.bounds.tariff import Tariff
 from pavp.cli import app
 from pavp.io.cases import packaged
 from pavp.io.results.plans_json import read_plans, write_solution
 from pavp.model import Outage, Tank
 from pavp.model.bound import OPTIMAL_GAP, Bound, Line, gap
 from pavp.solution import RunRecord, Solution
+from tests.bounds.relaxations import ample
 from tests.builders import TINY, TINY_NAMES, sketch, tiny, tiny_front, with_parcel
 
 RUN = RunRecord("anneal", 1, None, None, 0, 0.0)
-
-
-def ample(**more):
-    return Clock(monotonic() + 600, **more)
 
 
 def run(*arguments):

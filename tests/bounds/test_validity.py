@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import cache, partial
 from math import inf
-from time import monotonic
 
 import numpy as np
 import pytest
@@ -11,24 +10,19 @@ import pytest
 from pavp import check, load_case
 from pavp.bounds import modes
 from pavp.bounds.bounding import find_bound
-from pavp.bounds.clash import any_plan
-from pavp.bounds.clock import Clock
-from pavp.bounds.prices import PriceSearch
-from pavp.bounds.problem import Problem, Stock, Tariff
-from pavp.bounds.proof import solve_program
+from pavp.bounds.feasibility import any_plan
+from pavp.bounds.stock import Stock
+from pavp.bounds.tariff import Tariff
 from pavp.errors import NoPlanExistsError
 from pavp.io.cases import packaged
 from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal, TidePoint
 from pavp.model.pricing import plan_visits
 from pavp.solving import first_come_first_served
+from tests.bounds.relaxations import ample, priced_usd, programmed_usd
 from tests.exhaustive import exact_front, least_total
 from tests.random_cases import FEATURES, random_case
 
 SEEDS = range(60)
-
-
-def ample():
-    return Clock(monotonic() + 600)
 
 
 @cache
@@ -39,24 +33,6 @@ def solved(seed):
 
 def with_plans(seeds=SEEDS):
     return [(case, plan) for case, plan in map(solved, seeds) if plan]
-
-
-def priced_usd(case, tariff, target_usd, until_h=80.0, rounds=300):
-    """The Lagrangian bound. Its target is set too high, so that nothing but the argument holds it back."""
-    problem = Problem(case)
-    searches = [PriceSearch(problem, calls, tariff, 1.1 * target_usd, until_h) for calls in problem.parts]
-    for search in searches:
-        for _ in range(rounds):
-            if not search.is_done:
-                search.step()
-    return problem.fixed_usd(tariff) + sum(search.bound_usd for search in searches)
-
-
-def programmed_usd(case, tariff):
-    """The integer program's bound, knowing of no plan."""
-    problem = Problem(case)
-    bounds_usd = [solve_program(problem, calls, tariff, {}, ample())[0] for calls in problem.parts]
-    return problem.fixed_usd(tariff) + sum(bounds_usd)
 
 
 def gaps(bound_usd, cases):
