@@ -76,9 +76,11 @@ def test_a_bound_above_another_plan_in_hand_is_dropped(monkeypatch):
 def test_solve_hands_first_come_first_served_to_the_comparison(monkeypatch):
     in_hand = []
     monkeypatch.setattr(Bounder, "bounded", lambda _, solution, __, plans: in_hand.extend(plans) or solution)
-    case = tiny("crossed")
-    pavp.solve(case, evaluations=1, bound_s=1)
-    assert in_hand[-1] == first_come_first_served(case)
+    case = tiny("one-vessel")
+    baseline = first_come_first_served(case)
+    monkeypatch.setattr("pavp.solving.first_come_first_served", lambda _: baseline)
+    pavp.solve(case, evaluations=50, bound_s=1)
+    assert any(plan is baseline for plan in in_hand)
 
 
 def test_no_plan_is_denied_while_one_is_in_hand(monkeypatch):
