@@ -36,7 +36,9 @@ class Workbook:
                 )
             if self._archive.testzip():
                 raise zipfile.BadZipFile
-            self._parts = self._sheet_parts()
+            book = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
+            self._parts = self._sheet_parts(book)
+            self._unsaved_results = _unsaved_results(book)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
@@ -77,11 +79,10 @@ class Workbook:
                 "another format, such as xls or ods. Save it again as xlsx or CSV."
             ) from error
 
-    def _sheet_parts(self) -> dict[str, str]:
+    def _sheet_parts(self, book: ElementTree.Element) -> dict[str, str]:
         """The part of the archive that holds each sheet."""
         links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
         targets = {link.attrib["Id"]: PurePosixPath("/xl", link.attrib["Target"]) for link in links}
-        book = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
         return {
             sheet.attrib["name"]: str(targets[value]).lstrip("/")
             for sheet in book.findall("{*}sheets/{*}sheet")
@@ -108,7 +109,11 @@ class Workbook:
                         height, width = max(height, row + 1), max(width, column + 1)
                     if cell.get("t") == "e":
                         errors[row, column] = content.get("v") or "#VALUE!"
-                    elif "f" in content and not content.get("v") and cell.get("t") != "str":
+                    elif (
+                        "f" in content
+                        and (content.get("v") or "") in self._unsaved_results
+                        and cell.get("t") != "str"
+                    ):
                         errors[row, column] = UNCALCULATED
                 element.clear()
                 if width > MAX_COLUMNS or height * width > MAX_SHEET_CELLS:
@@ -118,6 +123,15 @@ class Workbook:
                         "Delete what is far from the table."
                     )
         return errors
+
+
+def _unsaved_results(book: ElementTree.Element) -> set[str]:
+    """What a formula's cell holds if the formula was never calculated.
+
+    Programs that cannot calculate, such as XlsxWriter, store 0 and ask for a calculation on opening.
+    """
+    asks_to_calculate = any(each.get("fullCalcOnLoad") in ("1", "true") for each in book.findall("{*}calcPr"))
+    return {"", "0"} if asks_to_calculate else {""}
 
 
 def _position(reference: str) -> tuple[int, int] | None:
