@@ -26,6 +26,7 @@ from pavp.model.contradictions import call_contradictions, pin_contradictions
 from pavp.model.parameters import TOLERANCE_H
 from pavp.model.values import drafting
 from pavp.scheduling.faults import unservable_parcels
+from pavp.scheduling.openings import opening_faults
 
 _ANY_TANK = Tank("\ntank", 1e15, "any", level_m3=5e14)
 
@@ -86,6 +87,8 @@ def read_case(
     mistakes.add(*_contradictions(case, draft.has_sound_routes))
     if table and case.terminal.berths:
         mistakes.add(*_service_faults(case, table.rows, draft.has_sound_routes))
+    if table and not mistakes:
+        mistakes.add(*opening_faults(case))
     if table and not mistakes:
         warn_of_lineup_beyond_tides(case)
         _warn_of_misspelled_modes(case)

@@ -43,6 +43,12 @@ def command(
     cargo: Annotated[
         list[str] | None, typer.Option(metavar="THEIRS=OURS", help="Rename a cargo. Others keep their name.")
     ] = None,
+    density: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CARGO=T_M3", help="Turn a cargo's tonnes into m³ at this density, not at 0.87."
+        ),
+    ] = None,
     keep_last: Annotated[
         bool, typer.Option("--keep-last", help="In a daily log, keep the last row of each parcel.")
     ] = False,
@@ -97,6 +103,7 @@ def command(
         skip=_pairs("--skip", skip),
         cargo=_one_each("--cargo", cargo),
         direction=_one_each("--direction", direction),
+        density=_one_each("--density", density),
     )
     if recipe:
         options = read_recipe(recipe).overridden_by(options)

@@ -23,7 +23,7 @@ def command(
       pavp init my-port --workbook
     """
     from pavp.io.cases.case_writer import write_lineup, write_terminal
-    from pavp.io.cases.starter import starter_case
+    from pavp.io.cases.starter import PRICES_REMARK, starter_case
 
     terminal = folder / ("terminal.xlsx" if workbook else "terminal")
     vessels = folder / ("vessels.xlsx" if workbook else "vessels.csv")
@@ -32,8 +32,9 @@ def command(
             *(f"{path} already exists. Choose another folder, or move it away." for path in existing)
         )
     case = starter_case()
-    write_terminal(case.terminal, terminal, case.hour_zero)
+    write_terminal(case.terminal, terminal, case.hour_zero, remark=PRICES_REMARK)
     write_lineup(case.parcels, vessels, case.hour_zero)
     paths = shlex.join(map(str, (terminal, vessels)))
-    typer.echo(f"Wrote an invented terminal and line-up to {folder}. Edit them, then run:\n")
+    typer.echo(f"Wrote an invented terminal and line-up to {folder}. {PRICES_REMARK}")
+    typer.echo("Edit the files, then run:\n")
     typer.echo(f"  pavp check {paths}\n  pavp solve {paths}")

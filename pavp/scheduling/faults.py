@@ -1,18 +1,25 @@
 """Parcels that no plan could serve, named with the reason before any search."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from math import inf
+from operator import attrgetter
 
 import networkx as nx
 
 from pavp.model import Berth, Call, Case, Parcel, Terminal
 from pavp.model.case import call_key
 from pavp.model.plan import DISCHARGE, LOAD
+from pavp.model.terminal import TerminalHandle
 from pavp.routing.heap import heap_of
 from pavp.routing.service import SLACK_M3, Service, opening_m3, recovers
 from pavp.scheduling.closures import low_water_spans
 from pavp.scheduling.timetable import SLACK_H
+
+_FIRST_TIDES = 500  # two days of heights at six minutes
+_SLACK_M = 1e-6
 
 
 def service_faults(case: Case) -> list[str]:
@@ -51,20 +58,41 @@ def unservable_parcels(case: Case) -> list[str]:
 
 def afloat_at(terminal: Terminal, call: Call, berths: Iterable[str]) -> list[str]:
     """Those of the berths at which some tide lets the call in, and a later one lets it out."""
+    # Most calls float within days, so a long table is seldom read to its end.
+    first = max(0, bisect_left(terminal.tides, max(call.arrival_h, 0.0), key=attrgetter("time_h")) - 1)
+    first_days = Terminal(
+        (), (), (), (), parameters=terminal.parameters, tides=terminal.tides[first : first + _FIRST_TIDES]
+    )
+    arriving_m = 0.0 if call.alongside_berth else call.draught_m
+    needed_m = max(arriving_m, call.sailing_draught_m) + terminal.parameters.under_keel_m
+    afloat = []
+    for name in sorted(berths):
+        berth = terminal.berth_named[name]
+        if _comes_and_goes(first_days, call, berth):
+            afloat.append(name)
+            continue
+        most_water_m = berth.approach_depth_m + _highest_tide_m(terminal.handle)
+        if needed_m <= most_water_m + _SLACK_M and _comes_and_goes(terminal, call, berth):
+            afloat.append(name)
+    return afloat
 
-    def done_h(berth: Berth, draught_m: float, hour: float, duration_h: float) -> float:
+
+def _comes_and_goes(terminal: Terminal, call: Call, berth: Berth) -> bool:
+    def done_h(draught_m: float, hour: float, duration_h: float) -> float:
         for from_h, to_h in low_water_spans(terminal, berth, draught_m):
             if from_h < hour + duration_h - SLACK_H and hour < to_h:
                 hour = to_h
         return hour + duration_h
 
-    def sailed_h(berth: Berth) -> float:
-        moored_h = 0.0
-        if not call.alongside_berth:
-            moored_h = done_h(berth, call.draught_m, max(call.arrival_h, 0.0), berth.mooring_h)
-        return done_h(berth, call.sailing_draught_m, moored_h, berth.unmooring_h)
+    moored_h = 0.0
+    if not call.alongside_berth:
+        moored_h = done_h(call.draught_m, max(call.arrival_h, 0.0), berth.mooring_h)
+    return done_h(call.sailing_draught_m, moored_h, berth.unmooring_h) < inf
 
-    return sorted(berth for berth in berths if sailed_h(terminal.berth_named[berth]) < inf)
+
+@lru_cache(maxsize=8)
+def _highest_tide_m(handle: TerminalHandle) -> float:
+    return max((point.height_m for point in handle.terminal.tides), default=0.0)
 
 
 def unreached(terminal: Terminal) -> list[str]:

@@ -62,17 +62,22 @@ def write_case(case: Case, folder: str | Path, *, as_dates: bool = False) -> Non
         _write_folder(grids, folder / "terminal")
 
 
-def write_terminal(terminal: Terminal, path: str | Path, hour_zero: datetime | None = None) -> None:
+def write_terminal(
+    terminal: Terminal, path: str | Path, hour_zero: datetime | None = None, *, remark: str = ""
+) -> None:
     """Write a terminal as a folder or, if `path` ends in .xlsx, as a workbook.
 
-    With `hour_zero`, outages and tides are written as dates.
+    With `hour_zero`, outages and tides are written as dates. A `remark` stands with the parameters.
     """
     path = Path(path)
     grids = terminal_grids(terminal, hour_zero)
-    if _is_workbook(path):
-        _write_workbook(grids, path)
-    else:
-        _write_folder(grids, path)
+    if not _is_workbook(path):
+        _write_folder(grids, path, remark)
+        return
+    if remark:
+        grids["parameters"][0].append("# remark")
+        grids["parameters"][1].append(remark)
+    _write_workbook(grids, path)
 
 
 def write_lineup(parcels: Sequence[Parcel], path: str | Path, hour_zero: datetime | None = None) -> None:
@@ -181,11 +186,13 @@ def _text(cell: Cell) -> str:
     return guard_formula(cell) if isinstance(cell, str) else number_text(cell)
 
 
-def _write_folder(grids: Mapping[str, Grid], path: Path) -> None:
+def _write_folder(grids: Mapping[str, Grid], path: Path, remark: str = "") -> None:
     with write_together(path) as folder:
         for name, grid in grids.items():
             if name == "parameters":
                 lines = [f"{setting} = {_text(value)}\n" for setting, value in grid[1:]]
+                if remark:
+                    lines.insert(0, f"# {remark}\n")
                 (folder / "parameters.toml").write_text("".join(lines), encoding="utf-8")
             else:
                 _write_csv(grid, folder / f"{name}.csv")

@@ -12,12 +12,13 @@ from pavp.errors import InputError
 from pavp.io.cases.lineup_sense import judge_ships, warn_of_split_calls, warn_of_stray_years
 from pavp.io.cases.repeats import warn_of_repeats, with_placeholders_numbered
 from pavp.io.cells.dates import UNKNOWN_HOUR_ZERO
+from pavp.io.cells.labels import read_label, words_of
 from pavp.io.cells.names import Names
 from pavp.io.cells.numbers import typed_number
-from pavp.io.cells.units import squeeze
+from pavp.io.cells.units import FLOW, squeeze
 from pavp.io.cells.words import DIRECTIONS, TRUTH
 from pavp.io.conventions import Conventions
-from pavp.io.mistakes import Mistakes, warn
+from pavp.io.mistakes import Mistakes, shown, warn
 from pavp.io.tables.columns import LINEUP
 from pavp.io.tables.headers import QUANTITIES, Headings, quantity_in
 from pavp.io.tables.row import Row
@@ -115,6 +116,12 @@ def read_parcels(
     judge_sizes(table)
     judge_ships(parcels, table.rows)
     warn_of_split_calls(parcels)
+    if gives_rate_of_ship(table) and not table.notation.is_import:
+        warn(
+            f"{table.label}: column {shown(table.places['pump_m3h'].heading)} is read as the flow through "
+            "each arm, so several arms pump more. If it is the whole ship's rate, copy it to a column "
+            "'max_m3h'; if not, call it 'pump_m3h'."
+        )
     if doubts_repeats:
         warn_of_repeats(table, parcels)
     if hour_zero:
@@ -127,6 +134,15 @@ def read_parcels(
         if all(_DAY_OR_CLOCK.fullmatch(text_of(row.cell("arrival"))) for row in table.rows):
             warn(table.rows[0].describe("arrival", problem))
     return parcels
+
+
+def gives_rate_of_ship(table: Table) -> bool:
+    """Whether the pump rate has a heading such as `Pumping rate`, which in the trade is the whole ship's."""
+    if "pump_m3h" not in table.places or "max_m3h" in table.places or "max_m3h" in table.headings.renamed:
+        return False
+    heading = table.places["pump_m3h"].heading
+    is_own = squeeze(heading) == "pumpm3h" or read_label(heading, FLOW).stem in ("pump", "pumpm3h")
+    return not (is_own or {"arm", "hose", "line", "manifold"}.intersection(words_of(heading)))
 
 
 def _warn_of_changed_clocks(table: Table, hour_zero: datetime) -> None:

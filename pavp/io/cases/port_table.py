@@ -8,10 +8,17 @@ from typing import TypeVar
 
 from pavp.errors import InputError
 from pavp.io.cases import repeats
+from pavp.io.cases.densities import read_densities, with_densities
 from pavp.io.cases.estimates import ESTIMATED, with_estimates
 from pavp.io.cases.filtering import filter_rows
 from pavp.io.cases.guessing import direction_column, guess_columns
-from pavp.io.cases.lineup_reader import find_hour_zero, missing_quantity, parcels_as_typed, read_parcels
+from pavp.io.cases.lineup_reader import (
+    find_hour_zero,
+    gives_rate_of_ship,
+    missing_quantity,
+    parcels_as_typed,
+    read_parcels,
+)
 from pavp.io.cases.parcel_rows import CellSplitter, add_further_parcels, continue_calls
 from pavp.io.cases.recipe import Recipe
 from pavp.io.cells.labels import words_of
@@ -50,6 +57,7 @@ class Imported:
 def import_lineup(path: Path, recipe: Recipe) -> Imported:
     """The parcels of the rows that the recipe keeps. The other rows need not make sense."""
     directions = _directions(recipe.direction)
+    densities_t_m3 = read_densities(recipe.density)
     table = _table(path, recipe, directions)
     row_count = len(table.rows)
     if not (recipe.where or recipe.skip or recipe.keep_last or recipe.latest):
@@ -85,8 +93,9 @@ def import_lineup(path: Path, recipe: Recipe) -> Imported:
             f"{row.text('cargo')} {text_of(row.cell(_quantity(table)))} (row {row.line})" for row in split
         )
         notes.append(f"Split cells that list several parcels: {listed(parts)}.")
-    parcels, estimates = with_estimates(_renamed(parcels, recipe.cargo), rows)
-    return Imported(tuple(parcels), hour_zero, (*notes, *estimates, _totals(parcels)))
+    parcels, row_t_m3, conversions = with_densities(_renamed(parcels, recipe.cargo), rows, densities_t_m3)
+    parcels, estimates = with_estimates(parcels, rows, row_t_m3, gives_rate_of_ship(table))
+    return Imported(tuple(parcels), hour_zero, (*notes, *conversions, *estimates, _totals(parcels)))
 
 
 def _table(path: Path, recipe: Recipe, directions: Vocabulary[str]) -> Table:

@@ -38,6 +38,7 @@ class Recipe:
     skip: Mapping[str, Sequence[str]] = field(default_factory=dict)  # and those to leave
     cargo: Mapping[str, str] = field(default_factory=dict)  # our name for each of its cargoes
     direction: Mapping[str, str] = field(default_factory=dict)  # load or discharge, for each of its words
+    density: Mapping[str, str] = field(default_factory=dict)  # for each cargo, in t/m³ or with a unit
 
     @property
     def conventions(self) -> Conventions:
@@ -131,6 +132,8 @@ def _table(table: object, name: str, label: str, mistakes: Mistakes) -> Any:
         return {}
     read = {}
     for key, value in table.items():
+        if name == "density" and type(value) in (int, float):
+            value = str(value)
         values = value if isinstance(value, list) and name in _LISTS else [value]
         if not values or not all(isinstance(each, str) for each in values):
             mistakes.add(f"{label}: {key} under [{name}] is {shown(value)}; put it in quotation marks.")

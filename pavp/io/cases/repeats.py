@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import count
 
-from pavp.io.cells.dates import date_readings, orders_shown, read_date
+from pavp.io.cells.dates import date_readings, is_ambiguous, orders_proved, orders_shown, read_date
 from pavp.io.cells.labels import words_of
 from pavp.io.cells.names import fold
 from pavp.io.cells.units import squeeze
@@ -100,8 +100,12 @@ def last_listings(table: Table, parcels: Sequence[Parcel]) -> list[int]:
 def latest_listings(table: Table, parcels: Sequence[Parcel], position: int) -> list[int]:
     """The positions of the parcels that have their call's latest date in the column at `position`."""
     texts = [text_of(row.at(position)) for row in table.rows]
-    order = table.notation.conventions.date_order or next(iter(orders_shown(texts)), None)
-    order = order or table.notation.date_order("arrival")
+    doubtful = list(filter(is_ambiguous, texts))
+    arrivals = [text_of(row.cell("arrival")) for row in table.rows]
+    proved = orders_proved(doubtful, texts) or orders_proved(doubtful, arrivals)
+    order = table.notation.conventions.date_order or next(iter(proved), None)
+    if not orders_shown([*texts, *arrivals]):  # the arrivals' order may come from their heading
+        order = order or table.notation.date_order("arrival")
     dates: dict[int, datetime] = {}
     for row, text in zip(table.rows, texts, strict=True):
         try:

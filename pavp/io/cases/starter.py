@@ -4,8 +4,23 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
 
-from pavp.model import Berth, Case, Changeover, Node, Outage, Parcel, Pipe, Tank, Terminal, TidePoint
+from pavp.model import (
+    Berth,
+    Case,
+    Changeover,
+    Node,
+    Outage,
+    Parameters,
+    Parcel,
+    Pipe,
+    Tank,
+    Terminal,
+    TidePoint,
+)
 
+PRICES_REMARK = "The prices are examples. Put in your terminal's own."
+# At the paper's 30 USD a metre, the length of the routes would outweigh every other cost.
+_PARAMETERS = Parameters(pipe_usd_per_m=0.5, arm_fixed_usd=600, arm_usd_per_h=60, energy_usd_per_kwh=0.15)
 _BERTHS = (
     Berth("North", 120_000, max_draught_m=15, mooring_h=1.5, unmooring_h=1, approach_depth_m=14),
     Berth("South", 50_000, max_draught_m=12, mooring_h=1, unmooring_h=1),
@@ -27,6 +42,7 @@ def starter_case() -> Case:
         tuple(pipes),
         _TANKS,
         outages=(Outage("South", 16, 24, stops="mooring", every_h=24), Outage("crossover", 26, 34)),
+        parameters=_PARAMETERS,
         tides=tuple(TidePoint(6.25 * turn - 3, 3.2 if turn % 2 else 0.4) for turn in range(28)),
         changeovers=(Changeover(("fuel_oil",), ("diesel",), hours=3, cost_usd=2500),),
     )

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from math import inf
 from pathlib import Path
 
 from pavp.io.cases.outage_reader import read_outages
@@ -87,7 +88,10 @@ class _TerminalReader:
         assets = Names("a berth, a node or a tank", self.row_named) if ends and berths else None
         pipes = self._pipes(self.source.table(columns.PIPES), ends, tanks)
         outages = read_outages(self.source.table(columns.OUTAGES), assets, berth_names, hour_zero)
+        known_mistakes = len(self.mistakes)
         tides = read_tides(self.source.table(columns.TIDES), hour_zero)
+        if len(self.mistakes) > known_mistakes:  # without its tide, every deep ship would be one more mistake
+            berths = tuple(replace(berth, approach_depth_m=inf) for berth in berths)
         changeovers = _changeovers(self.source.table(columns.CHANGEOVERS), tanks)
         self.source.review()
         self._check_arms(berths, nodes, parameters, are_parameters_sound)

@@ -2,17 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
+from typing import NamedTuple
 
 from pavp.errors import InputError
 from pavp.io.cells.names import fold, tidy
 from pavp.io.cells.numbers import read_number, typed_number
 from pavp.io.cells.units import HOURS
 from pavp.io.conventions import DateOrder
-from pavp.io.limits import MAX_HOURS
+from pavp.io.limits import MAX_CELL_CHARACTERS, MAX_HOURS
 from pavp.io.mistakes import BadValueError, shown, warn
 
 Moment = float | datetime  # hours from hour 0, or a date
@@ -63,6 +64,10 @@ _FORMS = [re.compile(_WEEKDAY + day + _TIME) for day in _DAYS]
 _STRAY_MARKS = re.compile(
     r"[*?!~≈()\[\]'\"]|\b(?:eta|est(?=\.|\))|approx|abt|about|agw|wp|tbc)\b\.?|(?<=\d)[.,;]$"
 )
+_DAY_AND_MONTH = re.compile(
+    rf"{_WEEKDAY}(?:\d\d?/\d\d?|\d\d?(?:st|nd|rd|th)?[-/ ]?[^\W\d_]{{3,}}|[^\W\d_]{{3,}}[-/ ]\d\d?)(?!\d)"
+)
+_IN_FIGURES = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d+)")
 _UNTIL = re.compile(r" ?[-/~] ?| (?:to|until|till|a|às|até|bis) ")
 _TIME_OF_DAY = re.compile(r"(\d\d?([:h.]\d\d(:\d\d)?|h|(?= ?[ap]m))|\d{4})( ?([ap]m|h|hrs?|lt))?")
 
@@ -72,10 +77,14 @@ def _plain(text: str) -> str:
     return " ".join(text.split())
 
 
+def _without_stray_marks(text: str) -> str:
+    return " ".join(_STRAY_MARKS.sub(" ", _plain(text)).split())
+
+
 @lru_cache(maxsize=2**14)
 def date_readings(text: str) -> dict[DateOrder, datetime]:
     """What a text means in each order of day and month in which it is a date."""
-    text = " ".join(_STRAY_MARKS.sub(" ", _plain(text)).split())
+    text = _without_stray_marks(text)
     match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if match is None:
         return {}
@@ -156,9 +165,73 @@ def orders_shown(texts: Iterable[str]) -> dict[DateOrder, str]:
     return proofs
 
 
+def orders_proved(doubtful: Sequence[str], evidence: Iterable[str]) -> dict[DateOrder, str]:
+    """The orders that the `evidence` proves for all the `doubtful` dates, each with a proof.
+
+    A date proves nothing of one in another form: `5/18/25` and `04/06/2025` come from different hands.
+    """
+    proofs: dict[tuple[DateOrder, _Form], str] = {}
+    for text in evidence:
+        for order in orders_shown([text]):
+            proofs.setdefault((order, _form(text)), text)
+    forms = {_form(text) for text in doubtful}
+    proved: dict[DateOrder, str] = {}
+    for (order, _), text in proofs.items():
+        proof_forms = [form for its_order, form in proofs if its_order == order]
+        if all(any(map(form.is_like, proof_forms)) for form in forms):
+            proved.setdefault(order, text)
+    return proved
+
+
+class _Form(NamedTuple):
+    """How a date in figures is written. With a day and a month above 9, its padding does not show."""
+
+    mark: str
+    year_digits: int
+    is_padded: bool | None
+
+    def is_like(self, other: "_Form") -> bool:
+        is_padded_alike = {self.is_padded, other.is_padded} != {True, False}
+        return is_padded_alike and (self.mark, self.year_digits) == (other.mark, other.year_digits)
+
+
+def _form(text: str) -> _Form:
+    found = _IN_FIGURES.search(_plain(text))
+    if not found:
+        return _Form("", 0, None)
+    first, mark, second, year = found.groups()
+    is_padded = None
+    if first.startswith("0") or second.startswith("0"):
+        is_padded = True
+    elif len(first) == 1 or len(second) == 1:
+        is_padded = False
+    return _Form(mark, len(year), is_padded)
+
+
+def with_year(text: str, year: int) -> str:
+    """A date such as `ETA 20/05 08:00` or `20 May`, with a year after its day and month."""
+    text = _without_stray_marks(text)
+    found = _DAY_AND_MONTH.match(text)
+    if not found:
+        return ""
+    mark = "/" if "/" in found[0] else " "
+    return f"{found[0]}{mark}{year}{text[found.end() :]}"
+
+
+def lacks_year(text: str) -> bool:
+    """Whether a text is a date but for its year. In `20 May 0800`, the number is a time."""
+    if text[:4].isdigit() or len(text) > MAX_CELL_CHARACTERS:
+        return False
+    if any(1900 <= date.year <= 2100 for date in date_readings(text).values()):
+        return False
+    return bool(date_readings(with_year(text, 2024)))  # a leap year has every day
+
+
 def read_date(text: str, order: DateOrder | None) -> datetime:
     """The date in a text. The `order` counts only where both orders give a date."""
     readings = date_readings(text)
+    if lacks_year(text):
+        raise BadValueError("has no year; add it, or put the table's date in a line above the header")
     if not readings:
         hint = "; put its day before it, or join two columns with `pavp import --column arrival=Date+Time`"
         raise BadValueError(
@@ -179,6 +252,7 @@ def is_hours(text: str) -> bool:
     return bool(
         number
         and not date_readings(text)
+        and not lacks_year(text)
         and not window_ends(text)
         and (not number.unit or HOURS.factor(number.unit))
     )

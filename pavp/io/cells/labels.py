@@ -22,7 +22,14 @@ _REMARKS = _set(
     "est estimate estimated approx planned expected nominated declared actual total gross net nett max min "
     "maximum summer overall loaded discharged arrival departure previsto prevista estimado bruto liquido "
     "first second third 1st 2nd 3rd optional required dwt in of at per em en de x one arm air vac gsv nsv "
-    "15c 20c 60f 15 20 60 mllw lat cd chart datum above"
+    "15c 20c 60f 15 20 60 mllw lat cd chart datum above sailing msl amsl mtl mlw mhw mhhw navd navd88 ngvd "
+    "igld stnd odn aod nap ahd mean sea level"
+)
+# Remarks that may make a column another one, as in `Volume (departure)`.
+_TELLING_REMARKS = _set("max min maximum loaded discharged arrival departure sailing")
+_HARMLESS = re.compile(
+    r"\d+|[dmyahs]{1,8}|hhmm|24h|iso|local|time|date|lt|ut|utc\d*|gmt\d*|zulu|[a-z]{1,2}[sd]t|[cew]et|"
+    r"name|names|id|no|yes|y|n|list|text|or|and|usd|type|grade"
 )
 # Parts of units, and units that pavp cannot convert. A heading with one of them is never taken as bare.
 _UNIT_WORDS = _set(
@@ -87,6 +94,15 @@ def read_label(heading: str, measure: Measure) -> Label:
     return Label("".join(rest), " ".join(unit), rest[-1] if is_stray and len(rest[-1]) > 1 else "")
 
 
+def qualifiers_in(heading: str) -> list[str]:
+    """The words in a heading's brackets that are no unit, format or harmless remark."""
+    heading = unicodedata.normalize("NFKC", heading)
+    parts = [part for part in _BRACKETS.findall(heading) if not is_unit(part)]
+    words = [word for part in parts for word in words_of(part)]
+    known = (_REMARKS - _TELLING_REMARKS) | QUANTITY_WORDS | _UNIT_WORDS | SCALES.keys()
+    return [word for word in words if not (word in known or is_unit(word) or _HARMLESS.fullmatch(word))]
+
+
 def hours_unit_in(heading: str) -> str:
     """The unit that a heading gives to moments typed as numbers, as in `arrival (days)`."""
     words = words_of(heading)
@@ -99,7 +115,7 @@ def hours_unit_in(heading: str) -> str:
 def zone_in(text: str) -> timezone | None:
     """The time zone in a heading such as `ETA (UTC)` or `ETA GMT-3`."""
     found = re.search(
-        r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:([+−-]) ?(1[0-4]|0?\d)(?::?([0-5]\d))?)?", text
+        r"(?i)(?<![a-z])(?:utc|gmt|zulu|(?-i:UT))(?![a-z]) ?(?:([+−-]) ?(1[0-4]|0?\d)(?::?([0-5]\d))?)?", text
     )
     if not found:
         return None

@@ -66,6 +66,7 @@ class Column:
     may_be_blank: bool = False  # though it is required; with a column `mode` it may also be left out
     is_whole: bool = False  # so large that nobody types three decimals: 50,000 is fifty thousand
     usual: tuple[float, float] | None = None  # for ships and their terminals; beyond it a unit is suspected
+    goes_by_unit: bool = False  # a heading that is only a unit, such as `minutes`, means this column
 
     @property
     def typical(self) -> float:
@@ -95,6 +96,7 @@ class Layout:
     name_width: int = 1
     may_be_empty: bool = False
     separators: str = ",;\t"
+    is_small: bool = False  # so a column that is not read was meant to count
 
     @cached_property
     def column_named(self) -> dict[str, Column]:
@@ -201,6 +203,7 @@ OUTAGES = Layout(
         Column("every_h", "every, repeat every, repeats every", Range(HOURS, 0.1, limits.MAX_HOURS)),
     ),
     may_be_empty=True,
+    is_small=True,
 )
 TIDES = Layout(
     "tides",
@@ -208,19 +211,25 @@ TIDES = Layout(
     limits.MAX_TIDES,
     (
         Column(
-            "time", "date time, date, timestamp, data, fecha, hora, datum", is_required=True, is_moment=True
+            "time",
+            "date time, date and time, date, timestamp, data, fecha, hora, datum",
+            is_required=True,
+            is_moment=True,
         ),
         Column(
             "height_m",
-            "height, tide, tide height, pred, prediction, predicted, level, water level, altura, hauteur",
+            "height, tide, tide height, pred, prediction, predictions, predicted, level, water level, "
+            "tide level, ht, altura, hauteur",
             Range(LENGTH, -25, 25, "no tide is so far from chart datum"),
             is_required=True,
             usual=(0, 18),
+            goes_by_unit=True,
         ),
         Column("high_low", "hi lo, h l, hw lw, high or low"),
     ),
     separators=",;\t ",
     may_be_empty=True,
+    is_small=True,
 )
 CHANGEOVERS = Layout(
     "changeovers",
@@ -229,11 +238,20 @@ CHANGEOVERS = Layout(
     (
         Column("from_cargo", "from, from product, previous cargo", is_required=True, may_be_blank=True),
         Column("to_cargo", "to, to product, next cargo", is_required=True, may_be_blank=True),
-        Column("hours", "time, duration, flushing time", _HOURS, usual=(0, 100)),
-        Column("cost_usd", "cost", Range(USD), is_whole=True),
+        Column(
+            "hours",
+            "time, duration, flush, flush time, flushing, flushing time, changeover time, cleaning time",
+            _HOURS,
+            usual=(0, 100),
+            goes_by_unit=True,
+        ),
+        Column(
+            "cost_usd", "cost, price, flush cost, flushing cost", Range(USD), is_whole=True, goes_by_unit=True
+        ),
     ),
     name_width=2,
     may_be_empty=True,
+    is_small=True,
 )
 PARAMETERS = Layout(
     "parameters",
@@ -241,6 +259,7 @@ PARAMETERS = Layout(
     1000,
     (Column("parameter", "name, key", is_required=True), Column("value", is_required=True)),
     may_be_empty=True,
+    is_small=True,
 )
 LINEUP = Layout(
     "vessels",
@@ -276,7 +295,12 @@ LINEUP = Layout(
         Column("unit", "units, uom, unit of measure, quantity unit, qty unit, unidade, unidad"),
         Column("density_t_m3", "density", Range(DENSITY, 0.05, 3, "no cargo is so dense"), usual=(0.4, 2)),
         Column(
-            "pump_m3h", "pump, pump rate, pumping rate", _FLOW, is_required=True, is_whole=True, usual=_FLOWS
+            "pump_m3h",
+            "pump, pump rate, pumping rate, rate per arm, pump rate per arm, pumping rate per arm",
+            _FLOW,
+            is_required=True,
+            is_whole=True,
+            usual=_FLOWS,
         ),
         Column("pump_efficiency", "efficiency", Range(SHARE, _TINY, 1)),
         Column("owner", "cargo owner"),
@@ -284,7 +308,12 @@ LINEUP = Layout(
         Column("tank", f"tanks, {_TANK}"),
         Column("deadline", is_moment=True),
         Column("max_m3h", _MAX_FLOW, _FLOW, is_whole=True, usual=_FLOWS),
-        Column("draught_m", "draught, draft, arrival draught, arrival draft", _DRAUGHT, usual=(1, 25)),
+        Column(
+            "draught_m",
+            "draught, draft, arrival draught, arrival draft, arr draught, arr draft",
+            _DRAUGHT,
+            usual=(1, 25),
+        ),
         Column(
             "length_m",
             "length, loa",
@@ -297,7 +326,8 @@ LINEUP = Layout(
         Column("parallel", "parcels at once", Range(COUNT, 1, 1000)),
         Column(
             "sailing_draught_m",
-            "sailing draught, sailing draft, departure draught, departure draft",
+            "sailing draught, sailing draft, departure draught, departure draft, dep draught, dep draft, "
+            "draught out, draft out, outbound draught, outbound draft, leaving draught, leaving draft",
             _DRAUGHT,
             usual=(1, 25),
         ),

@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from itertools import islice
 
 from pavp.errors import InputError
-from pavp.io.cells.labels import QUANTITY_WORDS, hours_unit_in, read_label, words_of
+from pavp.io.cells.labels import QUANTITY_WORDS, hours_unit_in, qualifiers_in, read_label, words_of
 from pavp.io.cells.names import fold
 from pavp.io.cells.units import MASS, VOLUME, squeeze
 from pavp.io.limits import MAX_CELL_CHARACTERS
@@ -18,6 +18,7 @@ from pavp.io.tables.columns import Column, Layout
 from pavp.io.tables.sheets import HEADER_WITHIN_ROWS, Cell, Sheet
 
 _BRACKETED = re.compile(r"(.*?)[(\[\uff08](.*)[)\]\uff09]\W*")
+_LINKS = {"on", "at", "of", "upon"}  # as in `draft on departure`
 QUANTITIES = {"volume_m3": VOLUME, "tonnes": MASS}  # the unit says which of the two a column is
 
 
@@ -90,6 +91,7 @@ class Headings:
         for name in candidates:
             if name not in self.renamed:
                 places[name] = self._only(name, candidates[name], label)
+                self._doubt_qualifiers(self.layout.column_named[name], places[name], label)
         self._state_units(places, label)
         for name, other in (("volume_m3", "tonnes"), ("tonnes", "volume_m3")):
             if name in places and other not in places and quantity_in(places[name].unit) == other:
@@ -98,7 +100,20 @@ class Headings:
 
     def recognise(self, heading: str) -> tuple[Column, str] | None:
         """The column that a heading names, and the unit that it gives."""
-        return _recognise(self.layout, heading) if len(heading) <= MAX_CELL_CHARACTERS else None
+        if len(heading) > MAX_CELL_CHARACTERS:
+            return None
+        return _recognise(self.layout, heading)
+
+    def _doubt_qualifiers(self, column: Column, place: Place, label: str) -> None:
+        """A word in brackets that is no unit may change a column's meaning, as in `Cargo (previous)`."""
+        own = words_of(" ".join(column.spellings))
+        words = [word for word in qualifiers_in(place.heading) if word not in own + words_of(place.unit)]
+        if words:
+            remedy = f"leave it out with --column {column.name}=" if self.is_import else "rename it"
+            warn(
+                f"{label}: column {shown(place.heading)} is read as {column.name}. "
+                f"If {shown(' '.join(words))} makes it something else, {remedy}."
+            )
 
     def _state_units(self, places: dict[str, Place], label: str) -> None:
         for which, unit in self._units.items():
@@ -185,6 +200,11 @@ def _recognise(layout: Layout, heading: str) -> tuple[Column, str] | None:
         if is_quantity and (name := quantity_in(label.unit)) and (label.stem or len(key) > 1):
             return layout.column_named[name], label.unit
     bracketed = _BRACKETED.fullmatch(heading)
+    for column in layout.columns:
+        if column.goes_by_unit and column.measure and key in column.measure.factors:
+            return column, key
+        if (column.range or bracketed) and (unit := _unit_beside_name(column, heading)) is not None:
+            return column, unit
     if bracketed and (column := known.get(squeeze(bracketed[1]))):
         return column, unit_of(heading, column)
     for column in layout.columns:
@@ -203,6 +223,28 @@ def _recognise(layout: Layout, heading: str) -> tuple[Column, str] | None:
             }:
                 return column, key.removeprefix(spelling)
     return None
+
+
+def _unit_beside_name(column: Column, heading: str) -> str | None:
+    """The unit of a heading that has a name of the column in another order, as in `Draft (departure, ft)`.
+
+    It is "" if the heading is that name alone, and None if it is not of this column.
+    """
+    words = [word for word in words_of(heading) if word not in _LINKS]
+    for name in _names_in_words(column):
+        if not name <= set(words):
+            continue
+        unit = " ".join(word for word in words if word not in name)
+        if not unit or (column.range and column.range.measure.factor(unit)):
+            return unit
+    return None
+
+
+@cache
+def _names_in_words(column: Column) -> list[set[str]]:
+    """The column's names of several words. Its own ends in a unit, which the heading may not share."""
+    spellings = column.spellings[1:] if column.range else column.spellings
+    return [set(words) for words in map(words_of, spellings) if len(words) > 1]
 
 
 @cache

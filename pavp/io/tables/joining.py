@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from itertools import islice
 
 from pavp.io.cells.dates import date_readings
-from pavp.io.cells.labels import words_of
+from pavp.io.cells.labels import hours_unit_in, words_of
 from pavp.io.cells.units import squeeze
 from pavp.io.tables.headers import Headings, position_of
 from pavp.io.tables.sheets import Cell, cell_at, put_cell, text_of
 
-_TIME_WORDS = {
+TIME_WORDS = {
     "time",
     "hour",
     "hours",
@@ -25,11 +25,12 @@ _TIME_WORDS = {
     "时间",
     "время",
 }
-_DATE_WORDS = {"date", "day", "data", "fecha", "dia", "datum", "日期", "дата"}
+DATE_WORDS = {"date", "day", "data", "fecha", "dia", "datum", "日期", "дата"}
 _ASIDES = {"of", "de", "da", "local", "lt", "utc", "gmt", "lst", "ldt", "hh", "mm", "ss", "hhmm", "24h"}
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?$")
 _CLOCK = re.compile(r"(?i)\d\d?(?:[:h]\d\d|h\b| ?[ap]\.?m)(?!.*\d{4})")
 _NUMBER = re.compile(r"\d{1,4}|\d\d?[.,]\d+(?: h)?")
+_CLOCK_IN_FIGURES = re.compile(r"([01]?\d|2[0-3])[.,]?[0-5]\d|24[.,]?00|[0-5]?\d|0[.,]\d+")
 _SAMPLE = 200
 
 
@@ -59,14 +60,17 @@ def join_moments(
     moments = {at: column for at, column in meaning.items() if column.is_moment}
     for wanted in ("time", "date"):
         for at, column in moments.items():
-            is_half = holds_days if wanted == "time" else holds_times
-            if at in used or at in joined or not is_half(rows, at):
+            if wanted == "time":
+                is_half = holds_days(rows, at)
+            else:
+                is_half = holds_times(rows, at) or _holds_clock_figures(rows, at, header[at])
+            if at in used or at in joined or not is_half:
                 continue
-            own = {*words_of(header[at]), *words_of(" ".join(column.spellings))} - _TIME_WORDS - _DATE_WORDS
+            own = {*words_of(header[at]), *words_of(" ".join(column.spellings))} - TIME_WORDS - DATE_WORDS
             is_alone = len(set(moments.values())) == 1
             for other in sorted(range(len(header)), key=lambda other: (abs(other - at), other < at)):
                 words = set(words_of(header[other])) - _ASIDES
-                rest = words - (_TIME_WORDS if wanted == "time" else _DATE_WORDS)
+                rest = words - (TIME_WORDS if wanted == "time" else DATE_WORDS)
                 if other == at or meaning.get(other, column) != column or not rest <= own:
                     continue
                 if wanted == "date" and words and holds_days(rows, other):
@@ -76,7 +80,7 @@ def join_moments(
                     and other not in used
                     and (other == at + 1 or rest or (is_alone and words))
                 ):
-                    if not holds_times(rows, other, may_be_numbers=bool(words & _TIME_WORDS)):
+                    if not holds_times(rows, other, may_be_numbers=bool(words & TIME_WORDS)):
                         continue
                     parts_at = [at, other]
                 else:
@@ -94,23 +98,34 @@ def join_moments(
 
 def holds_days(rows: Sequence[list[Cell]], position: int) -> bool:
     """Whether a column is mostly dates with no time of day."""
-    texts = _sample(rows, position)
+    texts = sample_of(rows, position)
     return 2 * sum(map(_is_day, texts)) > len(texts)
 
 
 def holds_times(rows: Sequence[list[Cell]], position: int, may_be_numbers: bool = False) -> bool:
     """Whether a column is mostly times of day: `18:30`, or if it `may_be_numbers` also `1830` and `18.30`."""
-    texts = _sample(rows, position)
+    texts = sample_of(rows, position)
     count = sum(bool(_CLOCK.match(text) or (may_be_numbers and _NUMBER.fullmatch(text))) for text in texts)
     return 2 * count >= len(texts) > 0
 
 
+def _holds_clock_figures(rows: Sequence[list[Cell]], position: int, heading: str) -> bool:
+    """Whether a column's numbers are all times of day such as `1200`, if a column of days goes with them."""
+    texts = sample_of(rows, position)
+    if hours_unit_in(heading) and squeeze(heading).endswith("h"):
+        return False  # `start_h` says that it holds hours
+    if heading == "arrival" and not all(len(text) == 4 and text.isdigit() for text in texts):
+        return False  # a line-up in hours may have a date beside them for other reasons
+    return bool(texts) and all(map(_CLOCK_IN_FIGURES.fullmatch, texts))
+
+
 def _holds_halves(rows: Sequence[list[Cell]], position: int) -> bool:
-    texts = _sample(rows, position)
+    texts = sample_of(rows, position)
     return bool(texts) and all(squeeze(text) in ("am", "pm") for text in texts)
 
 
-def _sample(rows: Sequence[list[Cell]], position: int) -> list[str]:
+def sample_of(rows: Sequence[list[Cell]], position: int) -> list[str]:
+    """The first cells of a column that are not blank."""
     texts = (text_of(cell_at(row, position)) for row in rows)
     return list(islice((text for text in texts if text.strip("-–— ")), _SAMPLE))
 
@@ -122,14 +137,15 @@ def _is_day(text: str) -> bool:
 
 def _join(rows: Sequence[list[Cell]], positions: Sequence[int], target: int) -> None:
     """A date that is given on the first row of its day holds for the times below it."""
-    times = _sample(rows, positions[1])
+    times = sample_of(rows, positions[1])
     are_fractions = all(re.fullmatch(r"0([.,]\d+)?", text) for text in times)  # as a spreadsheet keeps times
+    have_minutes = any(text.isdigit() and len(text) > 2 for text in times)  # so 15 is 00:15
     above = ""
     for row in rows:
         day, *rest = (text_of(cell_at(row, at)).strip("-–— ") for at in positions)
         if any(rest) and (_is_day(day) or not day):
             day = _MIDNIGHT.sub("", day or above)
-            rest[0] = _as_clock(rest[0], are_fractions)
+            rest[0] = _as_clock(rest[0], are_fractions, have_minutes)
         elif date_readings(day):  # it has a time of its own
             rest = []
         elif not any(rest) and target != positions[0] and target in positions:
@@ -138,11 +154,15 @@ def _join(rows: Sequence[list[Cell]], positions: Sequence[int], target: int) -> 
         put_cell(row, target, " ".join(filter(None, [day, *rest])))
 
 
-def _as_clock(text: str, is_fraction: bool) -> str:
+def _as_clock(text: str, is_fraction: bool, has_minutes: bool) -> str:
     """A time that a spreadsheet has made a number: 615, a part of a day, or a duration."""
     if not _NUMBER.fullmatch(text):
         return text
     if is_fraction or text.endswith("h"):
         hours = float(text.rstrip(" h").replace(",", ".")) * (24 if is_fraction else 1)
         return "{:02}:{:02}".format(*divmod(round(60 * hours), 60))
-    return text if not text.isdigit() else f"{text}:00" if len(text) < 3 and int(text) < 25 else text.zfill(4)
+    if not text.isdigit():
+        return text
+    if has_minutes or int(text) > 24:
+        return text.zfill(4)
+    return f"{text}:00"

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import timedelta, timezone
 from statistics import median
 from typing import Any, TypeVar
 
 from pavp.io.cells import dates
-from pavp.io.cells.labels import date_order_in
+from pavp.io.cells.labels import date_order_in, zone_in
 from pavp.io.cells.numbers import TypedNumber, marks_shown, typed_number
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
 from pavp.io.limits import MAX_CELL_CHARACTERS
@@ -39,6 +39,7 @@ class Notation:
     is_import: bool  # so a way out is an option of `pavp import`, not a change to the file
     every_row: Sequence[list[Cell]] = ()  # those that are not kept still show how the file is typed
     kept_rows: Sequence[list[Cell]] = ()
+    title_zone: timezone | None = None  # that a line above the header states
     _settled: dict[tuple[str, str], Any] = field(default_factory=dict)
 
     def decimal_mark(self, column: str) -> DecimalMark | None:
@@ -52,6 +53,10 @@ class Notation:
     def date_order(self, column: str) -> DateOrder | None:
         """The order of day and month in a date such as 03/04/2025."""
         return self._once("order", column, self._date_order)
+
+    def zone(self, column: str) -> timezone | None:
+        """The time zone that the column's heading or the table's title states."""
+        return self._once("zone", column, lambda name: zone_in(self.places[name].heading) or self.title_zone)
 
     def has_offsets(self, column: str) -> bool:
         """Whether `08:00-12:00` is a time and its UTC offset, not a window."""
@@ -202,19 +207,26 @@ class Notation:
                 f"{shown(in_file['month-first'])} the month. A file must keep to one order."
             )
             return told or "day-first"
-        if told and doubtful and own and told not in own:
-            self.mistakes.add(
-                f"{self.label}: {shown(next(iter(own.values())))} is not {told}, as --date-order says, "
-                f"which leaves {shown(doubtful[0])} in doubt. Correct that date, or drop the option."
-            )
-        said = told or next(iter(own), None) or date_order_in(self.places[column].heading)
-        proofs = in_file or dates.orders_shown(self._moments(moments, self.every_row))
+        if told and own and told not in own:
+            self._refuse_contrary_order(told, doubtful, next(iter(own.values())))
+        said = told or next(iter(dates.orders_proved(doubtful, texts)), None)
+        said = said or date_order_in(self.places[column].heading)
+        evidence = self._moments(moments) if in_file else self._moments(moments, self.every_row)
+        proofs = dates.orders_proved(doubtful, evidence)
         if said or len(proofs) == 1:
             return said or next(iter(proofs))
         if doubtful and all(re.search(r"\d\.\d\d?\.\d\d", text) for text in doubtful):
             warn(f"{self.label}: {shown(doubtful[0])} is read day first. If it is not, give --date-order.")
             return "day-first"
         return None
+
+    def _refuse_contrary_order(self, told: DateOrder, doubtful: Sequence[str], contrary: str) -> None:
+        """Note the first doubtful date that is in the form of one that has the other order."""
+        if alike := next((text for text in doubtful if dates.orders_proved([text], [contrary])), None):
+            self.mistakes.add(
+                f"{self.label}: {shown(contrary)} is not {told}, as --date-order says, "
+                f"which leaves {shown(alike)} in doubt. Correct that date, or drop the option."
+            )
 
     def _has_offsets(self, column: str) -> bool:
         """A port's offsets lie within an hour, and unlike a window's end may precede the time."""

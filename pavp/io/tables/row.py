@@ -8,22 +8,29 @@ from datetime import datetime, timedelta
 from typing import TypeVar
 
 from pavp.io.cells import dates
-from pavp.io.cells.labels import zone_in
+from pavp.io.cells.labels import words_of
 from pavp.io.cells.names import Names
 from pavp.io.cells.numbers import read_number, typed_number
 from pavp.io.cells.units import HOURS, UNSAID_GALLONS, likely_unit, squeeze
 from pavp.io.cells.words import Vocabulary
 from pavp.io.limits import MAX_CELL_CHARACTERS
 from pavp.io.mistakes import BadValueError, shown, warn
-from pavp.io.tables.columns import OutOfScaleError
-from pavp.io.tables.headers import Place
+from pavp.io.tables.columns import TIDES, OutOfScaleError
+from pavp.io.tables.headers import QUANTITIES, Place
 from pavp.io.tables.notation import DATE_SERIALS, Notation
 from pavp.io.tables.sheets import Cell, Stacked, cell_at, put_cell, text_of
 
 T = TypeVar("T")
 
 _NO_VALUE = ("n/a", "na", "none", "null", "tba", "tbc", "tbd")
+_VOLUME_WORDS = {"volume", "vol", "volumen"}
+_WEIGHT_WORDS = {"tonnes", "tons", "tonnage", "weight", "wt", "peso", "poids", "gewicht"}
+_PADDED_CLOCK = re.compile(r"0\d[0-5]\d")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
+
+
+class AlreadyNotedError(Exception):
+    """A value is wrong for a reason that has been noted for its whole column."""
 
 
 @dataclass(eq=False)
@@ -138,6 +145,8 @@ class Row:
                         + notation.how_to_give_unit(column, "UNIT")
                     )
                 return None
+            if column in QUANTITIES and squeeze((number and number.unit) or in_unit) == "lt":
+                self._doubt_long_tons(column)
             value = read_number(cell, sensible.measure, notation.decimal_mark(column), in_unit)
             is_gallons = UNSAID_GALLONS.search(squeeze((number and number.unit) or in_unit))
             if is_gallons and notation.is_first("gallons", column):
@@ -152,6 +161,22 @@ class Row:
                 ) from None
 
         return self._read(column, read)
+
+    def _doubt_long_tons(self, column: str) -> None:
+        """To some `lt` is long tons, and to others litres. Only a heading of weight settles it."""
+        notation = self.notation
+        place = self.origins.get(column) or notation.places[column]
+        words = set(words_of(place.heading))
+        if place.is_unit_stated or words & _WEIGHT_WORDS:
+            return
+        litres = notation.how_to_give_unit("volume_m3", "litres")
+        if words & _VOLUME_WORDS:
+            if notation.is_first("lt", column):
+                long_tons = notation.how_to_give_unit("tonnes", "long tons")
+                self.refuse(column, f"is in 'lt'. For litres, {litres}; for long tons, {long_tons}")
+            raise AlreadyNotedError
+        if notation.is_first("lt", column):
+            warn(self.describe(column, f"is taken as long tons; if 'lt' is litres, {litres}"))
 
     def unit_remedy(self, column: str, value: float, expected: float) -> str:
         """What to do about a number that is far from the `expected` size."""
@@ -190,6 +215,11 @@ class Row:
                     "looks like a spreadsheet's number for a date; format the column as dates, "
                     f"or call it {column}_h if it does hold hours"
                 )
+            if _PADDED_CLOCK.fullmatch(text_of(cell)) and self.notation.is_first("clock", column):
+                problem = (
+                    f"is read as {hours:g} hours from hour 0. If it is a time of day, put its date before it"
+                )
+                warn(self.describe(column, problem))
             return hours
 
         return self._read(column, read)
@@ -199,9 +229,23 @@ class Row:
         moment = self.moment(column)
         if isinstance(moment, datetime) and not hour_zero and not self.notation.is_first("hour zero", column):
             return None
+        if isinstance(moment, datetime) and moment.tzinfo and hour_zero and not hour_zero.tzinfo:
+            moment = self._without_zone(column, moment, hour_zero)
         with self.checking(column):
             return None if moment is None else dates.hours_from(hour_zero, moment)
         return None
+
+    def _without_zone(self, column: str, date: datetime, hour_zero: datetime) -> datetime:
+        """A table that is published in a stated zone is read as it stands, where the arrivals have none."""
+        notation = self.notation
+        if hour_zero is dates.UNKNOWN_HOUR_ZERO or not (notation.zone(column) or notation.layout is TIDES):
+            return date
+        if notation.is_first("naive arrivals", ""):
+            warn(
+                f"{notation.label}: its times are in {date.tzinfo}, and the arrivals are taken to be so too. "
+                "If they are not, give their zone in the heading, as in 'arrival (UTC-3)'."
+            )
+        return date.replace(tzinfo=None)
 
     def _date(self, column: str, text: str) -> datetime:
         notation, ends = self.notation, dates.window_ends(text)
@@ -219,7 +263,7 @@ class Row:
                 )
         else:
             date = dates.read_date(text, order)
-        return date if date.tzinfo else date.replace(tzinfo=zone_in(notation.places[column].heading))
+        return date if date.tzinfo else date.replace(tzinfo=notation.zone(column))
 
     def _read(self, column: str, read: Callable[[Cell], T]) -> T | None:
         if column not in self.notation.places:
@@ -235,9 +279,12 @@ class Row:
                 raise BadValueError(f"is longer than {MAX_CELL_CHARACTERS} characters; shorten it")
             if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
                 raise BadValueError(
-                    "is a spreadsheet's error, or a formula saved without its result; type the value"
+                    "is a spreadsheet's error, or a formula saved without its result; type the value, or "
+                    "recalculate the workbook and save it"
                 )
             return read(cell)
+        except AlreadyNotedError:
+            return None
         except BadValueError as error:
             self.refuse(column, str(error))
             return None

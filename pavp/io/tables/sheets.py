@@ -73,10 +73,26 @@ def split_text(text: str, label: str, likeness: Callable[[Sequence[Cell]], int],
         return (best[0], 0) if separator == " " else best
 
     separator = max(separators, key=merit)
+    if separator == " ":  # headings of several words can make a delimited table look as if spaces parted it
+        other = max(separators.replace(" ", ""), key=merit)
+        if _parts_every_row(text, other, label, likeness):
+            separator = other
     rows = dict(islice(_records(text, separator, label), MAX_ROWS + 1))
     if len(rows) > MAX_ROWS:
         raise InputError(f"{label} has more than the limit of {MAX_ROWS:,} rows. {CUT_DOWN}")
     return Sheet(label, rows, separator)
+
+
+def _parts_every_row(
+    text: str, separator: str, label: str, likeness: Callable[[Sequence[Cell]], int]
+) -> bool:
+    """Whether the separator parts a header, and gives the first rows below it as many cells."""
+    with suppress(InputError):
+        rows = [cells for _, cells in islice(_records(text, separator, label), HEADER_WITHIN_ROWS)]
+        for at, header in enumerate(rows[:-1]):
+            if len(header) > 1 and likeness(header) and all(len(row) == len(header) for row in rows[at:]):
+                return True
+    return False
 
 
 def _records(text: str, separator: str, label: str) -> Iterator[tuple[int, list[Cell]]]:

@@ -3,20 +3,26 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timezone
 
 from pavp.errors import InputError
+from pavp.io.cells.labels import zone_in
 from pavp.io.cells.numbers import typed_number
 from pavp.io.cells.units import is_unit, squeeze
 from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes, listed, warn
+from pavp.io.tables.columns import TIDES
 from pavp.io.tables.headers import Headings, missing_column
 from pavp.io.tables.joining import holds_days, join_moments
 from pavp.io.tables.notation import Notation
 from pavp.io.tables.row import Row
 from pavp.io.tables.sheets import Cell, Sheet, text_of
+from pavp.io.tables.unfolding import unfold_days
+from pavp.io.tables.years import add_years
 
 _TOTALS = ("total", "totals", "grandtotal", "sum", "合计", "总计")
 _UNIT_IN_TITLE = re.compile(r"(?i)(?:\bunits?\b|单位)\W*(.+)|\b(?:in|em|en) (.+)")
+_OF_TIMES = re.compile(r"(?i)zone|\btimes?\b|\btz\b|fuso|hor[aá]rios?\b")
 
 
 class Table:
@@ -50,14 +56,19 @@ class Table:
         }
         width = len(self.header) if sheet.separator else max(map(len, sheet.rows.values()))
         self.header += [""] * (width - len(self.header))
-        joined, self._used_up = join_moments(self.header, list(body.values()), headings, self.label)
+        add_years(self.header, list(body.values()), self.titles, headings, self.label)
+        lines = list(body.items())
+        if self.layout is TIDES:
+            self.header, lines = unfold_days(self.header, lines, headings)
+        joined, self._used_up = join_moments(self.header, [cells for _, cells in lines], headings, self.label)
         self.places = headings.places(self.label, self.header)
         for name, place in self.places.items():
             self.places[name] = replace(place, heading=joined.get(place.position, place.heading))
         self.notation = Notation(
             self.label, self.layout, self.places, sheet.separator, conventions, mistakes, headings.is_import
         )
-        self.rows = [Row(self.notation, line, cells) for line, cells in body.items()]
+        self.notation.title_zone = self._zone_in_title()
+        self.rows = [Row(self.notation, line, cells) for line, cells in lines]
         self._take_units_row()
         self._take_unit_from_title()
         self._drop_totals_row()
@@ -83,6 +94,13 @@ class Table:
     def has_only_days(self, column: str) -> bool:
         """Whether a column of moments gives dates with no time of day."""
         return holds_days([row.cells for row in self.rows], self.places[column].position)
+
+    def share_a_day(self, first: str, second: str) -> bool:
+        """Whether two columns hold times of day, and take their date from the same third column."""
+        if first not in self.places or second not in self.places:
+            return False
+        parts = [self.places[name].heading.split(" + ") for name in (first, second)]
+        return min(map(len, parts)) > 1 and parts[0][0] == parts[1][0]
 
     def missing_columns(self) -> list[str]:
         """What the header lacks, each as "no column 'x'"."""
@@ -116,6 +134,11 @@ class Table:
         raise InputError(
             f"{self.label} has {count:,} rows; the limit is {self.layout.most_rows:,}. {remedy}."
         )
+
+    def _zone_in_title(self) -> timezone | None:
+        """Above a tide table any zone counts. Elsewhere it may be that of the time of printing."""
+        titles = [title for title in self.titles if self.layout is TIDES or _OF_TIMES.search(title)]
+        return next(filter(None, map(zone_in, titles)), None)
 
     def _take_units_row(self) -> None:
         """A first row of units belongs to the header."""

@@ -1,7 +1,7 @@
 """Says which columns of a table are not read, and warns of those that look as if they were meant to count."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from pavp.io.cells.labels import QUANTITY_WORDS, read_label, words_of
 from pavp.io.cells.numbers import typed_number
@@ -21,6 +21,9 @@ _WAYS = {"load", "loading", "export", "discharge", "unload", "import", "embarque
 _LASTING = {"duration", "hours", "days", "length", "lasts"}
 _GRAVITIES = {"sg", "gravity", "api", "dens", "densidade", "densidad", "dichte", "密度"}
 _MODES = {"barge", "rail", "train", "truck", "pipeline"}
+_WEEKDAY = re.compile(
+    r"(?i)(mo|tu|we|th|fr|sa|su|seg|ter|qua|qui|sex|sáb|dom|lun|mar|mi[eé]|jue|vie)\D{0,10}"
+)
 
 
 def report_unread(table: Table, used: Collection[int] = ()) -> None:
@@ -44,6 +47,8 @@ def _doubt(table: Table, position: int, heading: str) -> str:
     """Why a column may have been meant to count, and how to have it count."""
     layout, is_import = table.layout, table.headings.is_import and bool(heading)
     texts = table.texts_at(position)
+    if heading.startswith("#") or not texts:
+        return ""
     absent = [column for column in layout.columns if column.name not in table.places]
     absent = [column for column in absent if column.name not in table.headings.renamed]
 
@@ -78,12 +83,18 @@ def _doubt(table: Table, position: int, heading: str) -> str:
         if called_off := next(filter(_CALLED_OFF.fullmatch, texts), None):
             way = f'give --skip "{heading}={called_off}"' if is_import else "delete them"
             return f"rows marked {shown(called_off)} are planned like the others. To leave them out, {way}"
+        if "pump_m3h" in names and words & {"rate", "flow"} and not words & {"demurrage", "freight"}:
+            return f"if it is the rate of pumping, {remedy('pump_m3h')}"
+        if "alongside_berth" in names and "alongside" in words and not is_import:
+            return f"if it is the berth at which the call lies at hour 0, {remedy('alongside_berth')}"
         if words & _SECOND:
             return ""
     if "every_h" in layout.column_named and _LASTING.intersection(words_of(heading)):
         return "an outage lasts until its 'end', and with none for good. Give the end of each"
     if "height_m" in table.places and (found := table.headings.recognise(heading)) and found[1]:
         return ""  # the height again, in another unit
+    if "height_m" in table.places and _are_weekdays(heading, texts):
+        return ""
     moment = next((c.name for c in layout.columns if c.is_moment and c.name in table.places), None)
     if moment and table.has_only_days(moment) and holds_times([row.cells for row in table.rows], position):
         way = f'give --column "{moment}={table.places[moment].heading}+{heading}"'
@@ -92,4 +103,14 @@ def _doubt(table: Table, position: int, heading: str) -> str:
         )
     if name := nearly(heading, absent):
         return f"probably {shown(name)} is meant. If so, {remedy(name)}"
+    if layout.is_small:
+        return (
+            f"the columns of this table are {listed(layout.column_named)}. If it is meant to count, rename "
+            "it; if it is a remark, begin its heading with #"
+        )
     return ""
+
+
+def _are_weekdays(heading: str, texts: Sequence[str]) -> bool:
+    is_named = not heading or bool({"day", "weekday", "dia", "dow"}.intersection(words_of(heading)))
+    return is_named and all(map(_WEEKDAY.fullmatch, texts))
