@@ -8,7 +8,7 @@ from threading import Event
 from time import monotonic
 
 from pavp.bounds.clock import Clock
-from pavp.bounds.prices import compile_kernel
+from pavp.bounds.lagrangian.prices import compile_kernel
 from pavp.bounds.problem import PartialPlan, Problem
 from pavp.bounds.proof import Proof, rounded_down_usd
 from pavp.bounds.tariff import Tariff

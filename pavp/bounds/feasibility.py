@@ -5,8 +5,8 @@ from math import inf
 from typing import NamedTuple
 
 from pavp.bounds.clock import Clock
+from pavp.bounds.lagrangian.prices import PriceSearch
 from pavp.bounds.open_calls import OpenCall
-from pavp.bounds.prices import PriceSearch
 from pavp.bounds.problem import PartialPlan, Problem
 from pavp.bounds.proof import solve_program
 from pavp.bounds.tariff import Tariff

@@ -174,8 +174,8 @@ class Problem:
     @cached_property
     def stocks(self) -> dict[str, Stock]:
         """Each tank's stock. Every open call must have a berth."""
-        receivers = defaultdict(set[int])
-        loaders = defaultdict(set[int])
+        receivers: dict[str, set[int]] = defaultdict(set)
+        loaders: dict[str, set[int]] = defaultdict(set)
         for call in self.calls:
             for parcel, network in zip(call.parcels, call.networks, strict=True):
                 users = loaders if parcel.is_load else receivers

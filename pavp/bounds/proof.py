@@ -6,10 +6,10 @@ from time import monotonic
 from typing import NamedTuple
 
 from pavp.bounds.clock import Clock
+from pavp.bounds.lagrangian.prices import PriceSearch
 from pavp.bounds.milp.plan_program import PlanProgram
 from pavp.bounds.milp.program import TooLargeError
 from pavp.bounds.open_calls import OpenCall
-from pavp.bounds.prices import PriceSearch
 from pavp.bounds.problem import PartialPlan, Problem
 from pavp.bounds.tariff import Tariff
 from pavp.checking.rules import check_operations

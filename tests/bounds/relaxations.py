@@ -3,7 +3,7 @@
 from time import monotonic
 
 from pavp.bounds.clock import Clock
-from pavp.bounds.prices import PriceSearch
+from pavp.bounds.lagrangian.prices import PriceSearch
 from pavp.bounds.problem import Problem
 from pavp.bounds.proof import solve_program
 

@@ -189,7 +189,7 @@ class RouteChoice:
 
     def _keep_to_route(self, flows_on: Mapping[Edge, list[Linear]]) -> None:
         """A flow passes only pipes and nodes that the route holds."""
-        flows_into = defaultdict(list)
+        flows_into: dict[str, list[Linear]] = defaultdict(list)
         for (_, far), flows in flows_on.items():
             flows_into[far] += flows
         limits = [(tuple(flows), self._pipes[edge]) for edge, flows in flows_on.items()]
