@@ -115,7 +115,7 @@ class MeteredProblem(PavpProblem):
     def __copy__(self) -> "MeteredProblem":
         """A copy counts on the same meter."""
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        twin.__dict__.update(self.__dict__)
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:

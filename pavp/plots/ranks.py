@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from math import inf
-from textwrap import wrap
 
 from matplotlib.axes import Axes
 
@@ -13,7 +12,6 @@ from pavp.study import Study
 from pavp.study.statistics import SIGNIFICANCE
 from pavp.study.tables import TITLES, indicator_title, short_basis
 
-_LABEL_CHARACTERS = 44
 _ROUNDING = 1e-9  # two ranks can be exactly the critical distance apart
 
 
@@ -46,14 +44,14 @@ def plot_ranks(study: Study, *, indicator: str = "hypervolume", ax: Axes | None 
     ax.set_xticks(range(1, len(names) + 1))
     ax.set_xlim(1 - step * (len(groups) + 2), max(len(names), right) + 3 * step)
     ax.set_ylim(len(names) - 0.4, -1.9)
-    label = ["Mean rank (1 is best)", *wrap(short_basis(study, indicator), _LABEL_CHARACTERS)]
+    label = ["Mean rank (1 is best)", short_basis(study, indicator)]
     if groups:
         label.append("A bar joins those not shown to differ")
     ax.set_xlabel("\n".join(label))
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     ax.grid(True, axis="x")
-    ax.set_title(f"{TITLES[indicator]}, {cases} cases (Friedman p = {p_value:.2g})", size=10)
+    ax.set_title(f"{TITLES[indicator]}, {cases} cases (Friedman p = {p_value:.3g})", size=10)
     fit_fonts(figure_of(ax))
     return ax
 

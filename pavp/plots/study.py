@@ -99,7 +99,7 @@ def plot_convergence(
     if axes.lines and high > 30 * low:
         axes.xaxis.set_major_locator(LogLocator())
     axes.set_xlabel("Evaluations (log scale)" if over == "evaluations" else "Search time (s, log scale)")
-    axes.set_ylabel(f"Hypervolume, log scales\n(reference: {study.references[case].origin})")
+    axes.set_ylabel(f"Hypervolume on log cost and log time\nreference: {study.references[case].origin}")
     axes.grid(True)
     set_title(axes, case, "median hypervolume")
     return finish(axes, own_figure=ax is None)

@@ -74,7 +74,7 @@ def _all_rank_sums(ranks: Integers) -> tuple[Integers, Floats] | None:
     """
     size = ranks.shape[1]
     sums = np.sort(ranks[:1], axis=1)
-    chances = np.ones(1)
+    chances: Floats = np.ones(1)
     work = 0
     for row in ranks[1:]:
         work += len(sums) * factorial(size)
@@ -85,7 +85,7 @@ def _all_rank_sums(ranks: Integers) -> tuple[Integers, Floats] | None:
         shares = pd.Series(np.repeat(chances / len(orders), len(orders)))
         merged = shares.groupby(list(longer.T)).sum()
         sums = merged.index.to_frame().to_numpy()
-        chances = merged.to_numpy()
+        chances = merged.to_numpy(np.float64)
     return sums, chances
 
 

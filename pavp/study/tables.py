@@ -76,7 +76,7 @@ def rank_cells(study: Study) -> list[list[str]]:
             [study.title(name), *(f"{ranks[name, indicator]:.2f}" for indicator in TITLES)]
             for name in study.ranks["algorithm"].unique()
         ),
-        ["Friedman's p", *(f"{tests[indicator]:.2g}" for indicator in TITLES)],
+        ["Friedman's p", *(f"{tests[indicator]:.3g}" for indicator in TITLES)],
     ]
 
 
@@ -161,7 +161,8 @@ def indicator_title(indicator: str) -> str:
 
 
 def short_basis(study: Study, indicator: str, case: str | None = None) -> str:
-    """An indicator's scale and reference front in a few words, for a plot of one case or of all."""
+    """An indicator's scale and reference front in two short lines, for a plot of one case or of all."""
     rows = study.summary if case is None else study.summary[study.summary["case"] == case]
     origins = " or ".join(rows["reference_front"].unique())
-    return f"{SCALES[indicator]} scales; reference: {origins}"
+    scale = "log cost and log time" if SCALES[indicator] == "log" else "ratios of cost and of time"
+    return f"on {scale}\nreference: {origins}"

@@ -124,7 +124,7 @@ def test_every_table_names_its_reference_and_scale(study, tmp_path):
 
 
 def test_plots_name_their_reference_and_scale(study):
-    assert "log scales; reference: best known or best of" in plot_ranks(study).get_xlabel()
+    assert "log time\nreference: best known or best of" in plot_ranks(study).get_xlabel()
     assert "reference: best of all runs" in plot_convergence(study, "mine").get_ylabel()
 
 

@@ -25,9 +25,8 @@ from pavp.study.runs import RunSpec
 from pavp.study.store import Store
 from tests.study_cases import ROOT, made_up_run, stored_fronts, tiny
 
-pytestmark = pytest.mark.slow  # these start processes
-
-pytestmark = pytest.mark.filterwarnings("ignore:With . algorithms")
+# These tests start processes.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:With . algorithms")]
 
 MINE = """
 import os, pathlib, time
