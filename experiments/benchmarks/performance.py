@@ -137,7 +137,7 @@ def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
     stages.make(protocol, [variants.pace_run(protocol, work.case)], workers=1)
     rivals = [name for name in protocol.algorithms if name != ANNEAL]
     specs = variants.equal_time_runs(protocol, work.case, rivals, seeds)
-    stages.make(protocol, specs, workers=stages.EQUAL_TIME_WORKERS)
+    stages.make(protocol, specs, workers=stages.TIMED_WORKERS)
     budget_s = variants.equal_time_s(protocol, work.case)
     for run in protocol.study(specs).finished:
         front = run.final.front.tolist()

@@ -91,7 +91,7 @@ def latex(protocol: Protocol) -> str:
         r"% Needs \usepackage{booktabs} and \usepackage{adjustbox}.",
         r"\begin{table*}\centering",
         rf"\caption{{{caption(protocol)}}}\label{{tab:running-times}}",
-        r"\begin{adjustbox}{max width=\linewidth}\setlength{\tabcolsep}{3pt}",
+        r"\begin{adjustbox}{max width=\linewidth}\setlength{\tabcolsep}{4pt}",
         rf"\begin{{tabular}}{{{'r' * len(headings)}}}",
         r"\toprule",
         _latex_row(["", "", *spans]),
