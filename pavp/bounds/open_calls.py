@@ -39,7 +39,7 @@ class Movement(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OpenCall:
-    """A call with parcels still to pump. One that is `begun` is at its berth, and is there from `moor_h`."""
+    """A call with parcels still to pump. `begun` is what a replan keeps of it."""
 
     number: int  # in `Case.calls`
     call: Call
@@ -50,6 +50,11 @@ class OpenCall:
     moor_h: float  # the earliest
     ready_h: float  # the earliest start of its next parcel
     latest_start_h: float  # of its next parcel, less the mooring
+
+    @property
+    def is_moored(self) -> bool:
+        """Whether it is at its berth already. It then holds that berth from `moor_h`."""
+        return self.begun is not None or bool(self.call.alongside_berth)
 
     @cached_property
     def berths(self) -> list[Berth]:
@@ -71,13 +76,13 @@ class OpenCall:
 
     def mooring_h(self, berth: Berth) -> float:
         """The mooring still to do."""
-        return 0.0 if self.begun else berth.mooring_h
+        return 0.0 if self.is_moored else berth.mooring_h
 
     def service_h(self, berth: Berth) -> float:
         """The service that does not depend on any choice but the berth."""
         if self.begun:
             return self.begun.service_h
-        return berth.mooring_h + berth.unmooring_h
+        return self.mooring_h(berth) + berth.unmooring_h
 
     def earliest_starts_h(self, berthing: Berthing) -> list[float]:
         """The earliest start of each parcel, if the call had the terminal to itself."""

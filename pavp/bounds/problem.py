@@ -118,8 +118,10 @@ class Problem:
         moor_h = max(0.0, self.case.now_h, call.arrival_h, vessel_free_h)
         ready_h = moor_h
         latest_start_h = call.arrival_h + self.terminal.parameters.max_wait_h
+        if call.alongside_berth:
+            latest_start_h = inf
         if begun:
-            ready_h = max(ready_h, begun.stay.moor_h + begun.berth.mooring_h)
+            ready_h = max(ready_h, begun.stay.moor_h + begun.mooring_h)
             latest_start_h += begun.berth.mooring_h
             if begun.operations:
                 latest_start_h = inf

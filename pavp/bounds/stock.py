@@ -26,10 +26,11 @@ class Stock(NamedTuple):
     ) -> "Stock":
         """The tank after those of the kept operations that use it."""
         level_m3 = tank.level_m3
-        flows_from_h = 0.0
-        for operation in sorted(kept, key=attrgetter("start_h")):
-            if tank.name not in operation.tanks:
-                continue
+        operations = [operation for operation in kept if tank.name in operation.tanks]
+        flows_from_h = 0.0  # a receipt may cut the first settling short, so that is left out if none is kept
+        if operations:
+            flows_from_h = max(0.0, tank.settling_until_h)
+        for operation in sorted(operations, key=attrgetter("start_h")):
             level_m3 += (tank.feed_m3h - tank.drain_m3h) * max(0.0, operation.start_h - flows_from_h)
             level_m3 = min(max(level_m3, 0.0), tank.capacity_m3)
             if operation.is_load:

@@ -15,11 +15,11 @@ from pavp.bounds.feasibility import any_plan
 from pavp.bounds.proof import rounded_down_usd
 from pavp.bounds.tariff import Tariff
 from pavp.io.results.plans_json import read_plans
-from pavp.model import Berth, Outage, TidePoint
+from pavp.model import Berth, Operation, Outage, TidePoint
 from pavp.model.pricing import priced_plan
 from pavp.solving import first_come_first_served
 from tests.bounds.relaxations import ample, priced_usd, programmed_usd
-from tests.builders import sketch, with_parcel, with_terminal
+from tests.builders import sketch, with_parameters, with_parcel, with_terminal
 from tests.planted import planted
 
 pytestmark = pytest.mark.filterwarnings("ignore::pavp.InputWarning", "error:The bound was dropped")
@@ -111,6 +111,13 @@ def test_the_instant_between_two_closures_is_in_the_bound(overlap_h):
         Outage("B-a", 5 - overlap_h / 2, 6, "mooring"),
     )
     assert_no_false_proof(with_terminal(case, outages=closures), plan)
+
+
+def test_a_ship_alongside_needs_no_mooring_water_or_turn():
+    case = deep_ship(-10.0, [(1, 3.0), (50, 3.0)], mooring_h=2.0)
+    case = with_parameters(with_parcel(case, 0, alongside_berth="B-a", deadline_h=1.0), max_wait_h=0.0)
+    operation = Operation("A", -10.0, "oil", "B-a", ("a",), {"T": 1000.0}, (("a", "T"),), 0.0, 1.0)
+    assert_no_false_proof(case, priced_plan(case, [operation]))
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e9, 1e18])

@@ -102,7 +102,7 @@ class Layout:
             "usd_per_h": usd_per_h if counts_waiting else 0.0,
             "free_until_h": call.call.arrival_h + free_h + LATE_H,
             "moor_h": call.moor_h,
-            "is_begun": call.begun is not None,
+            "is_begun": call.is_moored,
             "is_parallel": call.call.parallel > 1,
         }
         self._rows["calls"].append(row)
@@ -114,7 +114,7 @@ class Layout:
             step["later_usd"] = sum(later["least_usd"] for later in steps[place + 1 :])
         return self._add("steps", steps) | {
             "berth": self._asset(berth.name),
-            "mooring": NO_MOVEMENT if call.begun else self._movement(call.mooring_at(berth)),
+            "mooring": NO_MOVEMENT if call.is_moored else self._movement(call.mooring_at(berth)),
             "unmooring": self._movement(call.unmooring_at(berth)),
             "mooring_h": call.mooring_h(berth),
             "unmooring_h": berth.unmooring_h,

@@ -60,7 +60,7 @@ def add_call(
     variables = CallVariables(
         call,
         is_at,
-        moor_h=program.continuous(call.moor_h, call.moor_h if call.begun else latest_h),
+        moor_h=program.continuous(call.moor_h, call.moor_h if call.is_moored else latest_h),
         unmoor_h=program.continuous(call.ready_h, latest_h),
         sail_h=program.continuous(earliest_sail_h - _ROUNDING_H, latest_h),
     )
@@ -133,7 +133,7 @@ def _avoid_closures(
     spans = problem.closed_spans(berth.name, latest_h)
     _avoid(program, zip(spans, spans, strict=True), variables.moor_h, variables.sail_h, is_there)
     movements = [(variables.unmoor_h, call.unmooring_at(berth))]
-    if not call.begun:
+    if not call.is_moored:
         movements.append((variables.moor_h, call.mooring_at(berth)))
     for begin_h, movement in movements:
         relaxed = problem.no_move_spans(movement, latest_h, SLACK_M)

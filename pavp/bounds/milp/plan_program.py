@@ -95,7 +95,12 @@ class PlanProgram:
     def _decode_stay(self, variables: CallVariables, values: Floats) -> Stay:
         call = variables.call
         berth = max(variables.is_at, key=lambda name: variables.is_at[name].at(values))
-        moor_h = call.begun.stay.moor_h if call.begun else variables.moor_h.at(values)
+        if call.begun:
+            moor_h = call.begun.stay.moor_h
+        elif call.is_moored:
+            moor_h = 0.0
+        else:
+            moor_h = variables.moor_h.at(values)
         stay = Stay(call.call.vessel, call.call.arrival_h, moor_h, variables.sail_h.at(values), berth)
         return within_tide_table(self._terminal, stay)
 
