@@ -5,8 +5,10 @@ numba drop reference counting, which would otherwise cost more than the work its
 With NUMBA_DISABLE_JIT=1 the same source runs plainly, for a debugger.
 """
 
+import gc
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 import numba
@@ -23,6 +25,8 @@ Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OBJECTS_PER_COLLECTION = 100_000
 
 _ONCE = "This happens once; the result is cached."
 _ALWAYS = "No cache can be written, so this happens at every start. Set NUMBA_CACHE_DIR to a writable folder."
@@ -90,5 +94,19 @@ def warm_up(what: str, call: Callable[[], object]) -> None:
         def on_end(self, event: object) -> None:
             pass
 
-    with install_listener("numba:compile", Notice()):
+    with install_listener("numba:compile", Notice()), _fewer_collections():
         call()
+
+
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """Compiling makes millions of objects, and Python would spend seconds searching them for garbage."""
+    thresholds = gc.get_threshold()
+    if not 0 < thresholds[0] < _OBJECTS_PER_COLLECTION:  # it is switched off, or another thread is in here
+        yield
+        return
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
