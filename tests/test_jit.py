@@ -146,6 +146,16 @@ def double_first(values):
     return 2 * values[0]
 
 
+@compiled_only
+def test_a_kernel_is_compiled_once_for_all_constants_and_refuses_a_call_from_python(monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: None)
+    doubled = jit.kernel(lambda value: 2 * value)
+    assert jit.entry_point(lambda value: doubled(1) + doubled(2) + doubled(value))(18) == 42
+    assert len(doubled.overloads) == 1
+    with pytest.raises(TypeError, match="Only a kernel can call"):
+        doubled(1)
+
+
 def flip_a_bit(content):
     middle = len(content) // 2
     return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]

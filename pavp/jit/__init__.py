@@ -34,14 +34,17 @@ _ALWAYS = "No cache can be written, so this happens at every start. Set NUMBA_CA
 
 def inlined(function: Function) -> Function:
     """A kernel that only kernels call, compiled into its callers."""
-    compiled = numba.njit(function, forceinline=True, **shortcuts.INNER_OPTIONS)
-    return shortcuts.without_literals(compiled)
+    return _inner_kernel(function, is_inlined=True)
 
 
 def kernel(function: Function) -> Function:
     """A kernel that only kernels call, too large or too rarely run to inline."""
-    compiled = numba.njit(function, forceinline=False, **shortcuts.INNER_OPTIONS)
-    return shortcuts.without_literals(compiled)
+    return _inner_kernel(function, is_inlined=False)
+
+
+def _inner_kernel(function: Function, is_inlined: bool) -> Function:
+    compiled = numba.njit(function, forceinline=is_inlined, **shortcuts.INNER_OPTIONS)
+    return shortcuts.closed_to_python(shortcuts.without_literals(compiled))
 
 
 def entry_point(function: Function) -> Function:

@@ -34,6 +34,18 @@ def without_literals(kernel: Any) -> Any:
     return kernel
 
 
+def closed_to_python(kernel: Any) -> Any:
+    """Make a call from Python an error. The kernel has no wrapper for that, so the process would crash."""
+
+    def refuse(*args: object, **kwargs: object) -> None:
+        raise TypeError(f"Only a kernel can call {kernel.__name__}, unless NUMBA_DISABLE_JIT=1 is set.")
+
+    if hasattr(kernel, "_compile_for_args"):
+        kernel._insert = lambda *args: None  # so a call from Python never finds it compiled
+        kernel._compile_for_args = refuse
+    return kernel
+
+
 def _pipeline(library_class: Any) -> type:
     """numba's own compiler, with its output going to another kind of library."""
 
