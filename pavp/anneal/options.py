@@ -41,7 +41,7 @@ def build_options(backlog: Backlog) -> Options:
     berths_end = len(backlog.network.tanks) + len(backlog.terminal.berths)  # as assets, tanks come first
     offer_of = np.full((len(backlog.all_parcels), berths_end), NONE)
     known: dict[tuple[object, ...], int] = {}
-    offers = []
+    offers: list[tuple[int, ...]] = []
     ways = []
     lists: list[int] = []
     for operation, parcel, berths in zip(backlog.operations, backlog.parcels, backlog.access, strict=True):

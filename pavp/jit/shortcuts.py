@@ -10,7 +10,8 @@ from types import SimpleNamespace
 from typing import Any
 
 import numba
-from numba.core import codegen, compiler, cpu, types
+from numba.core import codegen, compiler, cpu
+from numba.core.types.misc import unliteral
 
 # The two libraries below depend on numba's inner workings, so a release gets them only once it is tested.
 NEWEST_TESTED_NUMBA = (0, 68)
@@ -30,7 +31,7 @@ def without_literals(kernel: Any) -> Any:
     """Let one compiled kernel serve all constant arguments. numba would compile it again for each value."""
     if hasattr(kernel, "get_call_template"):
         call_template = kernel.get_call_template
-        kernel.get_call_template = lambda args, kws: call_template(tuple(map(types.unliteral, args)), kws)
+        kernel.get_call_template = lambda args, kws: call_template(tuple(map(unliteral, args)), kws)
     return kernel
 
 
