@@ -14,9 +14,15 @@ if TYPE_CHECKING:
     from pavp.io.results.plans_json import read_solution
     from pavp.model import Case, Plan
     from pavp.outputs import save
+    from pavp.planning.changes import plan_changes
     from pavp.planning.plan_frames import turned_away, valve_lineup, waits
+    from pavp.planning.replan import keep_started
+    from pavp.planning.retiming import retime
     from pavp.plots import plot_front, plot_gantt
     from pavp.reading import load_case
+    from pavp.scheduling.decision import Decision
+    from pavp.scheduling.placer import schedule
+    from pavp.scheduling.replay import decisions
     from pavp.solution import Solution
     from pavp.solving import solve
     from pavp.study import compare, read_study
@@ -24,19 +30,25 @@ if TYPE_CHECKING:
 # Imported on first use, so that `pavp --help` does not wait for numba, pymoo or matplotlib.
 _HOMES = {
     "Case": "pavp.model",
+    "Decision": "pavp.scheduling.decision",
     "InputWarning": "pavp.io.conventions",
     "Plan": "pavp.model",
     "Solution": "pavp.solution",
     "check": "pavp.checking.rules",
     "compare": "pavp.study",
+    "decisions": "pavp.scheduling.replay",
     "from_frames": "pavp.frames",
     "from_graph": "pavp.io.cases.graph",
+    "keep_started": "pavp.planning.replan",
     "load_case": "pavp.reading",
+    "plan_changes": "pavp.planning.changes",
     "plot_front": "pavp.plots",
     "plot_gantt": "pavp.plots",
     "read_solution": "pavp.io.results.plans_json",
     "read_study": "pavp.study",
+    "retime": "pavp.planning.retiming",
     "save": "pavp.outputs",
+    "schedule": "pavp.scheduling.placer",
     "solve": "pavp.solving",
     "to_frames": "pavp.frames",
     "to_graph": "pavp.io.cases.graph",
@@ -47,6 +59,7 @@ _HOMES = {
 
 __all__ = [
     "Case",
+    "Decision",
     "InputError",
     "InputWarning",
     "NoFeasiblePlanError",
@@ -56,14 +69,19 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "decisions",
     "from_frames",
     "from_graph",
+    "keep_started",
     "load_case",
+    "plan_changes",
     "plot_front",
     "plot_gantt",
     "read_solution",
     "read_study",
+    "retime",
     "save",
+    "schedule",
     "solve",
     "to_frames",
     "to_graph",

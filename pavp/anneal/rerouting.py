@@ -5,8 +5,8 @@ from math import inf
 from pavp.anneal.draft import DETOUR, FREE_ROUTE, OTHER_ROUTE, SAME_ROUTE, Draft, first_pick, hold_before
 from pavp.anneal.rng import chance, log_uniform_below, one_bit_of
 from pavp.jit import NONE, Record, Records, inlined
-from pavp.routing.route_book import LINE_BITS, NO_ROUTE, RouteBook
-from pavp.routing.router import find_routes
+from pavp.routing.route_book import LINE_BITS, RouteBook
+from pavp.routing.router import chosen_route, find_routes
 from pavp.routing.tracing import count_bits
 from pavp.scheduling.engine import equip
 from pavp.scheduling.spans import is_out
@@ -43,9 +43,7 @@ def route_as_chosen(timetable: Timetable, book: RouteBook, draft: Draft, number:
 
 @inlined
 def _equip(timetable: Timetable, book: RouteBook, number: int, entry: Record) -> None:
-    route = NO_ROUTE
-    if entry.route_count:
-        route = entry.first_route + timetable.choices[number].route
+    route = chosen_route(entry, timetable.choices[number])
     equip(timetable, number, book.routes[route], book.lists)
 
 

@@ -14,7 +14,16 @@ _NOTICEABLE_H = 1 / 120  # times are shown to the minute
 
 
 def plan_changes(old: Plan, case: Case, new: Plan) -> list[str]:
-    """A line for each parcel that is dropped, new, or arrives or is served otherwise. `new` solves `case`."""
+    """What differs between an earlier plan and its replacement, as `pavp solve --keep` lists it.
+
+    Args:
+        old: The earlier plan.
+        case: The case as it is now.
+        new: A plan for that case.
+
+    Returns:
+        A line for each parcel that is dropped or new, or that arrives or is served otherwise.
+    """
     calls = match_calls(old, case)
     earlier, dropped = {}, []
     for operation in old.operations:

@@ -3,10 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import datetime, timedelta
 from math import inf, isfinite
+from numbers import Real
 
 from pavp.checking.rules import check_operations
 from pavp.errors import InputError
+from pavp.io.cells.dates import parse_moment
 from pavp.model import Call, Case, Operation, Plan, Stay
 from pavp.model.case import call_key
 from pavp.model.parameters import TOLERANCE_H
@@ -16,15 +19,33 @@ from pavp.planning.clock import describe_clock, when
 CallKey = tuple[str, float]  # vessel and arrival
 
 
-def keep_started(case: Case, plan: Plan, now_h: float) -> Case:
-    """`case`, bound to what `plan` began before `now_h`, and to begin nothing else earlier.
+def keep_started(case: Case, plan: Plan, now: float | datetime | str) -> Case:
+    """The case to solve for a replan, as `pavp solve --keep` makes it.
 
-    Operations that have started are kept, and a call that has begun to moor stays at its berth.
-    The case and the plan must share their hour 0. Raises InputError, naming what the case contradicts.
+    Operations of the plan that started before `now` are kept, and a call that has begun to moor stays at its
+    berth. Nothing else begins before `now`. Calls are matched by their vessel's name, whatever the letter
+    case and spacing, and a vessel's several calls in their order.
+
+    Args:
+        case: The terminal and the line-up as they are now, with the calls that have begun or sailed. It must
+            have the same hour 0 as the plan: give `load_case` the earlier case's `hour_zero`.
+        plan: The plan that is being worked to.
+        now: The time of the replan, in hours, or as a date if the case has dates.
+
+    Returns:
+        The case with its `kept` operations. `solve`, `schedule` and `retime` take it like any other.
+
+    Raises:
+        InputError: If `now` is no time, or the case contradicts what has begun. It names each contradiction.
     """
-    if not isfinite(now_h):
-        raise InputError(f"The time from which to replan must be a finite number of hours, not {now_h}.")
-    calls, begun_h = match_calls(plan, case), now_h - TOLERANCE_H
+    if not isinstance(case, Case) or not isinstance(plan, Plan):
+        raise InputError(
+            "keep_started needs a Case and a Plan, such as solution.plan(1), "
+            f"not a {type(case).__name__} and a {type(plan).__name__}."
+        )
+    now_h = _hours(now, case.hour_zero)
+    calls = match_calls(plan, case)
+    begun_h = now_h - TOLERANCE_H
     started = sorted(
         (each for each in plan.operations if each.start_h < begun_h), key=lambda each: each.start_h
     )
@@ -68,13 +89,50 @@ def keep_started(case: Case, plan: Plan, now_h: float) -> Case:
     return case
 
 
+def _hours(now: object, hour_zero: datetime | None) -> float:
+    if isinstance(now, datetime):
+        return parse_moment(now.isoformat(" "), hour_zero)
+    if isinstance(now, str):
+        return parse_moment(now, hour_zero)
+    if not isinstance(now, Real) or not isfinite(now):
+        raise InputError(f"The time from which to replan must be a finite number of hours, not {now}.")
+    return float(now)
+
+
+def on_clock_of(case: Case, plan: Plan, hour_zero: datetime | None) -> Plan:
+    """A plan whose hours count from `hour_zero`, with hours that count from the case's own hour 0."""
+    if hour_zero is None or case.hour_zero is None or hour_zero == case.hour_zero:
+        return plan
+    shift_h = (hour_zero - case.hour_zero) / timedelta(hours=1)
+    operations = tuple(
+        replace(
+            each,
+            arrival_h=each.arrival_h + shift_h,
+            start_h=each.start_h + shift_h,
+            end_h=each.end_h + shift_h,
+        )
+        for each in plan.operations
+    )
+    stays = tuple(
+        replace(
+            each,
+            arrival_h=each.arrival_h + shift_h,
+            moor_h=each.moor_h + shift_h,
+            sail_h=each.sail_h + shift_h,
+        )
+        for each in plan.calls
+    )
+    return replace(plan, operations=operations, calls=stays)
+
+
 def match_calls(plan: Plan, case: Case) -> dict[CallKey, Call]:
     """The call of `case` that each call of an earlier plan has become, if any.
 
     Vessels match by name, whatever the letter case and spacing. The calls of a vessel that comes more
     than once are paired in order, so that their arrivals move least.
     """
-    earlier, later = defaultdict(list), defaultdict(list)
+    earlier = defaultdict(list)
+    later = defaultdict(list)
     for vessel, arrival_h in set(map(call_key, plan.operations)):
         earlier[_folded(vessel)].append((vessel, arrival_h))
     for call in case.calls:
@@ -106,7 +164,8 @@ def _pair_in_order(old_h: list[float], new_h: list[float]) -> list[tuple[int, in
         least: tuple[float, tuple[int, ...]] = (inf, ())
         for skipped, (distance_h, partners) in enumerate(best):
             new = old + skipped
-            best[skipped] = least = min(least, (distance_h + abs(hour - new_h[new]), (*partners, new)))
+            least = min(least, (distance_h + abs(hour - new_h[new]), (*partners, new)))
+            best[skipped] = least
     return list(enumerate(best[-1][1]))
 
 

@@ -9,6 +9,8 @@ from pavp.routing.shortest import PathFinder
 
 _MAX_DETOURS = 8
 _SHUNNED = 10.0  # how much longer a segment seems when another line is wanted
+_TIE_M_PER_USD = 1e-5
+_TIE_M_PER_NUMBER = 1e-11
 
 
 class DijkstraRouter:
@@ -19,7 +21,9 @@ class DijkstraRouter:
         self._finder = PathFinder()
         # The shortest route ends earliest. Ties break as in the engine: by cost, then by segment numbers.
         self._weights = [
-            segment.length_m + 1e-5 * (segment.inner_valve_usd + segment.head_valve_usd) + 1e-11 * number
+            segment.length_m
+            + _TIE_M_PER_USD * (segment.inner_valve_usd + segment.head_valve_usd)
+            + _TIE_M_PER_NUMBER * number
             for number, segment in enumerate(network.segments)
         ]
         self._corridors: dict[tuple[str, str], nx.DiGraph[State]] = {}
@@ -62,7 +66,8 @@ class DijkstraRouter:
         shunned: frozenset[int],
     ) -> frozenset[int]:
         """Search back from each tank to all the arms at once; pipes already in the route are free."""
-        segments, weights = self._network.segments, self._weights
+        segments = self._network.segments
+        weights = self._weights
         targets = [(arm, self._network.passed_at_arm) for arm in arms]
         union: set[int] = set()
 
@@ -83,7 +88,8 @@ class DijkstraRouter:
     def _corridor(self, berth: str, tank: str) -> "nx.DiGraph[State]":
         """The part of the graph between a berth and a tank, reversed."""
         if (berth, tank) not in self._corridors:
-            network, end = self._network, (tank, ALL_INSTRUMENTS)
+            network = self._network
+            end = (tank, ALL_INSTRUMENTS)
             graph = network.graph_to(tank)
             arms = [(arm, network.passed_at_arm) for arm in network.terminal.arms_of[berth]]
             between = {state for layer in nx.bfs_layers(graph, arms) for state in layer}

@@ -17,6 +17,7 @@ PATHS_PER_PAIR = 16
 _DETOUR_ROUNDS = 4
 _OUTAGE_ROUNDS = 6
 _WIDTH_ROUNDS = 4
+_REUSE_PENALTY = 3.0  # how much longer a segment seems for each search that has used it
 _MAX_LISTING_STEPS = 10_000
 
 
@@ -24,7 +25,8 @@ class Heap:
     """A few diverse paths from each arm to each tank that it reaches, each valid on its own."""
 
     def __init__(self, terminal: Terminal, direction: str = DISCHARGE) -> None:
-        self.network = network = Network(terminal, direction)
+        network = Network(terminal, direction)
+        self.network = network
         self.paths: dict[tuple[str, str], list[Path]] = {}
         self.finder = PathFinder()
         self.is_complete = True  # it holds every path that there is
@@ -72,7 +74,9 @@ class Heap:
         search(self._effort.__getitem__)
         typical_m = fmean(self._length_m or [0.0]) + 1.0  # so that a short shared valve is shunned too
         for _ in range(_DETOUR_ROUNDS):
-            if not search(lambda segment: (self._length_m[segment] + typical_m) * 3.0 ** uses[segment]):
+            if not search(
+                lambda segment: (self._length_m[segment] + typical_m) * _REUSE_PENALTY ** uses[segment]
+            ):
                 break
         for weight in (*self._round_outages(), *self._round_narrows()):
             search(weight)

@@ -24,7 +24,8 @@ def shared_lines(networks: tuple[Network, ...], has_parallel: bool) -> list[str]
     tracked_anyway = [*terminal.berth_named, *network.tanks]
     assets = list(dict.fromkeys([*tracked_anyway, *network.arms, *_watched_nodes(networks)]))
     bit = {asset: 1 << position for position, asset in enumerate(assets)}
-    needs, cargoes = dict.fromkeys(assets, _EVERYTHING), defaultdict[str, set[str]](set)
+    needs = dict.fromkeys(assets, _EVERYTHING)
+    cargoes = defaultdict[str, set[str]](set)
     for each in networks:
         for tanks in _tanks_by_graph(each):
             for node, its_needs in _needs(each, tanks, bit, has_parallel).items():
@@ -93,7 +94,8 @@ def _unavoidable(
     graph: "nx.DiGraph[State]", sources: dict[State, int], on_segment: list[int]
 ) -> dict[State, int]:
     """For each state, what every way to it from the sources passes: its dominators."""
-    passed, changed = dict(sources), list(sources)
+    passed = dict(sources)
+    changed = list(sources)
     while changed:
         tail = changed.pop()
         for head, edge in graph[tail].items():

@@ -8,6 +8,7 @@ way to it, so a shortest path to a tank's last state cannot bypass one (rule 5).
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import inf, pi
 
@@ -24,6 +25,7 @@ Path = tuple[int, ...]  # segment numbers, from an arm to a tank
 
 
 _TYPICAL_PUMPING_H = 12.0  # only to rank paths that pass pumps
+_TIE_USD_PER_M = 1e-6  # so that of two paths that cost the same, the shorter ranks first
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ class Network:
     """The segments that operations in one direction can use."""
 
     def __init__(self, terminal: Terminal, direction: str = DISCHARGE) -> None:
-        self.terminal, self.direction = terminal, direction
+        self.terminal = terminal
+        self.direction = direction
         self.arms = sorted(arm for arms in terminal.arms_of.values() for arm in arms)
         self.tanks = sorted(terminal.tank_named)
         self.berth_of = {arm: berth for berth, arms in terminal.arms_of.items() for arm in arms}
@@ -81,6 +84,24 @@ class Network:
             self._graphs[barred] = self._state_graph(barred)
         return self._graphs[barred]
 
+    def segments_of(self, pipes: Pipes) -> tuple[int, ...]:
+        """The segments, in order of number, of a route that keeps rule 4. It is the reverse of `pipes`."""
+        return tuple(sorted({self._segment_of_pipe[pipe] for pipe in pipes}))
+
+    @cached_property
+    def _segment_of_pipe(self) -> dict[tuple[str, str], int]:
+        return {
+            pipe: number
+            for number, segment in enumerate(self.segments)
+            for pipe in self._as_it_flows(segment)
+        }
+
+    def _as_it_flows(self, segment: Segment) -> Iterator[tuple[str, str]]:
+        nodes = [segment.tail, *segment.nodes]
+        if self.direction == LOAD:
+            nodes.reverse()
+        return pairwise(nodes)
+
     def pipes(self, segments: Collection[int]) -> Pipes:
         """The pipes of a route as (from, to) pairs, in the direction and order of flow."""
         numbers = tuple(sorted(segments))
@@ -92,11 +113,11 @@ class Network:
         after = defaultdict(list)
         unfed: dict[str, int] = defaultdict(int)
         for segment in map(self.segments.__getitem__, segments):
-            run = segment.tail, *segment.nodes
-            for source, target in pairwise(run[::-1] if self.direction == LOAD else run):
+            for source, target in self._as_it_flows(segment):
                 after[source].append(target)
                 unfed[target] += 1
-        ready, ordered = sorted(set(after) - set(unfed), reverse=True), []
+        ready = sorted(set(after) - set(unfed), reverse=True)
+        ordered = []
         while ready:
             source = ready.pop()
             for target in after[source]:
@@ -111,7 +132,8 @@ class Network:
         frontier = [(arm, self.passed_at_arm) for arm in self.arms]
         graph.add_nodes_from(frontier)
         while frontier:
-            node, passed = state = frontier.pop()
+            state = frontier.pop()
+            node, passed = state
             for number in self._leaving[node]:
                 if number not in barred:
                     segment = self.segments[number]
@@ -125,7 +147,8 @@ class Network:
 def _runs(terminal: Terminal, pipes: Collection[tuple[str, str]]) -> Iterator[list[str]]:
     """The nodes of the longest runs of pipe with no branch, at most one run between any two nodes."""
     kind_of = terminal.kind_of
-    leaving, entering = defaultdict(list), defaultdict(list)
+    leaving = defaultdict(list)
+    entering = defaultdict(list)
     # Sorted, so that the order of rows in the user's files does not change the plans.
     for source, target in sorted(pipes):
         if kind_of[source] != "tank" and kind_of[target] != "arm":
@@ -140,13 +163,19 @@ def _runs(terminal: Terminal, pipes: Collection[tuple[str, str]]) -> Iterator[li
         heads = set()
         for run in sorted(runs, key=len):
             head = run[-1]
-            if head != tail and head not in inner:
-                yield from [run[:-1], run[-2:]] if head in heads else [run]
+            if head == tail or head in inner:  # a loop, or a dead end
+                continue
+            if head in heads:  # a second run between the same two nodes is cut before its last pipe
+                yield run[:-1]
+                yield run[-2:]
+            else:
+                yield run
             heads.add(head)
 
 
 def _segment(terminal: Terminal, outward: dict[tuple[str, str], Pipe], run: list[str]) -> Segment:
-    parameters, pipes = terminal.parameters, [outward[ends] for ends in pairwise(run)]
+    parameters = terminal.parameters
+    pipes = [outward[ends] for ends in pairwise(run)]
     kinds = [terminal.kind_of[node] for node in run[1:]]
     *inner_usd, head_usd = map(parameters.node_usd, kinds)
     powers_kw = [
@@ -169,5 +198,5 @@ def _segment(terminal: Terminal, outward: dict[tuple[str, str], Pipe], run: list
         head_kw=powers_kw[-1],
         max_m3h=min(node_m3h, area_m2 * parameters.max_velocity_m_s * 3600),
         instruments=sum(1 << bit for bit, kind in enumerate(REQUIRED_INSTRUMENTS) if kind in kinds),
-        effort=(parameters.pipe_usd_per_m + 1e-6) * length_m + sum(inner_usd) + head_usd + pump_usd,
+        effort=(parameters.pipe_usd_per_m + _TIE_USD_PER_M) * length_m + sum(inner_usd) + head_usd + pump_usd,
     )

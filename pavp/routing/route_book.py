@@ -20,6 +20,21 @@ from pavp.routing.network import ALL_INSTRUMENTS
 MAX_ROUTES = 16  # for one set of arms and tanks
 LINE_BITS = 60  # beyond these, lines share bits, and a detour avoids more than it has to
 NO_ROUTE = 0  # the number of a route with no pipes
+FIRST_GIVEN_ROUTE = MAX_ROUTES  # so that the number of a given route is never a place in an entry
+_ROUTES_PER_ENTRY = 2  # the room that a book has, on average
+_ITEMS_PER_ENTRY = 32
+
+# The fields that a record shares with `network.Segment`.
+_MEASURES = (
+    "instruments",
+    "length_m",
+    "inner_valve_usd",
+    "head_valve_usd",
+    "inner_kw",
+    "head_kw",
+    "max_m3h",
+    "effort",
+)
 
 SEGMENT = record_type(
     tail=np.int64,
@@ -70,6 +85,7 @@ HEADER = record_type(
     node_count=np.int64,  # in one direction
     passed_at_arm=np.int64,
     fixed_items=np.int64,  # the part of `lists` that is never forgotten
+    fixed_routes=np.int64,  # the same for `routes`: the given ones
     route_items=np.int64,  # the most that one route adds to it
     entries=np.int64,
     routes=np.int64,
@@ -80,6 +96,7 @@ HEADER = record_type(
 class RouteBook(NamedTuple):
     """The routes of each set of arms and tanks met so far, in a hash table. One book serves one thread.
 
+    Routes that a user gave stand first in `routes`, and are never forgotten: see `given.py`.
     `lists` begins with the number of each (direction, arm, tank)'s first path. A path's number is the place
     in `lists` that says where its segments begin.
     """
@@ -100,7 +117,8 @@ class RouteBook(NamedTuple):
 def new_route_book(heaps: Sequence[Heap], assets: Mapping[str, int], entry_bits: int) -> RouteBook:
     """An empty book of 2 ** `entry_bits` entries. `assets` numbers the tanks, the berths and the lines."""
     network = heaps[0].network
-    terminal, cargoes = network.terminal, sorted(network.barred)
+    terminal = network.terminal
+    cargoes = sorted(network.barred)
     berths = sorted(terminal.berth_named)
     arms = [arm for berth in berths for arm in sorted(terminal.arms_of[berth])]
     forks = (end for heap in heaps for each in heap.network.segments for end in (each.tail, each.head))
@@ -118,20 +136,28 @@ def new_route_book(heaps: Sequence[Heap], assets: Mapping[str, int], entry_bits:
         [n not in heap.network.barred[cargo] for heap in heaps for n in range(len(heap.network.segments))]
         for cargo in cargoes
     ]
+    entry_count = 2**entry_bits
     route_items = len(segments) + len(assets)
-    lists = np.zeros(len(items) + (32 << entry_bits) + MAX_ROUTES * route_items, np.int64)
+    lists = np.zeros(len(items) + _ITEMS_PER_ENTRY * entry_count + MAX_ROUTES * route_items, np.int64)
     lists[: len(items)] = items
-    routes = np.zeros((2 << entry_bits) + MAX_ROUTES, ROUTE)
+    routes = np.zeros(FIRST_GIVEN_ROUTE + _ROUTES_PER_ENTRY * entry_count + MAX_ROUTES, ROUTE)
     routes[NO_ROUTE]["max_m3h"] = inf
-    sizes = len(network.tanks), len(arms), len(node_number), network.passed_at_arm, len(items), route_items
+    header = np.zeros(1, HEADER)
+    header["tank_count"] = len(network.tanks)
+    header["arm_count"] = len(arms)
+    header["node_count"] = len(node_number)
+    header["passed_at_arm"] = network.passed_at_arm
+    header["route_items"] = route_items
+    header[["fixed_items", "items"]] = len(items)
+    header[["fixed_routes", "routes"]] = FIRST_GIVEN_ROUTE
     return RouteBook(
-        header=np.array([(*sizes, 0, NO_ROUTE + 1, len(items))], HEADER),
+        header=header,
         segments=segments,
         nodes=nodes,
         labels=np.zeros(len(node_number) * (ALL_INSTRUMENTS + 1), LABEL),
         ends=ends,
         carries=np.array(carries, bool).reshape(len(cargoes), len(segments)),
-        entries=np.zeros(1 << entry_bits, ENTRY),
+        entries=np.zeros(entry_count, ENTRY),
         routes=routes,
         lists=lists,
         union=np.zeros(2 * len(segments), np.int64),
@@ -141,7 +167,10 @@ def new_route_book(heaps: Sequence[Heap], assets: Mapping[str, int], entry_bits:
 
 @lru_cache(maxsize=2)
 def _paths(heaps: tuple[Heap, ...], arms: tuple[str, ...]) -> Ints:
-    by_pair, offset, pairs = [], 0, list(product(arms, heaps[0].network.tanks))
+    """The beginning of `lists`: each pair's first path, each path's first segment, and the segments."""
+    pairs = list(product(arms, heaps[0].network.tanks))
+    by_pair = []
+    offset = 0
     for heap in heaps:
         by_pair += [[[offset + n for n in path] for path in heap.paths.get(pair, ())] for pair in pairs]
         offset += len(heap.network.segments)
@@ -155,32 +184,31 @@ def _graph(
     heaps: Sequence[Heap], node_number: Mapping[str, int], assets: Mapping[str, int], first_item: int
 ) -> tuple[Records, Records, list[int]]:
     """The segments, the nodes, and the segments' lines as they will stand in `lists` from `first_item` on."""
-    items: list[int] = []
-    nodes, rows = np.zeros(len(heaps) * len(node_number), NODE), []
+    named = [segment for heap in heaps for segment in heap.network.segments]
+    first_nodes = [
+        direction * len(node_number) for direction, heap in enumerate(heaps) for _ in heap.network.segments
+    ]
+    tanks = heaps[0].network.terminal.tank_named
+    lines = [
+        [assets[node] for node in (segment.tail, *segment.nodes) if node in assets and node not in tanks]
+        for segment in named
+    ]
+    line_starts = np.cumsum([first_item, *map(len, lines)])
+
+    segments = np.zeros(len(named), SEGMENT)
+    for name in _MEASURES:
+        segments[name] = [getattr(segment, name) for segment in named]
+    segments["tail"] = np.add(first_nodes, [node_number[segment.tail] for segment in named])
+    segments["head"] = np.add(first_nodes, [node_number[segment.head] for segment in named])
+    segments["first_line"] = line_starts[:-1]
+    segments["end_line"] = line_starts[1:]
+    segments["line_bits"] = [sum({1 << (line % LINE_BITS) for line in its_lines}) for its_lines in lines]
+
+    nodes = np.zeros(len(heaps) * len(node_number), NODE)
     first_leaving = nodes["first_leaving"]
+    next_leaving = segments["next_leaving"]
     first_leaving[:] = NONE
-    for direction, heap in enumerate(heaps):
-        tanks = heap.network.terminal.tank_named
-        for each in heap.network.segments:
-            tail, head = (direction * len(node_number) + node_number[end] for end in (each.tail, each.head))
-            lines = [
-                assets[node] for node in (each.tail, *each.nodes) if node in assets and node not in tanks
-            ]
-            measures = (getattr(each, field) for field in list(SEGMENT.fields or ())[2:10])
-            line_bits = sum({1 << line % LINE_BITS for line in lines})
-            rows.append(
-                (
-                    tail,
-                    head,
-                    *measures,
-                    first_item + len(items),
-                    first_item + len(items) + len(lines),
-                    line_bits,
-                    first_leaving[tail],
-                    0,
-                    0,
-                )
-            )
-            first_leaving[tail] = len(rows) - 1
-            items += lines
-    return np.array(rows, SEGMENT), nodes, items
+    for number, tail in enumerate(segments["tail"].tolist()):
+        next_leaving[number] = first_leaving[tail]
+        first_leaving[tail] = number
+    return segments, nodes, list(chain.from_iterable(lines))

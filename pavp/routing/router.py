@@ -3,12 +3,18 @@
 from math import inf
 
 from pavp.jit import NONE, ZERO, Ints, Record, Records, inlined, kernel
-from pavp.routing.network import ALL_INSTRUMENTS
-from pavp.routing.route_book import MAX_ROUTES, RouteBook
+from pavp.routing.detour import find_detour
+from pavp.routing.route_book import FIRST_GIVEN_ROUTE, MAX_ROUTES, NO_ROUTE, RouteBook
 from pavp.routing.tracing import insert_in_order, make_room, record_route, trace
 
-_STATES = ALL_INSTRUMENTS + 1  # of a node
+_MOST_ARMS = 63  # the bits of a positive integer
+
+# For the keys of the hash table: an odd multiplier, a fold of the high bits onto the low, and a bit that
+# keeps a key from being 0, which marks an empty slot.
 _MIXER = 0x2545F4914F6CDD1D
+_FOLD_BITS = 29
+_FOLD_MASK = (1 << (64 - _FOLD_BITS)) - 1
+_IN_USE = 1 << 62
 
 
 @inlined
@@ -22,14 +28,24 @@ def find_routes(book: RouteBook, direction: int, choice: Record, picks: Records,
         key ^= book.ends[picks[pick].tank].key
     for part in (2 * choice.arms + direction, choice.avoid):
         key = (key ^ part) * _MIXER
-        key ^= key >> 29 & 0x7FFFFFFFF
-    key |= 1 << 62
+        key ^= (key >> _FOLD_BITS) & _FOLD_MASK
+    key |= _IN_USE
     slot = _slot_of(book.entries, key)
     if book.entries[slot].key != key:
         for count in range(choice.tank_count):
             insert_in_order(book.tanks, ZERO, count, picks[first_pick + count].tank)
         slot = _add_entry(book, direction, choice, key)
     return book.entries[slot]
+
+
+@inlined
+def chosen_route(entry: Record, choice: Record) -> int:
+    """The number in the book of the route that a choice names: a given one, or one of its entry."""
+    if choice.route >= FIRST_GIVEN_ROUTE:
+        return choice.route
+    if entry.route_count == 0:
+        return NO_ROUTE
+    return entry.first_route + choice.route
 
 
 @inlined
@@ -46,53 +62,87 @@ def first_arm_node(header: Record, berth: Record, direction: int) -> int:
     return direction * header.node_count + header.tank_count + berth.first_arm
 
 
+@inlined
+def _has_arm(choice: Record, arm: int) -> bool:
+    return (choice.arms >> arm) & 1 == 1
+
+
+@inlined
+def _pair_number(book: RouteBook, direction: int, berth: int, arm: int, tank: int) -> int:
+    """The place in `lists` that says where the paths between one of a berth's arms and a tank begin."""
+    header = book.header[0]
+    return (direction * header.arm_count + book.ends[berth].first_arm + arm) * header.tank_count + tank
+
+
 @kernel
 def _add_entry(book: RouteBook, direction: int, choice: Record, key: int) -> int:
     """One route for each trunk: a path of the first arm or the first tank that is in no route so far."""
     make_room(book)
-    header, slot, lists = book.header[0], _slot_of(book.entries, key), book.lists
+    header = book.header[0]
+    lists = book.lists
+    slot = _slot_of(book.entries, key)
     entry = book.entries[slot]
-    entry.key, entry.first_route, entry.route_count = key, header.routes, 0
+    entry.key = key
+    entry.first_route = header.routes
+    entry.route_count = 0
     header.entries += 1
-    first_arm = direction * header.arm_count + book.ends[choice.berth].first_arm
-    tank_count = choice.tank_count
-    unlimited = NONE  # the routes whose flow no node or bore limits, as bits
-    for arm in range(63):
-        if choice.arms >> arm & 1:
-            for place in range(tank_count):
-                pair = (first_arm + arm) * header.tank_count + book.tanks[place]
-                for trunk in range(lists[pair], lists[pair + 1]):
-                    within = (1 << entry.route_count) - 1
-                    if choice.arms & (1 << arm) - 1:  # a way of its own may let more through
-                        within &= unlimited
-                    for item in range(lists[trunk], lists[trunk + 1]):
-                        within &= book.segments[lists[item]].in_routes
-                    if entry.route_count < MAX_ROUTES and not within:
-                        size = _grow(book, direction, choice, trunk, 1 << entry.route_count)
-                        if size:
-                            route = book.routes[record_route(book, size, choice.arms)]
-                            if _is_known(book.routes, lists, entry, route):
-                                header.routes, header.items = header.routes - 1, route.first_segment
-                            else:
-                                unlimited ^= (route.max_m3h < inf) << entry.route_count
-                                entry.route_count += 1
-                        if choice.avoid:
-                            return slot
-            tank_count = 1
+
+    limiting = ZERO  # as bits: the entry's routes in which a node or a bore limits the flow
+    is_first_arm = True
+    for arm in range(_MOST_ARMS):
+        if not _has_arm(choice, arm):
+            continue
+        tank_count = choice.tank_count if is_first_arm else 1
+        for place in range(tank_count):
+            pair = _pair_number(book, direction, choice.berth, arm, book.tanks[place])
+            for trunk in range(lists[pair], lists[pair + 1]):
+                containing = _routes_containing(book.segments, lists, entry, trunk)
+                if not is_first_arm:  # a way of its own may let more through
+                    containing &= ~limiting
+                if containing or entry.route_count == MAX_ROUTES:
+                    continue
+                route_bit = 1 << entry.route_count
+                size = _grow(book, direction, choice, trunk, route_bit)
+                is_added = size > 0 and _add_if_new(book, entry, size, choice.arms)
+                if is_added and book.routes[header.routes - 1].max_m3h < inf:
+                    limiting |= route_bit
+                if choice.avoid:
+                    return slot
+        is_first_arm = False
     return slot
 
 
 @inlined
-def _is_known(routes: Records, lists: Ints, entry: Record, route: Record) -> bool:
-    """Whether the entry already has a route with the very same segments."""
+def _routes_containing(segments: Records, lists: Ints, entry: Record, path: int) -> int:
+    """As bits, the entry's routes that have every segment of a path."""
+    routes = (1 << entry.route_count) - 1
+    for item in range(lists[path], lists[path + 1]):
+        routes &= segments[lists[item]].in_routes
+    return routes
+
+
+@inlined
+def _add_if_new(book: RouteBook, entry: Record, size: int, arms: int) -> bool:
+    """Add the union to the entry, unless that has a route with the very same segments."""
+    route = book.routes[record_route(book, size, arms)]
+    for number in range(entry.first_route, entry.first_route + entry.route_count):
+        if _have_same_segments(book.lists, book.routes[number], route):
+            book.header[0].routes -= 1
+            book.header[0].items = route.first_segment
+            return False
+    entry.route_count += 1
+    return True
+
+
+@inlined
+def _have_same_segments(lists: Ints, route: Record, other: Record) -> bool:
     size = route.first_line - route.first_segment
-    for known in routes[entry.first_route : entry.first_route + entry.route_count]:
-        is_same = known.first_line - known.first_segment == size
-        for step in range(size if is_same else 0):
-            is_same = is_same and lists[known.first_segment + step] == lists[route.first_segment + step]
-        if is_same:
-            return True
-    return False
+    if other.first_line - other.first_segment != size:
+        return False
+    step = 0
+    while step < size and lists[route.first_segment + step] == lists[other.first_segment + step]:
+        step += 1
+    return step == size
 
 
 @kernel
@@ -101,86 +151,78 @@ def _grow(book: RouteBook, direction: int, choice: Record, trunk: int, route_bit
 
     Leaves the route in `book.union`, and returns its number of segments, or 0 if there is none.
     """
-    header, segments, lists, union = book.header[0], book.segments, book.lists, book.union
+    header = book.header[0]
+    segments = book.segments
+    union = book.union
+    arm_node = first_arm_node(header, book.ends[choice.berth], direction)
+    tank_nodes = book.nodes[direction * header.node_count :]
     for number in range(len(segments)):
         segments[number].in_routes &= ~route_bit
-    arm_node = first_arm_node(header, book.ends[choice.berth], direction)
-    tank_node = direction * header.node_count
     for place in range(choice.tank_count):
-        book.nodes[tank_node + book.tanks[place]].feeders = 0
-    size, arm, place, path, added_effort = ZERO, ZERO, ZERO, trunk, -inf
-    while choice.arms >> arm & 1 == 0:
-        arm += 1
+        tank_nodes[book.tanks[place]].feeders = 0
+
+    size = ZERO
+    arm, place = _next_to_join(choice, tank_nodes, book.tanks, ZERO, ZERO)
+    path = trunk
+    added_effort = -inf
     while path != NONE:
-        trial_size = size
         if choice.avoid:
-            trial_size = _detour(book, direction, arm_node + arm, book.tanks[place], choice.avoid, size)
+            trial_size = find_detour(book, direction, arm_node + arm, book.tanks[place], choice.avoid, size)
         else:
-            for item in range(lists[path], lists[path + 1]):
-                if not segments[lists[item]].in_routes & route_bit:
-                    union[trial_size] = lists[item]
-                    trial_size += 1
+            trial_size = _add_path(book, path, route_bit, size)
         if trial_size > size and trace(header, segments, book.nodes, union[:trial_size], arm_node):
             for item in range(size, trial_size):
                 segments[union[item]].in_routes |= route_bit
-            size, path, added_effort = trial_size, NONE, -inf
-            while choice.arms >> arm & 1 == 0 or book.nodes[tank_node + book.tanks[place]].feeders >> arm & 1:
-                place += 1
-                if place == choice.tank_count:
-                    arm, place = arm + 1, ZERO
-                    if choice.arms >> arm == 0:
-                        return size
+            size = trial_size
+            arm, place = _next_to_join(choice, tank_nodes, book.tanks, arm, place)
+            if arm == NONE:
+                return size
+            path = NONE
+            added_effort = -inf
         elif choice.avoid:
             break
-        # Of the pair's paths in order of the effort that they add, take the next.
-        pair = direction * header.arm_count + book.ends[choice.berth].first_arm + arm
-        pair = pair * header.tank_count + book.tanks[place]
-        tried, tried_effort, path, added_effort = path, added_effort, NONE, inf
-        for other in range(lists[pair], lists[pair + 1]):
-            effort = 0.0
-            for item in range(lists[other], lists[other + 1]):
-                if not segments[lists[item]].in_routes & route_bit:
-                    effort += segments[lists[item]].effort
-            if effort < added_effort and (
-                effort > tried_effort or (effort == tried_effort and other > tried)
-            ):
-                path, added_effort = other, effort
+        pair = _pair_number(book, direction, choice.berth, arm, book.tanks[place])
+        path, added_effort = _next_path(segments, book.lists, pair, route_bit, path, added_effort)
     return ZERO
 
 
-@kernel
-def _detour(book: RouteBook, direction: int, arm_node: int, tank: int, avoid: int, size: int) -> int:
-    """Add to the union the cheapest way from an arm to a tank round some lines, and return its new size.
+@inlined
+def _next_to_join(choice: Record, tank_nodes: Records, tanks: Ints, arm: int, place: int) -> tuple[int, int]:
+    """From this arm and place in `tanks` on, the first pair that the union does not join, or two NONEs."""
+    while choice.arms >> arm != 0:
+        while _has_arm(choice, arm) and place < choice.tank_count:
+            if (tank_nodes[tanks[place]].feeders >> arm) & 1 == 0:
+                return arm, place
+            place += 1
+        arm += 1
+        place = ZERO
+    return NONE, NONE
 
-    What is in the union already is free. A way that passes a node twice is left for `trace` to refuse.
-    """
-    header, labels = book.header[0], book.labels
-    offset, cargo = direction * header.node_count, book.ends[tank].cargo
-    for state in range(len(labels)):
-        labels[state].effort, labels[state].is_queued = inf, False
-    source = state = last = (arm_node - offset) * _STATES + header.passed_at_arm
-    labels[source].effort, labels[source].next_queued = 0.0, NONE
-    while state != NONE:
-        number = book.nodes[offset + state // _STATES].first_leaving
-        while number != NONE:
-            segment = book.segments[number]
-            onward = (segment.head - offset) * _STATES + (state % _STATES | segment.instruments)
-            label = labels[onward]
-            effort = labels[state].effort + (0.0 if segment.in_routes & 1 else segment.effort)
-            if effort < label.effort and book.carries[cargo, number] and not segment.line_bits & avoid:
-                label.effort, label.segment, label.previous = effort, number, state
-                if not label.is_queued:
-                    label.is_queued, label.next_queued = True, NONE
-                    labels[last].next_queued, last = onward, onward
-            number = segment.next_leaving
-        labels[state].is_queued, state = False, labels[state].next_queued
-    state, new_size = tank * _STATES + ALL_INSTRUMENTS, size
-    while state != source and labels[state].effort < inf:
-        number, state = labels[state].segment, labels[state].previous
-        for item in range(size, new_size):
-            if book.union[item] == number:
-                return size
-        if not book.segments[number].in_routes & 1:
-            book.union[new_size] = number
-            new_size += 1
-    return new_size
+
+@inlined
+def _add_path(book: RouteBook, path: int, route_bit: int, size: int) -> int:
+    """Add to the union the path's segments that the route lacks, and return its new size."""
+    for item in range(book.lists[path], book.lists[path + 1]):
+        if not book.segments[book.lists[item]].in_routes & route_bit:
+            book.union[size] = book.lists[item]
+            size += 1
+    return size
+
+
+@inlined
+def _next_path(
+    segments: Records, lists: Ints, pair: int, route_bit: int, tried: int, tried_effort: float
+) -> tuple[int, float]:
+    """Of a pair's paths in order of the effort that they add, the one after `tried`, and its effort."""
+    best = NONE
+    least_effort = inf
+    for path in range(lists[pair], lists[pair + 1]):
+        effort = 0.0
+        for item in range(lists[path], lists[path + 1]):
+            if not segments[lists[item]].in_routes & route_bit:
+                effort += segments[lists[item]].effort
+        is_untried = effort > tried_effort or (effort == tried_effort and path > tried)
+        if is_untried and effort < least_effort:
+            best = path
+            least_effort = effort
+    return best, least_effort

@@ -52,7 +52,8 @@ class Service:
 
     def holds(self, tanks: Iterable[str], parcel: Parcel) -> bool:
         """Constraint 13: whether these tanks, at their best, have the room or the cargo for the parcel."""
-        needed_m3, most_m3 = parcel.volume_m3 - SLACK_M3, self._most_m3[parcel.is_load]
+        needed_m3 = parcel.volume_m3 - SLACK_M3
+        most_m3 = self._most_m3[parcel.is_load]
         for tank in tanks:
             needed_m3 -= most_m3[tank]
             if needed_m3 <= 0:
@@ -73,10 +74,12 @@ class Service:
 
     def reach(self, parcel: Parcel, berth: str) -> Access:
         """Every open arm of the berth, with the parcel's tanks that it reaches."""
-        allowed, closed = self.allowed_tanks(parcel), self.closed_to(parcel)
+        allowed = self.allowed_tanks(parcel)
+        closed = self.closed_to(parcel)
         key = berth, allowed, closed, parcel.direction
         if key not in self._reach:
-            heap, useful = self.heap(parcel), [tank for tank in allowed if self.most_m3(parcel)[tank] > 0]
+            heap = self.heap(parcel)
+            useful = [tank for tank in allowed if self.most_m3(parcel)[tank] > 0]
             self._reach[key] = {
                 arm: frozenset(
                     tank

@@ -45,7 +45,7 @@ class PathFinder:
                 else:
                     looped = looped or walk
             if looped:
-                # Keeping one whole leg usually mends the walk at once; the last two attempts lose no path.
+                # Keeping one whole leg usually repairs the walk at once; the last two attempts lose no path.
                 attempts.extendleft(forbidden | _other_states(leg) for leg in _crossed_legs(looped))
                 attempts += [forbidden | {state} for state in _first_repeat(looped)]
         return found

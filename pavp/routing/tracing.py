@@ -4,7 +4,7 @@ from math import inf
 
 from pavp.jit import NONE, ZERO, Ints, Record, Records, inlined, kernel
 from pavp.routing.network import ALL_INSTRUMENTS
-from pavp.routing.route_book import MAX_ROUTES, NO_ROUTE, RouteBook
+from pavp.routing.route_book import MAX_ROUTES, RouteBook
 
 
 @kernel
@@ -13,25 +13,24 @@ def trace(header: Record, segments: Records, nodes: Records, union: Ints, first_
 
     Leaves in each node the arms that reach it, as bits counted from `first_arm_node`.
     """
-    for number in union:
-        for end in (segments[number].tail, segments[number].head):
-            node = nodes[end]
-            node.feeders, node.passed, node.unfed = 0, ALL_INSTRUMENTS, 0
-            node.first_traced, node.is_paid = NONE, False
-    for number in union:
-        segment = segments[number]
-        nodes[segment.head].unfed += 1
-        segment.next_traced, nodes[segment.tail].first_traced = nodes[segment.tail].first_traced, number
-    ready, traced = NONE, 0
+    _link_union(segments, nodes, union)
+    ready = NONE  # a stack of the nodes whose incoming segments are all traced
     for number in union:
         start = segments[number].tail
-        if nodes[start].unfed == 0 and nodes[start].feeders == 0:
-            nodes[start].feeders, nodes[start].passed = 1 << (start - first_arm_node), header.passed_at_arm
-            nodes[start].next_ready, ready = ready, start
+        node = nodes[start]
+        if node.unfed == 0 and node.feeders == 0:  # nothing leads to it, so it is an arm
+            node.feeders = 1 << (start - first_arm_node)
+            node.passed = header.passed_at_arm
+            node.next_ready = ready
+            ready = start
+
+    traced_count = 0
     while ready != NONE:
         tail = nodes[ready]
-        ready, number = tail.next_ready, tail.first_traced
-        if number == NONE and tail.passed != ALL_INSTRUMENTS:
+        ready = tail.next_ready
+        number = tail.first_traced
+        is_tank = number == NONE
+        if is_tank and tail.passed != ALL_INSTRUMENTS:
             return False
         while number != NONE:
             segment = segments[number]
@@ -40,23 +39,50 @@ def trace(header: Record, segments: Records, nodes: Records, union: Ints, first_
             head.passed &= tail.passed | segment.instruments
             head.unfed -= 1
             if head.unfed == 0:
-                head.next_ready, ready = ready, segment.head
-            traced += 1
+                head.next_ready = ready
+                ready = segment.head
+            traced_count += 1
             number = segment.next_traced
-    return traced == len(union)
+    return traced_count == len(union)  # the segments of a cycle are never reached
+
+
+@inlined
+def _link_union(segments: Records, nodes: Records, union: Ints) -> None:
+    """Give each node of the union a count of the segments that enter it, and a list of those that leave."""
+    for number in union:
+        for end in (segments[number].tail, segments[number].head):
+            node = nodes[end]
+            node.feeders = 0
+            node.passed = ALL_INSTRUMENTS
+            node.unfed = 0
+            node.first_traced = NONE
+            node.is_paid = False
+    for number in union:
+        segment = segments[number]
+        nodes[segment.head].unfed += 1
+        segment.next_traced = nodes[segment.tail].first_traced
+        nodes[segment.tail].first_traced = number
 
 
 @kernel
 def record_route(book: RouteBook, size: int, arms: int) -> int:
-    """Enter the union last traced as a route, and return its number. Sums run in one order, to the bit."""
-    header, lists = book.header[0], book.lists
+    """Enter the union last traced as a route, and return its number."""
+    header = book.header[0]
+    lists = book.lists
     route = book.routes[header.routes]
-    route.length_m = route.valve_usd = route.power_kw = 0.0
-    route.max_m3h, route.line_bits, route.segment_sum = inf, 0, 0
-    route.first_segment, route.first_line = header.items, header.items + size
+    route.length_m = 0.0
+    route.valve_usd = 0.0
+    route.power_kw = 0.0
+    route.max_m3h = inf
+    route.line_bits = 0
+    route.segment_sum = 0
+    route.first_segment = header.items
+    route.first_line = header.items + size
     route.end_line = route.first_line
+    # Sorted, so that the sums are rounded alike however the route was found.
     for count in range(size):
         insert_in_order(lists, route.first_segment, count, book.union[count])
+
     for item in range(route.first_segment, route.first_line):
         segment = book.segments[lists[item]]
         route.segment_sum += lists[item]
@@ -71,25 +97,33 @@ def record_route(book: RouteBook, size: int, arms: int) -> int:
         ways = count_bits(book.nodes[segment.tail].feeders)
         route.max_m3h = min(route.max_m3h, segment.max_m3h * count_bits(arms) / ways)
         for line in range(segment.first_line, segment.end_line):
-            lists[route.end_line], known = lists[line], route.first_line
-            while lists[known] != lists[line]:
-                known += 1
-            route.end_line += known == route.end_line
+            _add_line(lists, route, lists[line])
     header.items = route.end_line
     header.routes += 1
     return header.routes - 1
 
 
 @inlined
+def _add_line(lists: Ints, route: Record, line: int) -> None:
+    for item in range(route.first_line, route.end_line):
+        if lists[item] == line:
+            return
+    lists[route.end_line] = line
+    route.end_line += 1
+
+
+@inlined
 def make_room(book: RouteBook) -> None:
-    """Forget every route if the book might not hold those of one more entry."""
+    """Forget every route but the given ones, if the book might not hold those of one more entry."""
     header = book.header[0]
     if (
         2 * header.entries >= len(book.entries)
         or header.routes + MAX_ROUTES > len(book.routes)
         or header.items + MAX_ROUTES * header.route_items >= len(book.lists)
     ):
-        header.entries, header.routes, header.items = 0, NO_ROUTE + 1, header.fixed_items
+        header.entries = 0
+        header.routes = header.fixed_routes
+        header.items = header.fixed_items
         for slot in range(len(book.entries)):
             book.entries[slot].key = 0
 

@@ -11,12 +11,15 @@ from pavp.jit import Record, Records
 from pavp.model import Call, Case, Operation, Parcel, Stay
 from pavp.model.case import call_key
 from pavp.model.equations import interference
+from pavp.routing.given import GivenRoutes
 from pavp.routing.heap import heap_of
 from pavp.routing.lines import shared_lines
 from pavp.routing.service import Access, Service, opening_m3
 from pavp.scheduling.faults import afloat_at, service_faults
 
 _MOST_ARMS = 60  # of one berth: a set of them is the bits of one integer
+_LEAST_MAX_TANKS = 6  # a search may always use this many tanks in one operation
+_SPARE_TANKS = 2  # and this many more than a parcel needs
 
 
 class Choice(NamedTuple):
@@ -45,7 +48,9 @@ class Backlog:
             raise InputError("The line-up has no parcels.")
         if faults := service_faults(case):
             raise InputError(*faults)
-        self.case, self.terminal, self.parameters = case, case.terminal, case.terminal.parameters
+        self.case = case
+        self.terminal = case.terminal
+        self.parameters = case.terminal.parameters
         for berth, arms in self.terminal.arms_of.items():
             if len(arms) > _MOST_ARMS:
                 raise InputError(f"Berth {berth} has {len(arms)} arms; pavp plans at most {_MOST_ARMS}.")
@@ -56,8 +61,10 @@ class Backlog:
 
         self.all_calls: list[QueuedCall] = []
         self.all_parcels: list[Parcel] = []  # by operation
+        self.rows: list[int] = []  # by operation: its parcel's place in the line-up
         self.kept: dict[int, Operation] = {}  # by operation
         self.parcels: list[Parcel] = []
+        self.given_routes = GivenRoutes()
         self._queue_calls()
         self.calls = [call for call in self.all_calls if call.parcels]
         self.operations = [number for number in range(len(case.parcels)) if number not in self.kept]
@@ -79,15 +86,28 @@ class Backlog:
         """Each arm's bit in a set of its berth's arms."""
         return {arm: 1 << n for arms in self.terminal.arms_of.values() for n, arm in enumerate(sorted(arms))}
 
+    @cached_property
+    def operation_of(self) -> dict[int, int]:
+        """The number of the operation for each row of the line-up."""
+        return {row: number for number, row in enumerate(self.rows)}
+
+    @cached_property
+    def call_of(self) -> list[QueuedCall]:
+        """The call of each operation."""
+        return [call for call in self.all_calls for _ in call.operations]
+
+    def moors_with(self, number: int) -> bool:
+        """Whether this operation is the first of a call that has yet to moor."""
+        call = self.call_of[number]
+        return number == call.operations[0] and call.stay is None and number not in self.kept
+
     def named(self, choice: Record, picks: Records) -> Choice:
         """The engine's records of a choice, by name."""
-        berth, arms, tank_count, *_ = choice.item()
-        return Choice(
-            tuple(
-                sorted(arm for arm in self.terminal.arms_of[self.assets[berth]] if self.arm_bit[arm] & arms)
-            ),
-            tuple(map(self.assets.__getitem__, picks["tank"][:tank_count].tolist())),
-        )
+        berth = self.assets[choice["berth"]]
+        arm_bits = int(choice["arms"])
+        arms = sorted(arm for arm in self.terminal.arms_of[berth] if self.arm_bit[arm] & arm_bits)
+        tanks = [self.assets[tank] for tank in picks["tank"][: choice["tank_count"]].tolist()]
+        return Choice(tuple(arms), tuple(tanks))
 
     @cached_property
     def access(self) -> list[dict[str, Access]]:
@@ -106,22 +126,35 @@ class Backlog:
 
     @cached_property
     def max_tanks(self) -> int:
-        """The most tanks that one operation may use: enough to serve any parcel from part-full tanks."""
-        received_m3 = dict.fromkeys(self.network.tanks, 0.0)
+        """The most tanks that a search gives one operation: enough for any parcel, from part-full tanks."""
+        kept_change_m3 = dict.fromkeys(self.network.tanks, 0.0)
         for operation in self.kept.values():
             for tank, share_m3 in operation.tanks.items():
-                received_m3[tank] += -share_m3 if operation.is_load else share_m3
+                kept_change_m3[tank] += -share_m3 if operation.is_load else share_m3
         most = 1
         for parcel, berths in zip(self.parcels, self.access, strict=True):
             tanks = frozenset().union(*{each for access in berths.values() for each in access.values()})
-            smallest = sorted(tanks, key=self.service.most_m3(parcel).__getitem__)
-            needed = next(n for n in range(1, len(tanks) + 1) if self.service.holds(smallest[:n], parcel))
-            # A tank that recovers may not have done so when the vessel comes.
-            sign, named = 1 if parcel.is_load else -1, self.terminal.tank_named
-            now_m3 = (max(0.0, opening_m3(named[t], parcel.is_load) + sign * received_m3[t]) for t in tanks)
-            at_once = 1 + bisect_left(list(accumulate(sorted(now_m3, reverse=True))), parcel.volume_m3)
-            most = max(most, min(len(tanks), max(6, 2 * needed + 2, at_once + 2)))
+            ample = max(
+                _LEAST_MAX_TANKS,
+                2 * self._count_of_smallest(parcel, tanks) + _SPARE_TANKS,
+                self._count_at_once(parcel, tanks, kept_change_m3) + _SPARE_TANKS,
+            )
+            most = max(most, min(len(tanks), ample))
         return most
+
+    def _count_of_smallest(self, parcel: Parcel, tanks: frozenset[str]) -> int:
+        """How many of the smallest tanks the parcel needs, when each is at its best."""
+        smallest = sorted(tanks, key=self.service.most_m3(parcel).__getitem__)
+        return next(n for n in range(1, len(tanks) + 1) if self.service.holds(smallest[:n], parcel))
+
+    def _count_at_once(self, parcel: Parcel, tanks: frozenset[str], kept_change_m3: dict[str, float]) -> int:
+        """How many of the best tanks it needs if it does not wait for any of them to drain or fill."""
+        sign = 1 if parcel.is_load else -1
+        offers_m3 = [
+            max(0.0, opening_m3(self.terminal.tank_named[tank], parcel.is_load) + sign * kept_change_m3[tank])
+            for tank in tanks
+        ]
+        return 1 + bisect_left(list(accumulate(sorted(offers_m3, reverse=True))), parcel.volume_m3)
 
     def _queue_calls(self) -> None:
         case = self.case
@@ -132,18 +165,23 @@ class Backlog:
             return call.parcels[0] not in kept and call_key(call) not in stays
 
         for call in sorted(case.calls, key=is_to_come):
-            first, stay = len(self.all_parcels), stays.get(call_key(call))
-            done = [kept[row] for row in call.parcels if row in kept]
-            parcels = [case.parcels[row] for row in call.parcels if row not in kept]
-            self.all_parcels += [case.parcels[row] for row in call.parcels if row in kept] + parcels
-            self.kept.update(enumerate(done, first))
-            if berth := done[0].berth if done else stay and stay.berth:
-                berths = [berth]
+            kept_rows = [row for row in call.parcels if row in kept]
+            open_rows = [row for row in call.parcels if row not in kept]
+            open_parcels = [case.parcels[row] for row in open_rows]
+            stay = stays.get(call_key(call))
+            if kept_rows:
+                berths = [kept[kept_rows[0]].berth]
+            elif stay and stay.berth:
+                berths = [stay.berth]
             else:
-                common = set.intersection(*(set(self.service.berths(parcel)) for parcel in parcels))
+                common = set.intersection(*(set(self.service.berths(parcel)) for parcel in open_parcels))
                 berths = afloat_at(self.terminal, call, common)
-            places = range(len(self.parcels), len(self.parcels) + len(parcels))
-            self.parcels += parcels
-            self.all_calls.append(
-                QueuedCall(call, range(first, len(self.all_parcels)), places, tuple(berths), stay)
-            )
+
+            operations = range(len(self.rows), len(self.rows) + len(call.parcels))
+            places = range(len(self.parcels), len(self.parcels) + len(open_parcels))
+            self.all_calls.append(QueuedCall(call, operations, places, tuple(berths), stay))
+            for number, row in zip(operations, kept_rows, strict=False):
+                self.kept[number] = kept[row]
+            self.rows += kept_rows + open_rows
+            self.all_parcels += [case.parcels[row] for row in kept_rows] + open_parcels
+            self.parcels += open_parcels

@@ -23,17 +23,17 @@ def next_call(calls: Records, first: int) -> int:
     return passed_over
 
 
-def settle_turn(calls: Records, first: int, number: int, short_cargoes: int) -> bool:
+def end_turn(calls: Records, first: int, number: int, short_cargoes: int) -> bool:
     """Whether the call just tried is served. It is passed over if it lacks what another can provide."""
     call = calls[number]
     if short_cargoes & call.may_wait_for and call.turn == WAITING:
         call.turn = PASSED_OVER
         return False
     call.turn = SERVED
-    for other in range(first, len(calls) if call.may_wait_for else first):
-        if (
-            calls[other].turn == PASSED_OVER
-            and calls[other].takes & call.brings | calls[other].brings & call.takes
-        ):
-            calls[other].turn = WAITING
+    if call.may_wait_for:  # then it may also have brought the cargo, or made the room, that another lacked
+        for later in range(first, len(calls)):
+            other = calls[later]
+            is_helped = (other.takes & call.brings) | (other.brings & call.takes)
+            if other.turn == PASSED_OVER and is_helped:
+                other.turn = WAITING
     return True

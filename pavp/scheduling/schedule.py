@@ -12,6 +12,7 @@ from pavp.model import Operation, Plan, Stay
 from pavp.model.pricing import priced_plan
 from pavp.scheduling.backlog import Backlog, Choice
 from pavp.scheduling.closures import within_tide_table
+from pavp.scheduling.misfits import describe_misfit
 
 
 class Violations(NamedTuple):
@@ -49,27 +50,34 @@ class Schedule:
 
     def plan(self) -> Plan:
         """The plan, priced afresh. It is valid if there are no violations."""
-        backlog = self.backlog
-        hours = self.operations[["moor_h", "start_h", "end_h", "frees_berth_h"]].tolist()
+        operations = [self.operation(number) for number in range(len(self.operations))]
+        return priced_plan(self.backlog.case, operations, self.stays())
+
+    def stays(self) -> list[Stay]:
+        """Each call at its berth."""
+        moors_h = self.operations["moor_h"].tolist()
+        sails_h = self.operations["frees_berth_h"].tolist()
+        berths = self.choices["berth"].tolist()
         stays = [
             Stay(
-                each.call.vessel,
-                each.call.arrival_h,
-                hours[each.operations[0]][0],
-                hours[each.operations[-1]][3],
-                backlog.assets[self.choices["berth"][each.operations[0]]],
+                vessel=queued.call.vessel,
+                arrival_h=queued.call.arrival_h,
+                moor_h=moors_h[queued.operations[0]],
+                sail_h=sails_h[queued.operations[-1]],
+                berth=self.backlog.assets[berths[queued.operations[0]]],
             )
-            for each in backlog.all_calls
+            for queued in self.backlog.all_calls
         ]
-        operations = [
-            backlog.kept.get(number) or self._operation(number, start_h, end_h)
-            for number, (_, start_h, end_h, _) in enumerate(hours)
-        ]
-        stays = [within_tide_table(backlog.terminal, stay) for stay in stays]
-        return priced_plan(backlog.case, operations, stays)
+        return [within_tide_table(self.backlog.terminal, stay) for stay in stays]
 
-    def _operation(self, number: int, start_h: float, end_h: float) -> Operation:
-        backlog, parcel, (arms, tanks) = self.backlog, self.backlog.all_parcels[number], self.choice(number)
+    def operation(self, number: int) -> Operation:
+        """One operation, by name."""
+        backlog = self.backlog
+        if number in backlog.kept:
+            return backlog.kept[number]
+        parcel = backlog.all_parcels[number]
+        arms, tanks = self.choice(number)
+        shares_m3 = self.holds["share_m3"][number, 1 : 1 + len(tanks)].tolist()
         direction = backlog.directions.index(parcel.direction)
         segments = self.segments[direction][number].nonzero()[0].tolist()
         return Operation(
@@ -78,40 +86,25 @@ class Schedule:
             cargo=parcel.cargo,
             berth=backlog.network.berth_of[arms[0]],
             arms=arms,
-            tanks=dict(zip(tanks, self.holds["share_m3"][number, 1 : 1 + len(tanks)].tolist(), strict=True)),
+            tanks=dict(zip(tanks, shares_m3, strict=True)),
             pipes=backlog.heaps[direction].network.pipes(segments),
-            start_h=start_h,
-            end_h=end_h,
+            start_h=float(self.operations["start_h"][number]),
+            end_h=float(self.operations["end_h"][number]),
             direction=parcel.direction,
         )
+
+    def unused_tanks(self) -> Iterator[str]:
+        """Each parcel that fits, but for a tank on its route that gets no share (rule 6)."""
+        is_idle = (self.operations["idle_tanks"] > 0) & (self.operations["excess_h"] == 0)
+        for number in is_idle.nonzero()[0]:
+            parcel = self.backlog.all_parcels[number]
+            tanks = [tank for tank, share_m3 in self.operation(number).tanks.items() if share_m3 == 0]
+            lack = "cargo" if parcel.is_load else "room"
+            yield f"{parcel.label}: finds no {lack} at all in {', '.join(tanks)}, which its route uses."
 
     def misfits(self) -> Iterator[str]:
         """Each parcel that breaks a rule, and how."""
         for number in self.operations["excess_h"].nonzero()[0]:
-            parcel = self.backlog.all_parcels[number]
-            excess = Violations(*self.operations[list(Violations._fields)][number].tolist())
-            lack = "cargo" if parcel.is_load else "room"
-            reasons = {
-                f"ends {excess.late_h:.2f} h after its deadline": excess.late_h,
-                f"waits {excess.overwait_h:.2f} h more than max_wait_h": excess.overwait_h,
-                f"finds no {lack} for {excess.unplaced_h * parcel.pump_m3h:,.0f} m³": excess.unplaced_h,
-                f"needs {excess.closed_h:.2f} h more of {self._closed(number)} leave": excess.closed_h,
-                "has no route found that joins its arms and tanks": excess.unrouted,
-            }
-            yield f"{parcel.label}: {'; '.join(reason for reason, size in reasons.items() if size)}."
-
-    def _closed(self, number: int) -> str:
-        terminal, operation = self.backlog.terminal, self.operations[number]
-        held = [
-            self.backlog.assets[asset] for asset in self.holds["asset"][number, : operation["hold_count"]]
-        ]
-        out = [
-            asset
-            for asset in held
-            if any(
-                outage.start_h < operation["end_h"] and (outage.end_h == np.inf or outage.every_h < np.inf)
-                for outage in terminal.outages_of.get(asset, ())
-            )
-        ]
-        has_tide = terminal.berth_named[held[0]].approach_depth_m < np.inf
-        return f"{', '.join(out or held[:1])} than {'tides and ' * has_tide}outages"
+            record = self.operations[number]
+            held = [self.backlog.assets[asset] for asset in self.holds["asset"][number, : record.hold_count]]
+            yield describe_misfit(self.backlog, number, record, held)

@@ -1,4 +1,4 @@
-"""The loop that gives operations their turns, each behind whatever already holds what it needs."""
+"""The loops that give operations their turns, each behind whatever already holds what it needs."""
 
 from collections.abc import Callable
 from math import inf
@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pavp.jit import NONE, ZERO, Floats, Ints, Records, constants, entry_point, inlined, kernel
-from pavp.routing.route_book import NO_ROUTE, RouteBook
+from pavp.jit import NONE, ZERO, Floats, Ints, Record, Records, constants, entry_point, inlined, kernel
+from pavp.routing.route_book import FIRST_GIVEN_ROUTE, NO_ROUTE, RouteBook
 from pavp.routing.router import find_routes, first_arm_node
 from pavp.routing.tracing import make_room, record_route, trace
 from pavp.scheduling import queueing
@@ -21,11 +21,17 @@ from pavp.scheduling.timetable import CARGO_BITS, Timetable, first_hold, link, u
 AS_LISTED, ONE_CALL, WHOLE_QUEUE = constants(3)
 # What a router in Python is told when it is asked for an operation's next union of segments.
 NEW_SEARCH, WAS_SOUND, WAS_UNSOUND = constants(3)
-SCORES = "cost_usd", "delay", "late_h", "overwait_h", "unplaced_h", "closed_h", "unrouted", "gone_h", "short"
+
+# The columns of a candidate's scores. The first eight are sums over its operations.
+COST_USD, DELAY, LATE_H, OVERWAIT_H, UNPLACED_H, CLOSED_H, UNROUTED, IDLE_TANKS = range(8)
+GONE_H = 8  # when the last operation frees its berth
+SHORT_CARGOES = 9  # as bits: those for which an operation found too little cargo or room
+SCORE_COUNT = 10
 
 Ask = Callable[[int, int], int]  # leaves the union in the book, and gives its size, or 0 if it has no more
 
-_next_call, _settle_turn = inlined(queueing.next_call), inlined(queueing.settle_turn)
+_next_call = inlined(queueing.next_call)
+_end_turn = inlined(queueing.end_turn)
 
 
 class Batch(NamedTuple):
@@ -35,123 +41,235 @@ class Batch(NamedTuple):
     columns: Ints  # by operation: its place in `operations`
     choices: Records  # by candidate and place
     picks: Records  # by candidate, place and slot
-    scores: Floats  # out: by candidate, the `SCORES`
+    scores: Floats  # out: by candidate and score
     segments: NDArray[np.bool_]  # out: by place and segment
 
 
 @entry_point
 def serve(timetable: Timetable, book: RouteBook, batch: Batch, manner: int, uses_ask: bool, ask: Ask) -> None:
     """Place each candidate in turn, and score it."""
-    operations, calls, holds = timetable.operations, timetable.calls, timetable.holds
     for candidate in range(len(batch.scores)):
-        for call in calls[: len(calls) if manner == WHOLE_QUEUE else 0]:
-            call.turn = queueing.SERVED if operations[call.last].is_kept else queueing.WAITING
-        unserved, first, end = ZERO, ZERO, len(batch.operations)
-        while True:
-            if manner == WHOLE_QUEUE:
-                while unserved < len(calls) and calls[unserved].turn == queueing.SERVED:
-                    unserved += 1
-                turn = _next_call(calls, unserved)
-                if turn == NONE:
-                    break
-                first, end = batch.columns[calls[turn].first], batch.columns[calls[turn].last] + 1
-            column, moor_from_h, short_cargoes = first, -inf, ZERO
-            while column < end:
-                number = batch.operations[column]
-                operation, choice = operations[number], timetable.choices[number]
-                timetable.choices[number] = batch.choices[candidate, column]
-                choice.moor_from_h = max(choice.moor_from_h, moor_from_h)
-                for slot in range(choice.tank_count):
-                    timetable.picks[number * batch.picks.shape[2] + slot] = batch.picks[
-                        candidate, column, slot
-                    ]
-                route = book.routes[_serve_operation(timetable, book, number, uses_ask, ask)]
-                for segment in range(batch.segments.shape[1] if len(batch.segments) else 0):
-                    batch.segments[column, segment] = False
-                for item in range(route.first_segment, route.first_line if len(batch.segments) else 0):
-                    batch.segments[column, book.lists[item]] = True
-                short_cargoes |= (operation.unplaced_h > 0) << operation.cargo % CARGO_BITS
-                column += 1
-                if operation.rewind_h < inf and manner != AS_LISTED:
-                    for each in batch.operations[first:column]:
-                        unlink(holds, first_hold(timetable, each), operations[each].hold_count)
-                    column, moor_from_h, short_cargoes = first, operation.rewind_h, ZERO
-            if manner != WHOLE_QUEUE:
-                break
-            if not _settle_turn(calls, unserved, turn, short_cargoes):
-                for each in batch.operations[first:end]:
-                    unlink(holds, first_hold(timetable, each), operations[each].hold_count)
+        if manner == WHOLE_QUEUE:
+            _serve_queue(timetable, book, batch, candidate, uses_ask, ask)
+        else:
+            is_one_call = manner == ONE_CALL
+            end = len(batch.operations)
+            _serve_columns(timetable, book, batch, candidate, ZERO, end, is_one_call, uses_ask, ask)
+        _add_up(batch.scores[candidate], timetable.operations, batch.operations)
+        if len(batch.segments) == 0:
+            _take_out(timetable, batch.operations)
 
-        scores = batch.scores[candidate]
-        for number in batch.operations:
-            operation = operations[number]
-            scores[0] += operation.cost_usd
-            scores[1] += operation.delay
-            scores[2] += operation.late_h
-            scores[3] += operation.overwait_h
-            scores[4] += operation.unplaced_h
-            scores[5] += operation.closed_h
-            scores[6] += operation.unrouted
-            scores[7], scores[8] = operation.frees_berth_h, short_cargoes
-            if not len(batch.segments):
-                unlink(holds, first_hold(timetable, number), operation.hold_count)
+
+@inlined
+def _serve_queue(
+    timetable: Timetable, book: RouteBook, batch: Batch, candidate: int, uses_ask: bool, ask: Ask
+) -> None:
+    """Serve whole calls, in the order that `queueing` gives them."""
+    calls = timetable.calls
+    for call in calls:
+        call.turn = queueing.WAITING
+        if timetable.operations[call.last].is_kept:
+            call.turn = queueing.SERVED
+    first_unserved = ZERO
+    while True:
+        while first_unserved < len(calls) and calls[first_unserved].turn == queueing.SERVED:
+            first_unserved += 1
+        turn = _next_call(calls, first_unserved)
+        if turn == NONE:
+            return
+        first = batch.columns[calls[turn].first]
+        end = batch.columns[calls[turn].last] + 1
+        _serve_columns(timetable, book, batch, candidate, first, end, True, uses_ask, ask)
+        numbers = batch.operations[first:end]
+        is_served = _end_turn(calls, first_unserved, turn, _short_cargoes(timetable.operations, numbers))
+        if not is_served:
+            _take_out(timetable, numbers)
+
+
+@kernel
+def _serve_columns(
+    timetable: Timetable,
+    book: RouteBook,
+    batch: Batch,
+    candidate: int,
+    first: int,
+    end: int,
+    is_one_call: bool,
+    uses_ask: bool,
+    ask: Ask,
+) -> None:
+    """Place some of a candidate's operations, one by one.
+
+    If they are one call and its stay meets an outage of the berth, the call is rewound: it is taken out, and
+    placed again after the outage.
+    """
+    column = first
+    moor_from_h = -inf
+    while column < end:
+        number = batch.operations[column]
+        _copy_choice(timetable.choices, timetable.picks, batch, candidate, column, moor_from_h)
+        route = _serve_operation(timetable, book, number, uses_ask, ask)
+        if len(batch.segments) > 0:
+            _mark_segments(batch.segments[column], book.routes[route], book.lists)
+        column += 1
+        rewind_h = timetable.operations[number].rewind_h
+        if is_one_call and rewind_h < inf:
+            _take_out(timetable, batch.operations[first:column])
+            column = first
+            moor_from_h = rewind_h
+
+
+@inlined
+def _copy_choice(
+    choices: Records, picks: Records, batch: Batch, candidate: int, column: int, moor_from_h: float
+) -> None:
+    """Copy one operation's choice and picks from a candidate into the timetable."""
+    number = batch.operations[column]
+    choices[number] = batch.choices[candidate, column]
+    choice = choices[number]
+    choice.moor_from_h = max(choice.moor_from_h, moor_from_h)
+    first_pick = number * batch.picks.shape[2]
+    for slot in range(choice.tank_count):
+        picks[first_pick + slot] = batch.picks[candidate, column, slot]
+
+
+@inlined
+def _mark_segments(is_used: NDArray[np.bool_], route: Record, lists: Ints) -> None:
+    for segment in range(len(is_used)):
+        is_used[segment] = False
+    for item in range(route.first_segment, route.first_line):
+        is_used[lists[item]] = True
+
+
+@kernel
+def _take_out(timetable: Timetable, numbers: Ints) -> None:
+    """Take these operations out of the plan."""
+    for number in numbers:
+        unlink(timetable.holds, first_hold(timetable, number), timetable.operations[number].hold_count)
+
+
+@inlined
+def _short_cargoes(operations: Records, numbers: Ints) -> int:
+    cargoes = ZERO
+    for number in numbers:
+        if operations[number].unplaced_h > 0:
+            cargoes |= 1 << (operations[number].cargo % CARGO_BITS)
+    return cargoes
+
+
+@inlined
+def _add_up(scores: Floats, operations: Records, numbers: Ints) -> None:
+    for number in numbers:
+        operation = operations[number]
+        scores[COST_USD] += operation.cost_usd
+        scores[DELAY] += operation.delay
+        scores[LATE_H] += operation.late_h
+        scores[OVERWAIT_H] += operation.overwait_h
+        scores[UNPLACED_H] += operation.unplaced_h
+        scores[CLOSED_H] += operation.closed_h
+        scores[UNROUTED] += operation.unrouted
+        scores[IDLE_TANKS] += operation.idle_tanks
+        scores[GONE_H] = operation.frees_berth_h
+    scores[SHORT_CARGOES] = _short_cargoes(operations, numbers)
 
 
 @inlined
 def _serve_operation(timetable: Timetable, book: RouteBook, number: int, uses_ask: bool, ask: Ask) -> int:
-    """Place an operation on the route chosen for it, or else on the one that ends earliest, and link it.
+    """Place an operation and link its holds. Returns the number of its route."""
+    operation = timetable.operations[number]
+    choice = timetable.choices[number]
+    first = first_hold(timetable, number)
+    first_pick = number * timetable.rules[0].pick_width
+    is_route_free = choice.route == NONE
+    while True:
+        route = _place_on_best_route(timetable, book, number, uses_ask and not operation.is_kept, ask)
+        if not (is_route_free and 0 < operation.idle_tanks < choice.tank_count):
+            break
+        _leave_out_idle_tanks(choice, timetable.picks[first_pick:], timetable.holds[first + 1 :])
+        choice.route = NONE
+    for hold in range(first, first + operation.hold_count):
+        link(timetable.holds, hold, timetable.holds[hold].before)
+    return route
+
+
+@inlined
+def _place_on_best_route(
+    timetable: Timetable, book: RouteBook, number: int, asks_python: bool, ask: Ask
+) -> int:
+    """Time an operation on the route chosen for it, or else choose the one that ends earliest.
 
     Ties go to the cheaper route. Returns the route's number.
     """
-    rules, operation, choice = timetable.rules[0], timetable.operations[number], timetable.choices[number]
-    holds, first, first_pick = timetable.holds, first_hold(timetable, number), number * rules.pick_width
+    rules = timetable.rules[0]
+    operation = timetable.operations[number]
+    choice = timetable.choices[number]
+    first_pick = number * rules.pick_width
+
+    # The routes to try are those from `route` up to `end_route`, or those that Python gives one by one.
+    first_route = ZERO
+    route = ZERO
+    end_route = ZERO
+    if asks_python:
+        make_room(book)
+    elif choice.route >= FIRST_GIVEN_ROUTE:
+        route = choice.route
+        end_route = route + 1
+    elif not operation.is_kept:
+        entry = find_routes(book, operation.direction, choice, timetable.picks, first_pick)
+        first_route = entry.first_route
+        route = first_route + max(0, min(choice.route, entry.route_count - 1))
+        end_route = first_route + entry.route_count
+        if choice.route != NONE:
+            end_route = min(end_route, route + 1)
+
+    best = ZERO + NO_ROUTE
+    best_rating = (inf, inf, inf, ZERO)
+    placed = NONE
+    verdict = NEW_SEARCH
     while True:
-        first_route = route = end_route = best = ZERO + NO_ROUTE
-        if uses_ask and not operation.is_kept:
-            make_room(book)
-        elif not operation.is_kept:
-            entry = find_routes(book, operation.direction, choice, timetable.picks, first_pick)
-            first_route = route = entry.first_route + max(0, min(choice.route, entry.route_count - 1))
-            end_route = min(
-                route + 1 if choice.route != NONE else len(book.routes), entry.first_route + entry.route_count
-            )
-        least, placed, said = (inf, inf, inf, ZERO), NONE, NEW_SEARCH
-        while True:
-            size = ask(number, said) if uses_ask and not operation.is_kept else 0
-            if size:
-                arm_node = first_arm_node(book.header[0], book.ends[choice.berth], operation.direction)
-                said, rules.push_count = WAS_UNSOUND, 0
-                if not trace(book.header[0], book.segments, book.nodes, book.union[:size], arm_node):
-                    continue
-                said, route = WAS_SOUND, record_route(book, size, choice.arms)
-            elif route >= end_route:
+        if asks_python:
+            size = ask(number, verdict)
+            if size == 0:
                 break
-            placed = route
-            _place_last(timetable, number, book.routes, route, book.lists)
-            key = operation.closed_h, operation.end_h, operation.cost_usd, book.routes[route].segment_sum
-            if key < least:
-                least, best = key, route
-            route += 1
-        if placed != best:
-            _place_last(timetable, number, book.routes, best, book.lists)
-        if choice.route != NONE or not 0 < operation.idle_tanks < choice.tank_count:
+            rules.push_count = 0
+            arm_node = first_arm_node(book.header[0], book.ends[choice.berth], operation.direction)
+            if not trace(book.header[0], book.segments, book.nodes, book.union[:size], arm_node):
+                verdict = WAS_UNSOUND
+                continue
+            verdict = WAS_SOUND
+            route = record_route(book, size, choice.arms)
+        elif route >= end_route:
             break
-        # Rule 6: a tank that would receive nothing is left out of the route.
-        slots, choice.tank_count = choice.tank_count, 0
-        for slot in range(slots):
-            if holds[first + 1 + slot].share_m3 > 0:
-                timetable.picks[first_pick + choice.tank_count] = timetable.picks[first_pick + slot]
-                choice.tank_count += 1
-    if choice.route == NONE:
+        _place_last(timetable, number, book.routes, route, book.lists)
+        placed = route
+        rating = (operation.closed_h, operation.end_h, operation.cost_usd, book.routes[route].segment_sum)
+        if rating < best_rating:
+            best_rating = rating
+            best = route
+        route += 1
+    if placed != best:
+        _place_last(timetable, number, book.routes, best, book.lists)
+    if choice.route == NONE and not asks_python:
         choice.route = max(0, best - first_route)
-    for hold in range(first, first + operation.hold_count):
-        link(holds, hold, holds[hold].before)
     return best
+
+
+@inlined
+def _leave_out_idle_tanks(choice: Record, picks: Records, holds: Records) -> None:
+    """6: a tank that gets no share leaves the choice. `picks` and `holds` begin at the first tank."""
+    count = 0
+    for slot in range(choice.tank_count):
+        if holds[slot].share_m3 > 0:
+            picks[count] = picks[slot]
+            count += 1
+    choice.tank_count = count
 
 
 @kernel
 def _place_last(timetable: Timetable, number: int, routes: Records, route: int, lists: Ints) -> None:
-    holds, first = timetable.holds, first_hold(timetable, number)
+    """Time an operation on a route, behind everything that is placed. Its holds are not linked yet."""
+    holds = timetable.holds
+    first = first_hold(timetable, number)
     if not timetable.operations[number].is_kept:
         equip(timetable, number, routes[route], lists)
     for hold in range(first, first + timetable.operations[number].hold_count):
@@ -162,9 +280,9 @@ def _place_last(timetable: Timetable, number: int, routes: Records, route: int, 
 @entry_point
 def survey(timetable: Timetable, hour: float, levels_m3: Floats, is_held: NDArray[np.bool_]) -> None:
     """Each tank's level at an hour, and whether an operation or an outage has it then."""
-    for tank in range(len(levels_m3)):
-        asset, left = timetable.assets[tank], timetable.holds[timetable.holds[tank].before]
-        levels_m3[tank] = level_m3(asset, left, hour)
-        is_held[tank] = timetable.operations[left.operation].end_h > hour or is_out(
-            timetable.spans, asset, hour, hour + 1
-        )
+    for number in range(len(levels_m3)):
+        tank = timetable.assets[number]
+        last = timetable.holds[timetable.holds[number].before]
+        levels_m3[number] = level_m3(tank, last, hour)
+        is_in_use = timetable.operations[last.operation].end_h > hour
+        is_held[number] = is_in_use or is_out(timetable.spans, tank, hour, hour + 1)

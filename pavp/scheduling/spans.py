@@ -28,13 +28,32 @@ def first_gap_h(spans: Records, first: int, hour: float, duration_h: float) -> f
 
 
 @inlined
+def excess_h(hour: float, limit_h: float) -> float:
+    """How far an hour lies beyond a limit, or 0 if that is only a rounding error."""
+    if hour > limit_h + SLACK_H:
+        return hour - limit_h
+    return 0.0
+
+
+@inlined
 def beyond_h(spans: Records, first: int, hour: float) -> float:
     """How far an hour lies in the span that never ends."""
-    over_h = hour - spans[spans[first].last].from_h
-    return over_h if over_h > SLACK_H else 0.0
+    return excess_h(hour, spans[spans[first].last].from_h)
+
+
+@inlined
+def overlaps(spans: Records, first: int, from_h: float, to_h: float) -> bool:
+    """Whether a span of the list covers some time between two hours."""
+    return spans[next_span(spans, first, from_h)].from_h < to_h - SLACK_H
 
 
 @inlined
 def is_out(spans: Records, asset: Record, from_h: float, to_h: float) -> bool:
     """Whether an outage has the asset at some time between two hours."""
-    return spans[next_span(spans, asset.outages, from_h)].from_h < to_h - SLACK_H
+    return overlaps(spans, asset.outages, from_h, to_h)
+
+
+@inlined
+def has_spans(spans: Records) -> bool:
+    """Whether anything in the case is ever closed. The first record is always the empty list."""
+    return len(spans) > 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pavp.jit import NONE, Records, constants, inlined, record_type
+from pavp.jit import NONE, Record, Records, constants, inlined, record_type
 
 SLACK_H = 1e-7  # rounding error, well inside the checker's tolerance
 CARGO_BITS = 50  # beyond these, cargoes share bits, and a call may be passed over in vain
@@ -35,10 +35,14 @@ CHOICE = record_type(
     arms=np.int64,
     tank_count=np.int64,
     avoid=np.int64,  # lines to go round, as bits
-    route=np.int64,  # among those of the route book's entry; NONE leaves it to the engine
+    # Its place in the route book's entry, or from FIRST_GIVEN_ROUTE on a given route's own number.
+    route=np.int64,  # NONE leaves it to the engine
     rank_h=np.float64,  # operations take their turns in order of this
     not_before_h=np.float64,
-    moor_from_h=np.float64,  # set when a later parcel of the call runs into an outage of the berth
+    moor_from_h=np.float64,  # of a call's first parcel; also set by a rewind round an outage
+    sail_from_h=np.float64,  # of a call's last parcel
+    waits_alongside=np.bool_,  # the call moors as soon as it can, and not just in time
+    has_strict_shares=np.bool_,  # each tank gets what its pick wants, and the operation waits for that
 )
 PICK = record_type(tank=np.int64, wanted_m3=np.float64)  # a tank gets more only if the others cannot take it
 OPERATION = record_type(
@@ -153,11 +157,30 @@ def first_hold(timetable: Timetable, operation: int) -> int:
 
 
 @inlined
+def push(
+    rules: Record, pushes: Records, number: int, reason: int, hold: int, hour: float, to_h: float
+) -> float:
+    """The later of two hours. If `to_h` is not the earlier, the log gets the reason for the wait."""
+    if len(pushes) > 0 and to_h >= hour:
+        if rules.push_count < len(pushes):
+            logged = pushes[rules.push_count]
+            logged.operation = number
+            logged.reason = reason
+            logged.hold = hold
+            logged.from_h = hour
+            logged.to_h = to_h
+        rules.push_count += 1
+    return max(hour, to_h)
+
+
+@inlined
 def link(holds: Records, hold: int, before: int) -> None:
     """Put a hold into its asset's ring, behind another."""
     after = holds[before].after
-    holds[hold].before, holds[hold].after = before, after
-    holds[before].after = holds[after].before = hold
+    holds[hold].before = before
+    holds[hold].after = after
+    holds[before].after = hold
+    holds[after].before = hold
 
 
 @inlined

@@ -117,7 +117,7 @@ def test_first_come_passes_over_an_arm_that_is_out():
 
 def test_it_names_the_outage_that_leaves_no_time():
     case = sketch(["a n 0", "n T 0"], [("X", 0, 8000)], outages=[Outage("n", 4, inf)])
-    with pytest.raises(NoFeasiblePlanError, match=r"needs 6\.00 h more of n than outages leave"):
+    with pytest.raises(NoFeasiblePlanError, match=r"needs n until hour \d+\.00, but it is out for good"):
         solve(case)
 
 

@@ -1,0 +1,151 @@
+"""An earlier plan's decisions, carried over to a case that has changed."""
+
+from dataclasses import replace
+
+from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.model import Case, Operation, Plan
+from pavp.model.case import call_key
+from pavp.planning.earlier import decisions_as_planned
+from pavp.planning.replan import as_part_of, match_calls
+from pavp.scheduling.backlog import Backlog
+from pavp.scheduling.decision import Decision
+from pavp.scheduling.placer import Placer, check_is_case
+from pavp.scheduling.replay import check_is_plan
+
+_MOST_PLACES = 12  # in the order, that are tried for a new call
+
+
+def retime(case: Case, plan: Plan) -> Plan:
+    """The same decisions, for calls that have moved or changed.
+
+    Each parcel keeps its berth, arms, tanks and route, and its place in the order on each berth, line and
+    tank. It starts as early as that allows, but a wait that the plan chose freely is kept. A changed quantity
+    scales the shares. Only if there is no plan otherwise do shares move between a parcel's tanks, and then
+    are the chosen waits given up.
+
+    Calls are matched by their vessel's name, as in `keep_started`. A call that is gone is dropped. A new one
+    is fitted in where it adds the least time in port.
+
+    Args:
+        case: The case as it is now. It must have the same hour 0 as the plan.
+        plan: The earlier plan.
+
+    Returns:
+        A plan for `case`, which has passed `check`. If nothing has changed, it is the earlier plan again.
+
+    Raises:
+        InputError: If some parcel of the case cannot be served at all.
+        NoFeasiblePlanError: If the decisions cannot be kept. It says what does not fit, and why.
+    """
+    check_is_case(case, "retime")
+    check_is_plan(plan, "retime")
+    placer = Placer(Backlog(case))
+    carried = _carried_over(placer.backlog, plan)
+    try:
+        return placer.plan(_loosened(placer, _with_new_parcels(placer, carried)))
+    except InputError as error:  # the terminal or a parcel has changed, and no longer allows a decision
+        raise NoFeasiblePlanError(*error.mistakes) from None
+
+
+def _carried_over(backlog: Backlog, plan: Plan) -> list[Decision]:
+    """The plan's decisions for the parcels that are still to be planned, in the plan's order."""
+    operations = _match_operations(backlog.case, plan)
+    carried = []
+    for decision in decisions_as_planned(backlog.case, plan, operations):
+        number = backlog.operation_of[decision.parcel]
+        if number in backlog.kept:
+            continue
+        if not backlog.moors_with(number):
+            decision = replace(decision, moor_not_before_h=None, waits_alongside=False)
+        if decision.sail_not_before_h is not None and number != backlog.call_of[number].operations[-1]:
+            decision = replace(decision, sail_not_before_h=None)
+        carried.append(decision)
+    return carried
+
+
+def _match_operations(case: Case, plan: Plan) -> dict[int, Operation]:
+    """The plan's operations, by the row that their parcels have in the line-up now."""
+    calls = match_calls(plan, case)
+    original = {
+        as_part_of(calls[call_key(operation)], operation): operation
+        for operation in plan.operations
+        if call_key(operation) in calls
+    }
+    matched, _ = case.match(original)
+    return {row: original[operation] for row, operation in matched.items()}
+
+
+def _with_new_parcels(placer: Placer, carried: list[Decision]) -> list[Decision]:
+    """A parcel that joins a call follows the one listed before it. A new call is fitted in."""
+    backlog = placer.backlog
+    decisions = list(carried)
+    decided = {decision.parcel for decision in carried}
+    new_calls = []
+    for call in backlog.calls:
+        rows = [backlog.rows[number] for number in call.operations[-len(call.parcels) :]]
+        if decided.isdisjoint(rows):
+            new_calls.append(rows)
+            decisions += map(Decision, rows)  # for now at the end, where it disturbs nobody
+            continue
+        for row in rows:
+            if row not in decided:  # it is put off until its turn in the call
+                first = next(place for place, each in enumerate(decisions) if each.parcel in rows)
+                decisions.insert(first, Decision(row))
+    decisions = placer.in_turn(decisions)
+    for rows in new_calls:
+        decisions = _fitted_in(placer, decisions, rows, [decision.parcel for decision in carried])
+    return decisions
+
+
+def _fitted_in(
+    placer: Placer, decisions: list[Decision], rows: list[int], order: list[int]
+) -> list[Decision]:
+    """The decisions, with one call in its best place and equipment. `order` is that of the old parcels."""
+    backlog = placer.backlog
+    old_rows = set(order)
+
+    def rating(candidate: list[Decision]) -> tuple[float, bool, float, float]:
+        score = placer.score(candidate)
+        changes_order = [each.parcel for each in candidate if each.parcel in old_rows] != order
+        return score.violation, changes_order, round(score.time_h, 6), score.cost_usd
+
+    others = [decision for decision in decisions if decision.parcel not in rows]
+    ends_h = placer.schedule(decisions).operations["end_h"]
+    arrival_h = backlog.case.parcels[rows[0]].arrival_h
+    first_place = len(others)  # ahead of the first operation that is not over when the call arrives
+    for place, decision in enumerate(others):
+        if ends_h[backlog.operation_of[decision.parcel]] > arrival_h:
+            first_place = place
+            break
+
+    candidates = [decisions]
+    for place in _places_from(first_place, len(others)):
+        for option in placer.options(others[:place], [Decision(row) for row in rows]):
+            candidates.append(placer.in_turn([*others[:place], *option, *others[place:]]))
+    return min(candidates, key=rating)
+
+
+def _places_from(first: int, last: int) -> list[int]:
+    """The next few places one by one, and then a few spread over the rest."""
+    near = range(first, min(first + _MOST_PLACES // 2, last))
+    step = max(1, (last - near.stop) // (_MOST_PLACES // 2))
+    return [*near, *range(near.stop, last, step), last]
+
+
+def _loosened(placer: Placer, decisions: list[Decision]) -> list[Decision]:
+    """The decisions if they fit; or else with as little given up as makes them fit, if anything does."""
+    while placer.score(decisions).violation > 0:
+        unplaced_h = placer.schedule(decisions).operations["unplaced_h"]
+        strict = [each for each in decisions if each.strict_shares and len(each.tanks) > 1]
+        short = [each for each in strict if unplaced_h[placer.backlog.operation_of[each.parcel]] > 0]
+        if strict:
+            loose = set(short[:1] or strict)
+            decisions = [replace(each, strict_shares=False) if each in loose else each for each in decisions]
+            continue
+        return [
+            replace(
+                each, not_before_h=None, moor_not_before_h=None, sail_not_before_h=None, waits_alongside=False
+            )
+            for each in decisions
+        ]
+    return decisions
