@@ -85,7 +85,7 @@ def test_a_route_that_is_gone_or_out_is_named():
     case = sketch(["a x 0", "x T 0", "a y 9", "y T 9"], [("Alpha", 0, 1000)])
     with pytest.raises(NoFeasiblePlanError, match=r"Alpha \(oil\): the terminal has no pipe a → x"):
         pavp.retime(with_terminal(case, pipes=case.terminal.pipes[1:]), in_order(case))
-    with pytest.raises(NoFeasiblePlanError, match="needs x until hour 3.00, but it is out for good"):
+    with pytest.raises(NoFeasiblePlanError, match=r"needs x until hour 3.00, but it is out for good"):
         pavp.retime(with_terminal(case, outages=(Outage("x", 1),)), in_order(case))
 
 
@@ -192,7 +192,7 @@ def test_a_solution_is_moved_to_the_clock_of_the_new_case():
 
 def test_an_initial_plan_that_does_not_fit_is_reported():
     late = with_parcel(with_parcel(QUEUE, 0, arrival_h=6), 1, deadline_h=10)
-    with pytest.warns(pavp.InputWarning, match="Initial plan 1 does not fit .* Bravo"):
+    with pytest.warns(pavp.InputWarning, match=r"Initial plan 1 does not fit .* Bravo"):
         assert starts(pavp.solve(late, initial=in_order(QUEUE), evaluations=50).plan(1))["Bravo"] == 3
     with pytest.raises(InputError, match="initial takes a Plan"):
         pavp.solve(QUEUE, initial="plans.json")

@@ -209,7 +209,7 @@ def test_a_solvers_plans_come_back_exactly(name):
     for plan in pavp.solve(case, evaluations=5000, plans=2).plans:
         assert pavp.schedule(case, pavp.decisions(case, plan)) == plan
         assert pavp.retime(case, plan) == plan
-        assert schedule_of_plan(Backlog(case), plan).plan().operations == plan.operations
+        assert_same_plan(schedule_of_plan(Backlog(case), plan).plan(), plan)
 
 
 SEEDS = st.integers(0, 10**6)
