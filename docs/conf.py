@@ -8,7 +8,7 @@ import pavp
 
 project = "pavp"
 version = release = pavp.__version__
-extensions = ["myst_nb", "sphinx.ext.autodoc"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "docs/**", "results/*.md", "pavp/cases/README.md"]

@@ -25,6 +25,7 @@ def blocks(page, language):
     [
         ("README.md", ["fronts.pdf"], "cost_usd"),
         ("docs/python.md", ["fastest.png"], "V01"),
+        ("docs/decisions.md", [], "Time in port changes"),
         ("docs/algorithms.md", [], "crossover"),
         ("docs/cli.md", ["out"], None),
         ("docs/report.md", ["front.pdf", "gantt.png", "tanks.png", "terminal.svg"], None),

@@ -12,8 +12,23 @@ def trace(header: Record, segments: Records, nodes: Records, union: Ints, first_
     """Whether the union is sound: two sound paths can together close a cycle or open a bypass.
 
     Leaves in each node the arms that reach it, as bits counted from `first_arm_node`.
+    It calls no other kernel, because `HeapRouter` runs it uncompiled.
     """
-    _link_union(segments, nodes, union)
+    # Give each node a count of the segments that enter it, and a list of those that leave.
+    for number in union:
+        for end in (segments[number].tail, segments[number].head):
+            node = nodes[end]
+            node.feeders = 0
+            node.passed = ALL_INSTRUMENTS
+            node.unfed = 0
+            node.first_traced = NONE
+            node.is_paid = False
+    for number in union:
+        segment = segments[number]
+        nodes[segment.head].unfed += 1
+        segment.next_traced = nodes[segment.tail].first_traced
+        nodes[segment.tail].first_traced = number
+
     ready = NONE  # a stack of the nodes whose incoming segments are all traced
     for number in union:
         start = segments[number].tail
@@ -44,24 +59,6 @@ def trace(header: Record, segments: Records, nodes: Records, union: Ints, first_
             traced_count += 1
             number = segment.next_traced
     return traced_count == len(union)  # the segments of a cycle are never reached
-
-
-@inlined
-def _link_union(segments: Records, nodes: Records, union: Ints) -> None:
-    """Give each node of the union a count of the segments that enter it, and a list of those that leave."""
-    for number in union:
-        for end in (segments[number].tail, segments[number].head):
-            node = nodes[end]
-            node.feeders = 0
-            node.passed = ALL_INSTRUMENTS
-            node.unfed = 0
-            node.first_traced = NONE
-            node.is_paid = False
-    for number in union:
-        segment = segments[number]
-        nodes[segment.head].unfed += 1
-        segment.next_traced = nodes[segment.tail].first_traced
-        nodes[segment.tail].first_traced = number
 
 
 @kernel

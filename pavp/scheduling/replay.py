@@ -66,7 +66,7 @@ def schedule_of_plan(backlog: Backlog, plan: Plan) -> Schedule:
     A choice names its route by a number from `FIRST_GIVEN_ROUTE` on, which `router.chosen_route` understands.
     The routes themselves go into `backlog.given_routes`. Any `Scheduler` of this backlog enters them in its
     own book when it is made, and whenever it places something. A kernel that is handed `scheduler.book`
-    therefore needs a scheduler made after this call, or the `book` that `scheduler.learn_routes()` leaves.
+    directly needs a scheduler made after this call, or the `book` that `scheduler.learn_routes()` leaves.
     """
     placer = Placer(backlog)
     found = [
