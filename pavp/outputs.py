@@ -45,7 +45,7 @@ def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float
     The workbook and pictures show the recommended plan: the best at this demurrage or at the line-up's
     own rates. With no rate it is no worse than first come, first served, or else it is the knee.
 
-    Parameters:
+    Args:
         solution: What `solve` or `read_solution` returned. If it has one plan, it also gets `tanks.png`.
         folder: Where to write. It is made if it does not exist.
         demurrage_usd_per_day: The rate of the calls that have none in the line-up.

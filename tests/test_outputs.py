@@ -126,3 +126,11 @@ def test_saving_does_not_hash_the_whole_terminal_for_each_route(tmp_path, monkey
     monkeypatch.setattr(Terminal, "__hash__", lambda terminal: hashed.append(1) or plain_hash(terminal))
     save(many, tmp_path)
     assert len(hashed) < 2 * len(many.plans)  # each has ten routes
+
+
+def test_one_plan_gets_a_picture_of_its_tanks_which_never_goes_stale(solution, tmp_path):
+    save(replace(solution, plans=solution.plans[:1]), tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {*SOLUTION_FILES, "tanks.png"}
+    first = (tmp_path / "tanks.png").read_bytes()
+    save(solution, tmp_path)
+    assert (tmp_path / "tanks.png").read_bytes() != first

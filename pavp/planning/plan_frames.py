@@ -20,7 +20,7 @@ def waits(case: Case, plan: Plan) -> pd.DataFrame:
     A berth, line or tank is blamed only while it is in use. Behind a call that is itself waiting, a wait
     has the cause of that call. `waits(case, plan).groupby("kind").wait_h.sum()` shows the bottleneck.
 
-    Parameters:
+    Args:
         case: The terminal and the line-up.
         plan: A valid plan of that case, such as `solution.plan(1)`.
 
@@ -40,7 +40,7 @@ def waits(case: Case, plan: Plan) -> pd.DataFrame:
 def valve_lineup(case: Case, plan: Plan, vessel: str | None = None) -> pd.DataFrame:
     """What to flush, keep shut, open and start for each operation of a plan.
 
-    Parameters:
+    Args:
         case: The terminal and the line-up.
         plan: A valid plan of that case, such as `solution.plan(1)`.
         vessel: Give only the operations of this vessel.
@@ -65,7 +65,7 @@ def turned_away(case: Case, plan: Plan) -> pd.DataFrame:
     Both stop while a tank is busy, settling, full or empty. They are counted from hour 0 to the plan's
     last departure.
 
-    Parameters:
+    Args:
         case: The terminal and the line-up.
         plan: A valid plan of that case, such as `solution.plan(1)`.
 

@@ -27,7 +27,7 @@ def _pump_bypasses(terminal: Terminal) -> Iterator[str]:
         return
     unpumped_pipes = tuple(pipe for pipe in terminal.pipes if pumps.isdisjoint((pipe.source, pipe.target)))
     heap = Heap(replace(terminal, pipes=unpumped_pipes), LOAD)
-    routes_of = defaultdict(list)  # by cargo; each is its nodes, from a tank to an arm
+    routes_of: dict[str, list[tuple[str, ...]]] = defaultdict(list)  # by cargo, from a tank to an arm
     for (_, tank), paths in heap.paths.items():
         cargo = terminal.tank_named[tank].cargo
         routes_of[cargo] += [flow_order(heap.network.pipes(path)) for path in paths]

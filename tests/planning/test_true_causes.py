@@ -128,6 +128,15 @@ def test_the_order_is_not_blamed_while_the_call_has_no_room_anyway():
     ]
 
 
+def test_an_outage_that_only_a_delay_runs_into_is_not_blamed_for_that_delay():
+    plant = terminal(outages=(Outage("South", 11, 14),))
+    rows = (parcel("A", 0, 10), 0, N_T1), (parcel("B", 0, 2), 14, S_T2)
+    assert waits(*planned(*rows, plant=plant)) == [
+        ("B", 0, 10, "line trunk, held by A"),
+        ("B", 10, 14, "the outage of berth South"),
+    ]
+
+
 def covers(spans, wait):
     """Whether these (from, to) pairs leave no part of a wait out."""
     hour = wait.start_h

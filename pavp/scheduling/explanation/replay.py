@@ -43,18 +43,19 @@ class Delay(NamedTuple):
     """One rule holds an operation back until an hour.
 
     `asset` is the berth, tank or node in question. `ahead` is the operation that uses it before, if any.
+    A rule that `stops_mooring` keeps the call from its berth until then; the others keep it from pumping.
     """
 
     reason: str
     until_h: float
     asset: str = ""
     ahead: Operation | None = None
+    stops_mooring: bool = False
 
 
 class Delays(NamedTuple):
     """What holds one operation back, in the order in which the engine applied its rules."""
 
-    to_moor: list[Delay]
     to_start: list[Delay]
     to_sail: list[Delay]
 
@@ -90,7 +91,7 @@ class Replay:
 
     def delays(self) -> dict[Operation, Delays]:
         """What holds each operation back."""
-        by_number: dict[int, Delays] = defaultdict(lambda: Delays([], [], []))
+        by_number: dict[int, Delays] = defaultdict(lambda: Delays([], []))
         push_count = self._timetable.rules[0]["push_count"]
         for number, reason, hold, from_h, to_h in self._timetable.pushes[:push_count].tolist():
             if to_h <= from_h or reason not in _REASONS:
@@ -98,8 +99,6 @@ class Replay:
             delays = by_number[number]
             if hold == SAILING:
                 delays.to_sail.append(Delay(_REASONS[reason], to_h))
-            elif reason in _REASONS_TO_MOOR:
-                delays.to_moor.extend(self._queue(reason, hold, from_h, to_h))
             else:
                 delays.to_start.extend(self._queue(reason, hold, from_h, to_h))
         return {operation: by_number[number] for number, operation in self._backlog.kept.items()}
@@ -136,14 +135,17 @@ class Replay:
         operations = self._backlog.kept
         asset = self._backlog.assets[self._asset_held[hold]]
         hold = self._hold_before[hold]
-        queue = [Delay(_REASONS[reason], to_h, asset, operations.get(self._holder[hold]))]
+        last = Delay(
+            _REASONS[reason], to_h, asset, operations.get(self._holder[hold]), reason in _REASONS_TO_MOOR
+        )
+        queue = [last]
         frees_h = self._frees_berth_h if reason == why.BERTH else self._ends_h
         while reason in _QUEUES:
             hold = self._hold_before[hold]
             holder = self._holder[hold]
             if holder not in operations or frees_h[holder] <= from_h:
                 break
-            queue.append(Delay(_REASONS[reason], frees_h[holder], asset, operations[holder]))
+            queue.append(last._replace(until_h=frees_h[holder], ahead=operations[holder]))
         return queue[::-1]
 
 

@@ -120,19 +120,25 @@ def _idle_periods(call: _Call, delays: Mapping[Operation, Delays]) -> Iterator[_
     visit = call.visit
     mooring_h = visit.berth.mooring_h
 
-    # A call that cannot start yet stays at anchor, and moors just in time.
-    first = delays[visit.operations[0]]
-    just_in_time = [delay._replace(until_h=delay.until_h - mooring_h) for delay in first.to_start]
-    yield _IdlePeriod(call, 0, visit.call.arrival_h, visit.stay.moor_h, first.to_moor + just_in_time)
+    at_anchor = [_until_mooring(delay, mooring_h) for delay in delays[visit.operations[0]].to_start]
+    yield _IdlePeriod(call, 0, visit.call.arrival_h, visit.stay.moor_h, at_anchor)
 
     idle_from_h = visit.stay.moor_h + mooring_h
     for position, operation in enumerate(visit.operations):
-        yield _IdlePeriod(call, position, idle_from_h, operation.start_h, delays[operation].to_start)
+        alongside = [delay for delay in delays[operation].to_start if not delay.stops_mooring]
+        yield _IdlePeriod(call, position, idle_from_h, operation.start_h, alongside)
         idle_from_h = max(idle_from_h, operation.end_h)
 
     last = len(visit.operations) - 1
     unmoors_h = visit.stay.sail_h - visit.berth.unmooring_h
     yield _IdlePeriod(call, last, idle_from_h, unmoors_h, delays[visit.operations[last]].to_sail, True)
+
+
+def _until_mooring(delay: Delay, mooring_h: float) -> Delay:
+    """A call that cannot pump yet stays at anchor, and moors just in time."""
+    if delay.stops_mooring:
+        return delay
+    return delay._replace(until_h=delay.until_h - mooring_h)
 
 
 def _turn(period: _IdlePeriod) -> float:
