@@ -19,7 +19,7 @@ from pavp.planning.clock import date_at
 from pavp.planning.lost_flows import lost_flows
 from pavp.planning.use import asset_use
 from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
-from pavp.planning.waiting import WAITING_FOR, hours_by_kind
+from pavp.planning.waiting import WAITING_FOR, hours_by_kind, waits_by_parcel
 from pavp.scheduling.explanation import Level, Wait, explain
 from pavp.solution import Solution
 
@@ -48,10 +48,11 @@ def schedule_rows(solution: Solution, number: int) -> list[Row]:
     case, plan = solution.case, solution.plan(number)
     flush_usd, kept = changeovers_usd(case.terminal, plan.operations), set(case.kept)
     rows: list[Row] = []
-    for visit in plan_visits(case, plan):
-        for position, operation, wait_h in zip(
-            visit.call.parcels, visit.operations, visit.waits_h, strict=False
-        ):
+    visits = plan_visits(case, plan)
+    waits_h = waits_by_parcel(visits)
+    for visit in visits:
+        for position, operation in zip(visit.call.parcels, visit.operations, strict=True):
+            wait_h, wait_to_sail_h = waits_h[position]
             parcel = case.parcels[position]
             quote, changeover_usd = (
                 quote_operation(case.terminal, parcel, operation),
@@ -63,7 +64,7 @@ def schedule_rows(solution: Solution, number: int) -> list[Row]:
                 "cargo": operation.cargo,
                 "volume_m3": fsum(operation.tanks.values()),
                 **_times(case, arrival=operation.arrival_h, start=operation.start_h, end=operation.end_h),
-                "wait_h": round(wait_h, 9),
+                "wait_h": wait_h,
                 "berth": operation.berth,
                 "arms": "|".join(operation.arms),
                 "tanks": "|".join(operation.tanks),
@@ -80,8 +81,7 @@ def schedule_rows(solution: Solution, number: int) -> list[Row]:
                 row |= _times(case, moor=visit.stay.moor_h, sail=visit.stay.sail_h)
                 row |= {"flow_m3h": parcel.volume_m3 / quote.pumping_h}
                 row |= {"pump_usd": quote.pump_usd, "changeover_usd": changeover_usd}
-                is_last = position == visit.call.parcels[-1]
-                row["wait_to_sail_h"] = round(visit.waits_h[-1], 9) if is_last else 0.0
+                row |= {"wait_to_sail_h": wait_to_sail_h}
             rows.append(row)
     return sorted(rows, key=itemgetter("start_h"))
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from pavp.model.pricing import Visit
 from pavp.scheduling.explanation import Wait
 
 # Each kind of wait, to complete "Vessels wait 12 h for ...".
@@ -38,3 +39,17 @@ def describe_waiting(waits: Iterable[Wait]) -> str:
     if not parts:
         return "No vessel waits."
     return f"Vessels wait {', '.join(parts)}."
+
+
+def waits_by_parcel(visits: Iterable[Visit]) -> dict[int, tuple[float, float]]:
+    """By position in `Case.parcels`, the hours that a call waits to start that parcel, and then to sail.
+
+    The wait to sail goes with the call's last parcel.
+    """
+    waits_h = {}
+    for visit in visits:
+        *to_start_h, to_sail_h = (round(hours, 9) for hours in visit.waits_h)
+        for row, hours in zip(visit.call.parcels, to_start_h, strict=True):
+            waits_h[row] = (hours, 0.0)
+        waits_h[visit.call.parcels[-1]] = (to_start_h[-1], to_sail_h)
+    return waits_h

@@ -10,6 +10,7 @@ from pavp.errors import InputError
 from pavp.model.bound import Bound
 from pavp.model.display import counted
 from pavp.model.front import frame_of, knee
+from pavp.planning.gaps import is_bound_wrong
 from pavp.plots.fonts import fit_fonts
 from pavp.plots.series import MOST_MARKERS, finish, line_style, new_axes
 from pavp.plots.style import (
@@ -83,8 +84,8 @@ def plot_front(
         )
     ax.margins(0.05, 0.08)
     front_axes(ax, frame, count_waiting=solution.case.terminal.parameters.count_waiting)
-    if solution.bound and solution.bound.lines:
-        handles.append(_shade_out_of_reach(ax, solution.bound))
+    if solution.bound and solution.bound.lines and not is_bound_wrong(solution):
+        handles += _shade_out_of_reach(ax, solution.bound)
     ax.legend(
         handles=handles, loc="upper right", labelspacing=0.8, frameon=True, edgecolor=GRID, framealpha=1
     )
@@ -93,15 +94,18 @@ def plot_front(
     return ax
 
 
-def _shade_out_of_reach(ax: Axes, bound: Bound) -> Artist:
+def _shade_out_of_reach(ax: Axes, bound: Bound) -> list[Artist]:
+    """The area that the bound rules out, unless it lies outside the frame."""
     limits = ax.get_xlim(), ax.get_ylim()
     times_h = (np.geomspace if ax.get_yscale() == "log" else np.linspace)(*limits[1], 400)
     costs_usd = np.maximum(limits[0][0], [bound.least_cost_usd(time_h) for time_h in times_h])
+    if costs_usd.max() <= limits[0][0]:
+        return []
     shade = ax.fill_betweenx(
         times_h, limits[0][0], costs_usd, color=MUTED, alpha=0.2, linewidth=0, label="No plan can be here"
     )
     ax.set(xlim=limits[0], ylim=limits[1])
-    return shade
+    return [shade]
 
 
 def _overlay(

@@ -23,16 +23,17 @@ from pavp.model.pricing import (
     total,
 )
 from pavp.planning.choose import demurrage_rates
+from pavp.planning.gaps import is_bound_wrong
+from pavp.planning.lost_flows import LostFlow, describe_lost_flows, lost_flows
 from pavp.planning.use import asset_use
 from pavp.planning.valves import flushes_by_operation, valve_lineup
-from pavp.planning.waiting import describe_waiting
+from pavp.planning.waiting import describe_waiting, waits_by_parcel
 from pavp.plots import style
 from pavp.plots.grades import Grades
 from pavp.plots.marks import LOOKS, TIDE_COLOUR, TIDE_TINT, Mark, closure_marks, plan_marks
 from pavp.plots.symbols import strokes_of, symbols_of
 from pavp.plots.terminal_layout import lay_out
 from pavp.plots.timeline import (
-    Slot,
     bar_lanes,
     horizon,
     level_curve,
@@ -49,9 +50,8 @@ Json = dict[str, Any]
 Key = TypeVar("Key", bound=Hashable)
 
 _HOUR_DIGITS = 3  # the page shows minutes
-_MOST_EXPLAINED = (
-    8_000  # operations; explaining every plan of a very long line-up takes longer than finding it
-)
+# Of operations: explaining every plan of a very long line-up takes longer than finding it.
+_MOST_EXPLAINED = 8_000
 
 
 class _Positions(dict[Key, int], Generic[Key]):
@@ -70,14 +70,16 @@ def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float
     explained = shortlist(front, max(1, _MOST_EXPLAINED // len(case.parcels)), keep=recommended - 1)
     explained.append(recommended - 1)
     frame = frame_of(front)
+    bound = None if is_bound_wrong(solution) else solution.bound
     return {
         "recommended": recommended,
         "knee": knee(front) + 1,
-        "lines": [vars(line) for line in solution.bound.lines] if solution.bound else [],
+        "lines": [vars(line) for line in bound.lines] if bound else [],
         "logCost": needs_log(frame.points[:, 0]),
         "logTime": needs_log(frame.points[:, 1]),
         "topH": frame.time_limits_h[1] if frame.time_limits_h else None,
         "timeName": style.time_name(terminal.parameters.count_waiting),
+        "isWholeTerminal": bool(case.features),
         "countWaiting": terminal.parameters.count_waiting,
         "hourZeroMs": case.hour_zero and case.hour_zero.replace(tzinfo=UTC).timestamp() * 1000,
         "zone": case.hour_zero and case.hour_zero.tzname(),
@@ -125,6 +127,12 @@ def _packed(marks: list[Mark]) -> list[list[float | str]]:
         [LOOKS.index(look), asset, round(from_h, _HOUR_DIGITS), round(to_h, _HOUR_DIGITS)]
         for look, asset, from_h, to_h in marks
     ]
+
+
+def _lost_flow(flow: LostFlow) -> list[float | str]:
+    hours = (flow.lost_h, flow.busy_h, flow.settling_h, flow.full_h, flow.empty_h)
+    rounded_h = [round(each, _HOUR_DIGITS) for each in hours]
+    return [flow.tank, flow.flow, round(flow.lost_m3), round(flow.lost_share, 4), *rounded_h]
 
 
 def _tide(case: Case, from_h: float, to_h: float) -> Json | None:
@@ -176,18 +184,23 @@ class _PlanPacker:
             "totals": asdict(total(case, plan.operations, plan.calls)),
             "demurrageUsd": demurrage_usd(case, plan, self._usd_per_day) if self._has_rates else None,
             "horizon": horizon(plan),
-            "operations": self._operations(plan, slots(case, visits)),
+            "operations": self._operations(plan, visits),
             "stays": [self._stay(visit) for visit in visits] if plan.calls or self._has_rates else [],
             "flushes": self._flushes(plan, visits),
             "marks": _packed(plan_marks(case, plan, visits)),
         }
 
     def explanation(self, plan: Plan) -> Json:
-        case, span, explanation = self.case, horizon(plan), explain(self.case, plan)
+        case = self.case
+        span = horizon(plan)
+        explanation = explain(case, plan)
         used = {name for operation in plan.operations for name in operation.tanks}
+        flows = lost_flows(case, plan, explanation.levels)
         return {
             "waiting": describe_waiting(explanation.waits),
             "waits": [self._wait(wait) for wait in explanation.waits],
+            "lostSummary": describe_lost_flows(flows),
+            "lostFlows": [_lost_flow(flow) for flow in flows if flow.lost_m3 > 0],
             "use": [
                 [use.asset, use.operations, round(use.busy_share, 4), round(use.waited_h, _HOUR_DIGITS)]
                 for use in asset_use(case, plan, explanation.waits)
@@ -200,21 +213,22 @@ class _PlanPacker:
             ],
         }
 
-    def _operations(self, plan: Plan, all_slots: list[Slot]) -> list[list[Any]]:
-        queue, lane_of = wait_lanes(all_slots), bar_lanes(all_slots)
+    def _operations(self, plan: Plan, visits: list[Visit]) -> list[list[Any]]:
+        all_slots = slots(self.case, visits)
+        queue = wait_lanes(all_slots)
+        lane_of = bar_lanes(all_slots)
         flush_usd = changeovers_usd(self.terminal, plan.operations)
-        hours = [(*slot.wait, slot.operation.start_h, slot.operation.end_h) for slot in all_slots]
+        waits_h = waits_by_parcel(visits)
         rows = []
-        for (row, parcel, operation, _), its_hours in zip(
-            all_slots, np.round(hours, _HOUR_DIGITS).tolist(), strict=True
-        ):
+        for row, parcel, operation, drawn_wait in all_slots:
+            hours = (*drawn_wait, operation.start_h, operation.end_h, *waits_h[row])
             quote = quote_operation(self.terminal, parcel, operation)
             rows.append(
                 [
                     row,
                     self._berth_at[operation.berth],
                     self._route(operation),
-                    *its_hours,
+                    [round(hour, _HOUR_DIGITS) for hour in hours],
                     queue.get(row),
                     lane_of[row],
                     round(quote.cost_usd + (flush_usd.get(operation, 0.0) if flush_usd else 0.0)),
@@ -245,7 +259,7 @@ class _PlanPacker:
     def _wait(self, wait: Wait) -> list[float]:
         start_h = round(wait.start_h, _HOUR_DIGITS)
         end_h = round(wait.end_h, _HOUR_DIGITS)
-        return [wait.parcel, start_h, end_h, self.causes[wait.cause]]
+        return [wait.parcel, start_h, end_h, self.causes[wait.cause], int(wait.is_to_sail)]
 
     def _route(self, operation: Operation) -> int:
         at = self._route_at[operation.pipes]

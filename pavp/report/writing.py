@@ -7,6 +7,7 @@ from plotly.offline import get_plotlyjs
 
 from pavp.io.atomic import write_whole
 from pavp.model.display import counted
+from pavp.planning import gaps
 from pavp.report.data import page_data
 from pavp.solution import Solution
 
@@ -28,6 +29,9 @@ def write_report(
         run=solution.run,
         plan_count=len(solution.plans),
         counted=counted,
+        bound_sentences=gaps.bound_sentences(solution),
+        bound_columns=gaps.LINE_COLUMNS,
+        bound_rows=gaps.line_rows(solution),
         data=page_data(solution, recommended, demurrage_usd_per_day),
         plotly_js=get_plotlyjs(),
     )

@@ -2,12 +2,16 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
+from pavp.cli.gaps import print_bound
 from pavp.errors import InputError
+from pavp.model.bound import Bound
 from pavp.report import write_report
 from tests.picture_cases import SCRIPT, awkward_solution
+from tests.planning_cases import three_plans
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +45,7 @@ def test_plans_share_their_routes(data):
 
 def test_the_waits_add_up_to_the_plans_waiting(data):
     for plan in data["plans"]:
-        waited_h = sum(end_h - start_h for _, start_h, end_h, _ in plan["waits"])
+        waited_h = sum(end_h - start_h for _, start_h, end_h, *_ in plan["waits"])
         assert waited_h == pytest.approx(plan["totals"]["waiting_h"], abs=0.01)
         assert waited_h > 0
 
@@ -50,3 +54,23 @@ def test_an_unknown_plan_is_refused_and_nothing_is_written(tmp_path):
     with pytest.raises(InputError, match="no plan 4"):
         write_report(awkward_solution(), tmp_path / "report.html", recommended=4)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("plan_count", "bound_usd", "sentence"),
+    [
+        (3, 5756.5, "No plan can be more than 10.0 % cheaper in total than plan 1."),
+        (1, 5756.5, "No plan can be more than 10.0 % cheaper in total than this plan."),
+        (1, 6396.0, "This plan is optimal in total"),
+        (1, 6397.0, "The bound is wrong"),
+    ],
+)
+def test_the_page_has_the_summarys_sentence_on_the_gap(tmp_path, capsys, plan_count, bound_usd, sentence):
+    solution = three_plans()  # the cheapest costs 6,396 USD
+    solution = replace(solution, plans=solution.plans[:plan_count], bound=Bound(bound_usd))
+    write_report(solution, tmp_path / "report.html", recommended=1)
+    text = re.search(r'<p id="bound-text">(.*?)</p>', (tmp_path / "report.html").read_text("utf-8"))[1]
+    print_bound(solution)
+    assert sentence in text
+    assert sentence in "".join(capsys.readouterr())
+    assert ("optimal" in text) == ("optimal" in sentence)

@@ -1,81 +1,22 @@
 """report.html, driven in headless Chromium as a reader would drive it."""
 
 import json
-import os
-from contextlib import contextmanager
 from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
-from experiments.browser import MISSING, find_chromium, headless
 from pavp.io.results.plans_json import write_solution
 from pavp.planning.valves import contested_valves, valve_lineup
 from pavp.plots.terminal_layout import lay_out
 from pavp.reading import load_case
-from pavp.report import write_report
 from pavp.solving import solve
 from tests import picture_cases as names
 from tests.picture_cases import awkward_solution, cross_connected_solution
 from tests.planning_cases import whole_terminal
+from tests.report.driving import click, facts, opened, span, trace
 
 pytestmark = pytest.mark.slow  # these drive a browser
-
-PATIENCE_MS = 90_000  # for a busy machine
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = find_chromium()
-    if chromium is None:
-        (pytest.fail if os.environ.get("PAVP_REQUIRE_BROWSER") == "1" else pytest.skip)(MISSING)
-    expect.set_options(timeout=PATIENCE_MS)
-    with headless(chromium) as started:
-        yield started
-
-
-@contextmanager
-def opened(browser, solution, folder, recommended=1, address=""):
-    """The report, in a time zone far from UTC. It must ask for nothing and complain of nothing."""
-    path = folder / "report.html"
-    write_report(solution, path, recommended=recommended)
-    requests, complaints = [], []
-    viewport = {"width": 1400, "height": 1000}
-    with browser.new_context(viewport=viewport, offline=True, timezone_id="Asia/Kathmandu") as context:
-        context.set_default_timeout(PATIENCE_MS)
-        page = context.new_page()
-        page.on("request", lambda request: requests.append(request.url.partition("#")[0]))
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", lambda error: complaints.append(str(error)))
-        page.goto(path.as_uri() + address)
-        yield page
-    assert complaints == []
-    assert requests == [path.as_uri()]
-
-
-def click(page, shape):
-    """Click where a shape is drawn; plotly listens on a layer above it."""
-    shape.scroll_into_view_if_needed()
-    box = shape.bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    page.wait_for_selector(".hovertext")
-    page.mouse.down()
-    page.mouse.up()
-
-
-def facts(page):
-    terms, values = (page.locator(f"#operation-facts {tag}").all_text_contents() for tag in ("dt", "dd"))
-    return dict(zip(terms, values, strict=True))
-
-
-def trace(page, chart, name):
-    return page.evaluate(
-        "([id, name]) => document.getElementById(id).data.find(t => t.name === name)", [chart, name]
-    )
-
-
-def span(page, chart):
-    return page.evaluate("id => document.getElementById(id).layout.xaxis.range", chart)
 
 
 def test_a_lone_slow_plan_sits_at_the_top_of_the_frame(browser, tmp_path):
@@ -153,13 +94,9 @@ def test_names_stay_text_and_dates_stay_the_terminals(browser, tmp_path):
         # 2 h to prepare, 20,000 m³ at 2,000 m³/h, and 95 s to empty 455 m of pipe.
         assert (facts(page)["Starts"], facts(page)["Ends"]) == ("1 Mar 2025 06:30", "1 Mar 2025 18:32")
         assert trace(page, "gantt", "_crude &amp;amp;")["base"][0] == "2025-03-01T06:30:00.000"
-        wait = page.locator("#waits tr", has_text=f"held by {names.BOLD}").first
-        assert wait.locator("td").all_text_contents()[:4] == [
-            names.MATHS,
-            "1 Mar 2025 08:30",
-            "1 Mar 2025 18:32",
-            "10.0",
-        ]
+        wait = page.locator("#waits tr", has_text=f"held by {names.BOLD}").filter(has_text="08:30").first
+        assert wait.locator("td").all_text_contents()[1:] == ["1 Mar 2025 08:30", "1 Mar 2025 18:32", "10.0"]
+        assert names.MATHS in page.locator("#waits .vessel bdi").all_text_contents()
         wait.click()
         expect(page.locator("#operation-title")).to_have_text(names.MATHS)
 

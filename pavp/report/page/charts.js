@@ -7,7 +7,10 @@ const colours = Object.fromEntries(
     bodyStyle.getPropertyValue(`--${name}`).trim(),
   ]),
 );
-const TIME_MARGIN = { l: 120, r: 12, t: 28, b: dated ? 62 : 44 };
+const NARROW_PX = 600; // a chart on a phone
+const AXIS_PX = dated ? 62 : 44; // below a chart over time
+const KEY_LINE_PX = 19;
+const KEY_SYMBOL_PX = 45; // with the gaps on both sides of it
 const KEY_ON_TOP = {
   orientation: "h",
   x: 0,
@@ -16,12 +19,12 @@ const KEY_ON_TOP = {
   traceorder: "normal",
   itemclick: false,
   itemdoubleclick: false,
+  maxheight: 1, // of the chart; or else a long key would scroll
 };
 
-function draw(id, traces, layout, doubleClick = false) {
-  byId(id).style.height = `${layout.height}px`;
+/** A chart, ready to be drawn on screen or on paper. */
+function figure(traces, layout) {
   const shared = {
-    width: byId(id).clientWidth,
     font: { family: bodyStyle.fontFamily, size: 12, color: colours.ink },
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", bordercolor: colours.muted, font: { color: colours.ink }, align: "left" },
@@ -29,19 +32,20 @@ function draw(id, traces, layout, doubleClick = false) {
     barmode: "overlay",
     showlegend: false,
   };
-  const config = { displayModeBar: false, showTips: false, typesetMath: false, doubleClick };
-  Plotly.react(
-    id,
-    traces.filter((trace) => trace.x.length),
-    { ...shared, ...layout },
-    config,
-  );
+  return { traces: traces.filter((trace) => trace.x.length), layout: { ...shared, ...layout } };
 }
+
+function draw(id, { traces, layout }, doubleClick = false) {
+  byId(id).style.height = `${layout.height}px`;
+  Plotly.react(id, traces, layout, { displayModeBar: false, showTips: false, typesetMath: false, doubleClick });
+}
+
+const lengthOf = ([from, to]) => to - from;
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-function widthPx(text, sizePx) {
-  ruler.font = `bold ${sizePx}px ${bodyStyle.fontFamily}`;
+function widthPx(text, sizePx, weight = "bold") {
+  ruler.font = `${weight} ${sizePx}px ${bodyStyle.fontFamily}`;
   return ruler.measureText(text).width;
 }
 
@@ -49,6 +53,46 @@ function widthPx(text, sizePx) {
 function fitted(name, sizePx, roomPx) {
   const lengths = [32, 24, 20, 17, 14, 12, 10, 8, 6, 5, 4];
   return lengths.map((most) => shortened(name, most)).find((text) => widthPx(text, sizePx) <= roomPx) ?? "";
+}
+
+/** The height of the key of these traces. Plotly wraps a key that is too long into columns of one width. */
+function keyHeightPx(traces, roomPx) {
+  const widthsPx = traces
+    .filter((trace) => trace.x.length && trace.name && trace.showlegend !== false)
+    .map((trace) => widthPx(trace.name, 12, "normal") + KEY_SYMBOL_PX);
+  const fitsOneLine = widthsPx.reduce((sum, px) => sum + px, 0) < roomPx - 10;
+  const columns = Math.max(1, Math.floor((roomPx - 10) / Math.max(...widthsPx)));
+  return 14 + KEY_LINE_PX * (fitsOneLine ? 1 : Math.ceil(widthsPx.length / columns));
+}
+
+const longestRowNamePx = Math.max(
+  ...data.berths.flatMap(({ word, name }) => [widthPx(word, 12), widthPx(name, 12)]),
+  ...data.tanks.map((tank) => widthPx(nodes[tank.node].name, 12)),
+  data.tide ? widthPx("0.0 to 0.0 m", 12, "normal") : 0,
+);
+
+/** The margins of a chart over time. The left one holds the names of its rows, within reason. */
+function timeMargin(chartPx) {
+  const leastPx = chartPx < NARROW_PX ? 0 : 120;
+  const leftPx = Math.min(Math.max(longestRowNamePx + 12, leastPx), 0.36 * chartPx, 220);
+  return { l: Math.ceil(leftPx), r: 12, b: AXIS_PX };
+}
+
+const timeWidthPx = (chartPx) => Math.max(chartPx - timeMargin(chartPx).l - timeMargin(chartPx).r, 100);
+
+/** A chart of rows over a span of time, with its key on top. */
+function timeFigure(traces, { span, yaxis, depthPx, chartPx, shapes = [] }) {
+  const keyPx = keyHeightPx(traces, timeWidthPx(chartPx));
+  return figure(traces, {
+    width: chartPx,
+    height: Math.round(depthPx) + keyPx + AXIS_PX,
+    margin: { ...timeMargin(chartPx), t: keyPx },
+    xaxis: timeAxis(span, chartPx),
+    yaxis,
+    shapes,
+    showlegend: true,
+    legend: KEY_ON_TOP,
+  });
 }
 
 const TEXT_IN_BAR = { textposition: "inside", insidetextanchor: "middle", constraintext: "none" };
@@ -73,11 +117,12 @@ function fromAxis(value) {
   return (Date.parse(`${day}T${clock.includes(":") ? clock : `${clock}:00`}Z`) - data.hourZeroMs) / MS_PER_H;
 }
 
-function timeAxis([fromH, toH]) {
+function timeAxis([fromH, toH], chartPx) {
   const axis = { range: [onAxis(fromH), onAxis(toH)], gridcolor: colours.grid, zeroline: false };
   if (dated)
     return { ...axis, type: "date", title: { text: plain(data.zone ? `Date (${data.zone})` : "Date") } };
-  const days = [1, 2, 4, 10, 20, 50, 100].find((step) => (toH - fromH) / (24 * step) < 16);
+  const mostTicks = Math.min(16, timeWidthPx(chartPx) / 45);
+  const days = [1, 2, 4, 10, 20, 50, 100].find((step) => (toH - fromH) / (24 * step) < mostTicks);
   const ticks = toH - fromH > 120 && days ? { tick0: 0, dtick: 24 * days } : {};
   return { ...axis, ...ticks, type: "linear", tickformat: ",~f", title: { text: "Time (h)", standoff: 6 } };
 }
@@ -92,6 +137,17 @@ function rowAxis(depth, tickvals, ticktext) {
     fixedrange: true,
     showgrid: false,
     zeroline: false,
+  };
+}
+
+/** Level bars of one thickness, one for each [from, to] of hours. */
+function barsBetween(spans, thickness) {
+  return {
+    type: "bar",
+    orientation: "h",
+    width: thickness,
+    base: spans.map(([startH]) => onAxis(startH)),
+    x: spans.map(([startH, endH]) => (endH - startH) * (dated ? MS_PER_H : 1)),
   };
 }
 
@@ -115,20 +171,3 @@ function bandTrace(plan, rows) {
   );
 }
 
-/** A trace for each kind of mark in the span. `edgesOf` gives a mark's [top, bottom], if it is on the chart. */
-function markTraces(plan, [firstH, lastH], edgesOf) {
-  const inView = plan.marks.filter((mark) => mark.fromH < lastH && mark.toH > firstH && edgesOf(mark));
-  return data.looks.map((look) => {
-    const hatching = { shape: "/", fgcolor: look.colour, bgcolor: "rgba(0,0,0,0)", size: 7, solidity: 0.2 };
-    return linesTrace(
-      inView.filter((mark) => mark.look === look).map((mark) => boxOf(mark.fromH, mark.toH, ...edgesOf(mark))),
-      {
-        name: look.label,
-        legendrank: 2000,
-        fill: "toself",
-        line: { width: look.is_hatched ? 0 : 0.7, color: look.edge || look.colour },
-        ...(look.is_hatched ? { fillpattern: hatching } : { fillcolor: look.colour, zorder: -1 }),
-      },
-    );
-  });
-}

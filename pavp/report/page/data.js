@@ -6,11 +6,12 @@ const hasLoads = data.parcels.some((parcel) => parcel.isLoad);
 
 function unpackPlan(number) {
   const plan = data.plans[number - 1];
-  const waits = (plan.waits ?? []).map(([row, startH, endH, cause]) => ({
+  const waits = (plan.waits ?? []).map(([row, startH, endH, cause, isToSail]) => ({
     row,
     startH,
     endH,
     cause: data.causes[cause],
+    isToSail: Boolean(isToSail),
   }));
   const stays = new Map(
     plan.stays.flatMap(([rows, moorH, sailH, demurrageUsd]) =>
@@ -18,17 +19,20 @@ function unpackPlan(number) {
     ),
   );
   const flushes = plan.flushes.map(([row, vessel, cargo, flushH, at]) => ({ row, vessel, cargo, flushH, at }));
-  const operations = plan.operations.map(
-    ([row, berth, route, readyH, calledH, startH, endH, waitLane, lane, costUsd, flowM3h, shares, kept]) => ({
+  const operations = plan.operations.map((packed) => {
+    const [row, berth, route, hoursOfIt, waitLane, lane, costUsd, flowM3h, shares, kept] = packed;
+    const [readyH, calledH, startH, endH, waitH, sailWaitH] = hoursOfIt;
+    return {
       ...data.parcels[row],
-      ...{ row, berth, readyH, calledH, startH, endH, waitLane, lane, costUsd, flowM3h, kept },
+      ...{ row, berth, waitLane, lane, costUsd, flowM3h, kept },
+      ...{ readyH, calledH, startH, endH, waitH, sailWaitH },
       route: data.routes[route],
       stay: stays.get(row),
       shares: shares.map(([node, shareM3]) => ({ node, tank: nodes[node].name, shareM3 })),
-      waits: waits.filter((wait) => wait.row === row),
+      waits: waits.filter((wait) => wait.row === row && !wait.isToSail),
       flushes: flushes.filter((flush) => flush.row === row),
-    }),
-  );
+    };
+  });
   const marks = [...data.closures, ...plan.marks].map(([look, asset, fromH, toH]) => ({
     look: data.looks[look],
     asset,

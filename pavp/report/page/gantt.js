@@ -7,9 +7,8 @@ const QUEUE_PX = 48; // a longer queue is drawn tighter
 const BAND_PX = 8; // above the bars for stays, and below them for flushes
 const LABEL_PX = 10;
 const FULL_LABEL_PX = 50;
-const SHOWN_WHOLE = 60; // operations
-
-const timeWidthPx = () => Math.max(byId("gantt").clientWidth - TIME_MARGIN.l - TIME_MARGIN.r, 100);
+const SHOWN_WHOLE = 60; // operations, on a chart at least as wide as this:
+const SHOWN_WHOLE_PX = 900;
 
 function berthRows(plan) {
   let bottom = 0;
@@ -20,7 +19,7 @@ function berthRows(plan) {
     const [top, lanePx] = [bottom, Math.min(WAIT_LANE_PX, QUEUE_PX / depth)];
     const stayTop = top + ROW_PAD_PX + depth * lanePx;
     const barTop = stayTop + bandPx("above");
-    const barBottom = barTop + Math.max(16, ...here.map((each) => (each.lane + 1) * BAR_PX));
+    const barBottom = barTop + Math.max(20, ...here.map((each) => (each.lane + 1) * BAR_PX));
     const flushBottom = barBottom + bandPx("below");
     bottom = flushBottom + ROW_PAD_PX;
     const bands = { behind: [stayTop, flushBottom], above: [stayTop, barTop], below: [barBottom, flushBottom] };
@@ -33,7 +32,8 @@ const barMiddle = (rows, { berth, lane }) => rows[berth].barTop + (lane + 0.5) *
 /** The fullest label that fits across a bar this wide, or else the name alone, set upright. */
 function barLabel(operation, roomPx) {
   const arms = counted(operation.route.arms.length, "arm");
-  const length = `${whole(operation.route.lengthM)} m`;
+  // In the paper's model, the metres of pipe are most of the cost.
+  const size = data.isWholeTerminal ? `${whole(operation.volumeM3)} m³` : `${whole(operation.route.lengthM)} m`;
   const tanks = operation.shares.map((share) => share.tank).join(", ");
   const fits = (line) => widthPx(line, LABEL_PX) <= roomPx - 2;
   const across = fitted(operation.vessel, LABEL_PX, roomPx - 2);
@@ -42,9 +42,11 @@ function barLabel(operation, roomPx) {
     return { upright: upright ? `<b>${plain(upright)}</b>` : "", across: "" };
   }
   const details = [
-    [`${arms}, ${length}`, tanks],
-    [arms, length, tanks],
-    [arms, length, counted(operation.shares.length, "tank")],
+    [`${arms}, ${size}`, tanks],
+    [arms, size, tanks],
+    [arms, size, counted(operation.shares.length, "tank")],
+    [size],
+    size.split(" "),
     [],
   ].find((lines) => lines.every(fits));
   const arrow = hasLoads && fits(`▲${across}`) ? (operation.isLoad ? "▲" : "▼") : "";
@@ -56,21 +58,14 @@ function barHover(operation) {
   return [`<b>${plain(operation.vessel)}</b>`, ...lines].join("<br>");
 }
 
-function barsBetween(spans) {
-  return {
-    type: "bar",
-    orientation: "h",
-    width: BAR_PX,
-    base: spans.map(([startH]) => onAxis(startH)),
-    x: spans.map(([startH, endH]) => (endH - startH) * (dated ? MS_PER_H : 1)),
-  };
-}
-
 function barTraces(plan, rows) {
   return data.grades.flatMap((grade, at) => {
     const operations = plan.operations.filter((operation) => operation.grade === at);
     const bars = {
-      ...barsBetween(operations.map((each) => [each.startH, each.endH])),
+      ...barsBetween(
+        operations.map((each) => [each.startH, each.endH]),
+        BAR_PX,
+      ),
       name: plain(shortened(grade.label, 32)),
       showlegend: false,
       hoverinfo: "text",
@@ -113,7 +108,7 @@ function waitTraces(plan, rows) {
     customdata: waiting.map((each) => each.row),
     hovertext: waiting.map((each) =>
       [
-        `<b>${plain(each.vessel)}</b> waits ${hours(waitedH(each))}`,
+        `<b>${plain(each.vessel)}</b> waits ${hours(each.waitH)} to start`,
         ...each.waits
           .slice(0, 6)
           .map((wait) => `${hours(wait.endH - wait.startH)}: ${plain(shortened(wait.cause, 90))}`),
@@ -125,8 +120,8 @@ function waitTraces(plan, rows) {
 }
 
 /** Labels are centred on the part of a bar that is in view. Only a bar trace can turn its text. */
-function labelTraces(plan, rows, [fromH, toH]) {
-  const pxPerH = timeWidthPx() / (toH - fromH);
+function labelTraces(plan, rows, [fromH, toH], chartPx) {
+  const pxPerH = timeWidthPx(chartPx) / (toH - fromH);
   const labels = plan.operations.flatMap((operation) => {
     const [left, right] = [Math.max(operation.startH, fromH), Math.min(operation.endH, toH)];
     return left < right
@@ -139,7 +134,10 @@ function labelTraces(plan, rows, [fromH, toH]) {
   ].map(([way, textangle]) => {
     const shown = labels.filter((label) => label[way]);
     return {
-      ...barsBetween(shown.map(({ left, right }) => [left, right])),
+      ...barsBetween(
+        shown.map(({ left, right }) => [left, right]),
+        BAR_PX,
+      ),
       y: shown.map((label) => barMiddle(rows, label.operation)),
       text: shown.map((label) => label[way]),
       textangle,
@@ -155,7 +153,14 @@ function labelTraces(plan, rows, [fromH, toH]) {
   });
 }
 
-function drawGantt(wholePlan, chosen, span) {
+/** A berth's word and name, on one line if the margin has room for that. */
+function berthLabel({ word, name }, chartPx) {
+  const roomPx = timeMargin(chartPx).l - 10;
+  const between = widthPx(`${word} ${name}`, 12) <= roomPx ? " " : "<br>";
+  return `${plain(fitted(word, 12, roomPx))}${between}<b>${plain(fitted(name, 12, roomPx))}</b>`;
+}
+
+function ganttFigure(wholePlan, chosen, span, chartPx) {
   const rows = berthRows(wholePlan);
   const plan = {
     ...wholePlan,
@@ -168,10 +173,7 @@ function drawGantt(wholePlan, chosen, span) {
     return boxOf(operation.startH, operation.endH, middle - BAR_PX / 2, middle + BAR_PX / 2);
   };
   const now = data.nowH === null ? [] : [[0, depth].map((y) => [onAxis(data.nowH), y])];
-  const names = rows.map((row) => [
-    row.middle,
-    `${plain(shortened(row.word, 9))} <b>${plain(shortened(row.name, 10))}</b>`,
-  ]);
+  const names = rows.map((row) => [row.middle, berthLabel(row, chartPx)]);
   if (data.tide) names.push([depth - TIDE_PX / 2, `Tide<br>${data.tide.rangeM.map(tenths).join(" to ")} m`]);
   const directions = [
     swatch("▲ load, dark", colours.muted, colours.muted),
@@ -184,7 +186,7 @@ function drawGantt(wholePlan, chosen, span) {
     ),
     ...barTraces(plan, rows),
     ...(hasLoads ? directions : []),
-    ...markTraces(plan, span, ({ asset, look }) => rowOf.get(asset)?.bands[look.band]),
+    ...markTraces(wholePlan, span, ({ asset, look }) => rowOf.get(asset)?.bands[look.band]),
     ...tideTraces(plan, span, depth),
     ...waitTraces(plan, rows),
     linesTrace(plan.operations.filter((each) => each.kept).map(outline), {
@@ -193,28 +195,23 @@ function drawGantt(wholePlan, chosen, span) {
     }),
     linesTrace(now, { name: "replanned from here", line: { color: colours.ink, width: 1, dash: "dash" } }),
     linesTrace([outline(chosen)], { name: "route shown below", line: { color: colours.ink, width: 2.5 } }),
-    ...labelTraces(plan, rows, span),
+    ...labelTraces(plan, rows, span, chartPx),
   ];
-  const keyPx = TIME_MARGIN.t + (wholePlan.marks.length ? 20 : 0); // room for a second line
-  draw("gantt", traces, {
-    height: depth + keyPx + TIME_MARGIN.b,
-    margin: { ...TIME_MARGIN, t: keyPx },
-    xaxis: timeAxis(span),
-    yaxis: rowAxis(
-      depth,
-      names.map(([y]) => y),
-      names.map(([, name]) => name),
-    ),
-    showlegend: true,
-    legend: KEY_ON_TOP,
-  });
+  const yaxis = rowAxis(
+    depth,
+    names.map(([y]) => y),
+    names.map(([, name]) => name),
+  );
+  return timeFigure(traces, { span, yaxis, depthPx: depth, chartPx });
 }
 
 /** The whole of a short plan. Of a long one, a span in which most bars hold a label, unless it would be bare. */
-function legibleHours({ operations, horizon }) {
-  const wholeH = horizon[1] - horizon[0];
-  if (operations.length <= SHOWN_WHOLE) return wholeH;
+function legibleHours({ operations, horizon }, chartPx) {
+  const wholeH = lengthOf(horizon);
+  const plotPx = timeWidthPx(chartPx);
+  const shownWhole = SHOWN_WHOLE * Math.min(1, plotPx / SHOWN_WHOLE_PX);
+  if (operations.length <= shownWhole) return wholeH;
   const durations = operations.map((each) => each.endH - each.startH).sort((a, b) => a - b);
   const typicalH = durations[Math.floor(durations.length / 2)];
-  return Math.max((typicalH * timeWidthPx()) / FULL_LABEL_PX, (wholeH * SHOWN_WHOLE) / 3 / operations.length);
+  return Math.max((typicalH * plotPx) / FULL_LABEL_PX, (wholeH * shownWhole) / 3 / operations.length);
 }

@@ -1,6 +1,4 @@
-// The parts of the page that are text: the plan's figures, the operation with its valves, and the waits.
-
-const MAX_WAIT_ROWS = 300;
+// The parts of the page that are text: the plan's figures, and the operation with its valves.
 
 function showSplit(id, parts, format) {
   const sum = parts.reduce((total, [, value]) => total + value, 0);
@@ -95,9 +93,6 @@ function listOperations(plan) {
   );
 }
 
-const waitedH = ({ waits, readyH, calledH }) =>
-  waits.reduce((sum, wait) => sum + wait.endH - wait.startH, 0) || calledH - readyH;
-
 function operationFacts(operation) {
   const { stay, isLoad } = operation;
   const moves = stay && data.plans[0].marks.length > 0;
@@ -106,10 +101,11 @@ function operationFacts(operation) {
     [hasLoads ? (isLoad ? "Loads" : "Discharges") : "Cargo", `${whole(operation.volumeM3)} m³ of ${operation.cargo}`],
     ["Berth", data.berths[operation.berth].name],
     ["Arrives", moment(operation.arrivalH)],
-    ["Waits", hours(waitedH(operation))],
+    ["Waits to start", hours(operation.waitH)],
     moves && ["Moors", moment(stay.moorH)],
     ["Starts", moment(operation.startH) + (operation.kept ? " (kept)" : "")],
     ["Ends", moment(operation.endH)],
+    operation.sailWaitH > 0 && ["Waits to sail", hours(operation.sailWaitH)],
     moves && ["Has left", moment(stay.sailH)],
     ["Flow", `${whole(operation.flowM3h)} m³/h`],
     ["Pipe", `${whole(operation.route.lengthM)} m`],
@@ -153,46 +149,4 @@ function showOperation(plan, operation) {
   );
   byId("contested-box").hidden = !contested.length;
   byId("unguarded-box").hidden = !unguarded.length;
-}
-
-/** Shows the parts that explain a plan, or says how to get them. */
-function showExplained({ number, isExplained }) {
-  for (const section of document.querySelectorAll(".explained")) section.hidden = !isExplained;
-  byId("unexplained").hidden = isExplained;
-  byId("explained-plans").textContent = data.plans.flatMap((plan, at) => (plan.levels ? [at + 1] : [])).join(", ");
-  byId("show-command").textContent = `pavp show plans.json --plan ${number}`;
-}
-
-function showUse(plan) {
-  byId("use").replaceChildren(
-    ...(plan.use ?? []).map(([asset, operations, busyShare, waitedH]) => {
-      const cells = [asset, whole(operations), `${whole(100 * busyShare)} %`, hours(waitedH)];
-      const line = element("tr", ...cells.map((cell) => element("td", cell)));
-      line.style.setProperty("--share", `${100 * busyShare}%`);
-      return line;
-    }),
-  );
-}
-
-/** The longest waits, and all of those of the chosen operation. */
-function showWaits(plan, chosen) {
-  const longestFirst = [...plan.waits].sort((a, b) => b.endH - b.startH - (a.endH - a.startH));
-  const listed = longestFirst.filter((wait, at) => at < MAX_WAIT_ROWS || wait.row === chosen.row);
-  byId("waits").replaceChildren(
-    ...listed.map(({ row, startH, endH, cause }) => {
-      const cells = [data.parcels[row].vessel, moment(startH), moment(endH), tenths(endH - startH), cause];
-      const line = element("tr", ...cells.map((cell) => element("td", cell)));
-      line.dataset.row = row;
-      line.classList.toggle("chosen", row === chosen.row);
-      return line;
-    }),
-  );
-  const some =
-    listed.length < plan.waits.length
-      ? ` ${whole(listed.length)} of ${whole(plan.waits.length)} are listed.`
-      : "";
-  byId("waits-summary").textContent = listed.length
-    ? `${hours(plan.totals.waiting_h)} in all, longest first.${some} Click one for its operation.`
-    : "No vessel waits in this plan.";
-  byId("waits-box").hidden = !listed.length;
 }

@@ -2,10 +2,14 @@
 
 const FULL_TANK = 0.84; // the share of its row that a full tank takes
 
-function drawTanks(plan, chosen, span) {
-  const rows = data.tanks
+function tanksInUse(plan) {
+  return data.tanks
     .map((tank, at) => ({ ...tank, name: nodes[tank.node].name, corners: plan.levels[at] }))
-    .filter((tank) => tank.corners)
+    .filter((tank) => tank.corners);
+}
+
+function tanksFigure(plan, chosen, span, chartPx) {
+  const rows = tanksInUse(plan)
     .map((tank, at) => ({
       ...tank,
       floor: at + 1,
@@ -67,20 +71,30 @@ function drawTanks(plan, chosen, span) {
       y1: floor,
       line: { color: colours.ink, width: 1.5 },
     }));
-  const label = (tank) =>
-    (tank.isChosen ? "<b>" : "<span>") + plain(shortened(tank.name, 16)) + (tank.isChosen ? "</b>" : "</span>");
+  const label = (tank) => {
+    const name = plain(fitted(tank.name, 12, timeMargin(chartPx).l - 10));
+    return tank.isChosen ? `<b>${name}</b>` : name;
+  };
+  const yaxis = rowAxis(
+    rows.length + 0.05,
+    rows.map((tank) => tank.floor - FULL_TANK / 2),
+    rows.map(label),
+  );
   const rowPx = Math.min(Math.max(480 / rows.length, 20), 56);
-  draw("tanks", traces, {
-    height: Math.round(rows.length * rowPx) + TIME_MARGIN.t + TIME_MARGIN.b,
-    margin: TIME_MARGIN,
-    xaxis: timeAxis(span),
-    yaxis: rowAxis(
-      rows.length + 0.05,
-      rows.map((tank) => tank.floor - FULL_TANK / 2),
-      rows.map(label),
-    ),
-    shapes: outlines,
-    showlegend: true,
-    legend: KEY_ON_TOP,
-  });
+  return timeFigure(traces, { span, yaxis, depthPx: rows.length * rowPx, chartPx, shapes: outlines });
+}
+
+/** Fills the list of tanks beside the table of levels, and chooses the first tank of this operation. */
+function listTanks(plan, chosen) {
+  byId("tank-choice").replaceChildren(...tanksInUse(plan).map((tank) => new Option(tank.name, tank.node)));
+  byId("tank-choice").value = chosen.shares[0].node;
+  showLevels(plan);
+}
+
+/** The corners of one tank's level as a table, for those who cannot point at them. */
+function showLevels(plan) {
+  const { corners, capacityM3 } = tanksInUse(plan).find((tank) => tank.node === Number(byId("tank-choice").value));
+  byId("levels").replaceChildren(
+    ...corners.map(([hour, levelM3]) => tableRow(moment(hour), whole(levelM3), percent(levelM3 / capacityM3))),
+  );
 }

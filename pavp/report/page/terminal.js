@@ -76,10 +76,10 @@ function homeView({ route }) {
   return { x: [WHOLE_DRAWING.x[0], Math.max(...xs) + 1.5], y: [Math.max(...ys) + 5, Math.min(...ys) - 5] };
 }
 
-function drawTerminal(operation, view) {
+function terminalFigure(operation, view, chartPx) {
   const { rows, berths, symbols, strokes } = data.drawing;
   const plotPx = Math.min(Math.max((rows + 1) * ROW_PX, Math.min((rows + 1) * 44, 420)), MAX_PLOT_PX);
-  const columnPx = byId("terminal").clientWidth / Math.abs(view.x[1] - view.x[0]);
+  const columnPx = chartPx / Math.abs(view.x[1] - view.x[0]);
   const rowPx = plotPx / Math.abs(view.y[1] - view.y[0]);
   const scale = Math.min(Math.max(Math.min(columnPx / COLUMN_PX, rowPx / ROW_PX), 0.25), 1.3);
   const { route } = operation;
@@ -160,9 +160,11 @@ function drawTerminal(operation, view) {
       label: { text: chosen ? `<b>${text}</b>` : scale > 0.4 ? text : "", font: { size: 11 } },
     };
   });
-  draw("terminal", traces, {
-    height: plotPx + 80,
-    margin: { l: 0, r: 0, t: 8, b: 72 },
+  const keyPx = keyHeightPx(traces, chartPx);
+  return figure(traces, {
+    width: chartPx,
+    height: plotPx + 8 + keyPx,
+    margin: { l: 0, r: 0, t: 8, b: keyPx },
     shapes: quays,
     xaxis: { range: [...view.x], visible: false },
     yaxis: { range: [...view.y], visible: false },

@@ -27,6 +27,7 @@ const whole = (value) => formats[0].format(value);
 const tenths = (value) => formats[1].format(value);
 const usd = (value) => `${whole(value)} USD`;
 const hours = (value) => `${tenths(value)} h`;
+const percent = (share) => `${whole(100 * share)} %`;
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const kindName = (kind) => kind.replace("multi_way", "multi-way").replaceAll("_", " ");
 
