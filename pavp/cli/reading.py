@@ -32,7 +32,8 @@ HourZeroOption = Annotated[
     typer.Option(
         "--hour-zero",
         metavar="DATE",
-        help="The date of hour 0, when tank levels hold. By default the first arrival.",
+        help="The date of hour 0, when tank levels hold. By default the first arrival, "
+        "unless the terminal states it.",
         rich_help_panel=_PANEL,
     ),
 ]

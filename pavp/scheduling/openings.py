@@ -11,7 +11,7 @@ from pavp.model.equations import interference
 from pavp.model.parameters import TOLERANCE_H
 from pavp.model.plan import reach
 from pavp.model.pricing import quote
-from pavp.scheduling.closures import merged
+from pavp.scheduling.closures import Span, merged
 
 _MOST_REPEATS = 2000  # that are listed for one asset; beyond them it is taken to be open for long enough
 
@@ -43,7 +43,7 @@ def longest_opening_h(outages: Sequence[Outage], from_h: float) -> float:
         return longest_h
     period_h = max(outage.every_h for outage in repeating)
     until_h = max(from_h, *(outage.start_h for outage in repeating)) + 3 * period_h
-    spans = []
+    spans: list[Span] = []
     for outage in repeating:
         first = max(0, floor((from_h - outage.end_h) / outage.every_h))
         last = floor((until_h - outage.start_h) / outage.every_h)

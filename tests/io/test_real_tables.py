@@ -211,6 +211,13 @@ def test_an_outages_times_take_the_date_beside_them(times, hours):
     assert (outage.start_h, outage.end_h) == hours
 
 
+def test_a_wrong_time_of_day_does_not_pass_for_hours():
+    outages = sample("outages-clock-as-hours")
+    assert read("two-ships", outages=outages.replace("00", "00.0"))[0].terminal.outages[0].end_h == 4
+    [mistake] = refusal("two-ships", outages=outages.replace("1800", "1860"))
+    assert "'2025-07-14 1860'" in mistake
+
+
 def test_a_clock_time_with_no_date_gets_a_warning():
     _, [said] = read("two-ships", outages="asset,From,To\nJetty,0600,1800\n")
     assert "'0600' is read as 600 hours" in said
@@ -349,6 +356,12 @@ def test_a_date_without_a_year_takes_the_tables(title, first, second, right):
     table = sample("lineup-agent-dates").replace("LINE-UP 17 MAY 2025", title)
     said, columns = imported(table.replace("ETA 20/05", first).replace("22/05", second))
     assert columns["arrival"] == right if right else "--date-order" in said
+
+
+def test_dates_without_a_year_may_run_through_a_whole_year():
+    rows = [f"V{month},15/{month:02},diesel,9000" for month in (*range(1, 13), 1)]
+    _, columns = imported("\n".join(["January 2025", "Vessel,ETA,Product,Tonnes", *rows]))
+    assert [arrival[:4] for arrival in columns["arrival"]] == ["2025"] * 12 + ["2026"]
 
 
 def test_with_no_date_in_the_table_the_year_is_missing():

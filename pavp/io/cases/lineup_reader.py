@@ -193,9 +193,12 @@ def _parcel(row: Row, hour_zero: datetime | None, berths: Names | None, tanks: N
         direction=row.word("direction", DIRECTIONS) or DISCHARGE,
         mode=mode,
         parallel=int(parallel),
-        **row.numbers(
-            "pump_efficiency", "max_m3h", "draught_m", "length_m", "sailing_draught_m", "laytime_h"
-        ),
+        pump_efficiency=row.number("pump_efficiency") or 1.0,
+        max_m3h=row.number("max_m3h") or inf,
+        draught_m=row.number("draught_m") or 0.0,
+        length_m=row.number("length_m") or 0.0,
+        sailing_draught_m=row.number("sailing_draught_m") or 0.0,
+        laytime_h=row.number("laytime_h") or 0.0,
     )
 
 

@@ -205,8 +205,8 @@ def _recognise(layout: Layout, heading: str) -> tuple[Column, str] | None:
             return column, key
         if (column.range or bracketed) and (unit := _unit_beside_name(column, heading)) is not None:
             return column, unit
-    if bracketed and (column := known.get(squeeze(bracketed[1]))):
-        return column, unit_of(heading, column)
+    if bracketed and (named := known.get(squeeze(bracketed[1]))):
+        return named, unit_of(heading, named)
     for column in layout.columns:
         if not column.measure:
             continue

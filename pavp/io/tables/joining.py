@@ -30,7 +30,7 @@ _ASIDES = {"of", "de", "da", "local", "lt", "utc", "gmt", "lst", "ldt", "hh", "m
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00)?$")
 _CLOCK = re.compile(r"(?i)\d\d?(?:[:h]\d\d|h\b| ?[ap]\.?m)(?!.*\d{4})")
 _NUMBER = re.compile(r"\d{1,4}|\d\d?[.,]\d+(?: h)?")
-_CLOCK_IN_FIGURES = re.compile(r"([01]?\d|2[0-3])[.,]?[0-5]\d|24[.,]?00|[0-5]?\d|0[.,]\d+")
+_CLOCK_IN_FIGURES = re.compile(r"\d{3,4}[.,]0|([01]?\d|2[0-3])[.,]?[0-5]\d|24[.,]?00|[0-5]?\d|0[.,]\d+")
 _SAMPLE = 200
 
 
@@ -64,6 +64,9 @@ def join_moments(
                 is_half = holds_days(rows, at)
             else:
                 is_half = holds_times(rows, at) or _holds_clock_figures(rows, at, header[at])
+                # If an outage's start is a time of day, a wrong end must not pass for hours from hour 0.
+                is_half |= headings.layout.is_small and any(holds_days(rows, part) for part in used)
+                is_half &= not _holds_dates(rows, at)
             if at in used or at in joined or not is_half:
                 continue
             own = {*words_of(header[at]), *words_of(" ".join(column.spellings))} - TIME_WORDS - DATE_WORDS
@@ -110,13 +113,18 @@ def holds_times(rows: Sequence[list[Cell]], position: int, may_be_numbers: bool 
 
 
 def _holds_clock_figures(rows: Sequence[list[Cell]], position: int, heading: str) -> bool:
-    """Whether a column's numbers are all times of day such as `1200`, if a column of days goes with them."""
+    """Whether a column's numbers may be times of day such as `1200`, given a column of days."""
     texts = sample_of(rows, position)
     if hours_unit_in(heading) and squeeze(heading).endswith("h"):
         return False  # `start_h` says that it holds hours
     if heading == "arrival" and not all(len(text) == 4 and text.isdigit() for text in texts):
         return False  # a line-up in hours may have a date beside them for other reasons
-    return bool(texts) and all(map(_CLOCK_IN_FIGURES.fullmatch, texts))
+    return 2 * sum(bool(_CLOCK_IN_FIGURES.fullmatch(text)) for text in texts) > len(texts)
+
+
+def _holds_dates(rows: Sequence[list[Cell]], position: int) -> bool:
+    texts = sample_of(rows, position)
+    return 2 * sum(bool(date_readings(text)) for text in texts) > len(texts)
 
 
 def _holds_halves(rows: Sequence[list[Cell]], position: int) -> bool:
@@ -156,6 +164,8 @@ def _join(rows: Sequence[list[Cell]], positions: Sequence[int], target: int) -> 
 
 def _as_clock(text: str, is_fraction: bool, has_minutes: bool) -> str:
     """A time that a spreadsheet has made a number: 615, a part of a day, or a duration."""
+    if re.fullmatch(r"\d{3,4}[.,]0", text):
+        return text[:-2].zfill(4)
     if not _NUMBER.fullmatch(text):
         return text
     if is_fraction or text.endswith("h"):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from pavp.io.cells.dates import date_readings, lacks_year, with_year
 from pavp.io.cells.labels import words_of
@@ -12,12 +12,16 @@ from pavp.io.tables.joining import DATE_WORDS
 from pavp.io.tables.sheets import Cell, cell_at
 
 _MOST_TITLE_WORDS = 60
+_MOST_APART = timedelta(days=185)  # only the 29th of February can be further, and then has no year
 
 
 def add_years(
     header: Sequence[str], rows: Sequence[list[Cell]], titles: Sequence[str], headings: Headings, label: str
 ) -> None:
-    """Give each date without a year the one that brings it nearest to the table's own date, if it has one."""
+    """Give a year to each date that lacks one, if the table has a whole date anywhere.
+
+    The first gets the year that brings it nearest to that date, and each other one nearest to the one before.
+    """
     positions = [at for at, heading in enumerate(header) if _may_hold_dates(heading, headings)]
     cells = [(row, at, cell) for row in rows for at in positions if isinstance(cell := cell_at(row, at), str)]
     yearless = [(row, at, text) for row, at, text in cells if lacks_year(text)]
@@ -28,11 +32,11 @@ def add_years(
     if source is None:
         return
     today = next(iter(date_readings(source).values())).replace(tzinfo=None)
+    previous = today
     for row, at, text in yearless:
-        candidates = [with_year(text, today.year + step) for step in (0, 1, -1)]
-        row[at] = min(candidates, key=lambda candidate: _days_apart(candidate, today))
+        row[at], previous = _nearest(text, previous)
     row, at, text = yearless[0]
-    notice(f"{label}: dates without a year are taken to be near {today:%B %Y}: {shown(text)} is {row[at]}.")
+    notice(f"{label}: dates without a year take it from {shown(source)}, so {shown(text)} is {row[at]}.")
 
 
 def _may_hold_dates(heading: str, headings: Headings) -> bool:
@@ -57,7 +61,12 @@ def _phrases(titles: Sequence[str]) -> Iterable[str]:
             yield f"15 {month} {year}"
 
 
-def _days_apart(text: str, today: datetime) -> int:
-    """In the nearer order of day and month. The 29th of February is far away in most years."""
-    dates = date_readings(text).values()
-    return min((abs(date.replace(tzinfo=None) - today).days for date in dates), default=10_000)
+def _nearest(text: str, near: datetime) -> tuple[str, datetime]:
+    """The text with the year that brings it nearest in either order of day and month, and that date."""
+    candidates = [
+        (dated, date.replace(tzinfo=None))
+        for dated in (with_year(text, near.year + step) for step in (0, 1, -1))
+        for date in date_readings(dated).values()
+    ]
+    close = [(dated, date) for dated, date in candidates if abs(date - near) < _MOST_APART]
+    return min(close, key=lambda candidate: abs(candidate[1] - near), default=(text, near))
