@@ -68,6 +68,7 @@ _DAY_AND_MONTH = re.compile(
     rf"{_WEEKDAY}(?:\d\d?/\d\d?|\d\d?(?:st|nd|rd|th)?[-/ ]?[^\W\d_]{{3,}}|[^\W\d_]{{3,}}[-/ ]\d\d?)(?!\d)"
 )
 _IN_FIGURES = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d+)")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _UNTIL = re.compile(r" ?[-/~] ?| (?:to|until|till|a|às|até|bis) ")
 _TIME_OF_DAY = re.compile(r"(\d\d?([:h.]\d\d(:\d\d)?|h|(?= ?[ap]m))|\d{4})( ?([ap]m|h|hrs?|lt))?")
 
@@ -248,6 +249,8 @@ def read_date(text: str, order: DateOrder | None) -> datetime:
 
 def is_hours(text: str) -> bool:
     """Whether a moment is typed as a number of hours, not as a date."""
+    if _PLAIN_NUMBER.fullmatch(text):  # spares a long table the search for dates
+        return True
     number = typed_number(text)
     return bool(
         number
