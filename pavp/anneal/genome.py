@@ -39,6 +39,11 @@ def decode(scheduler: Scheduler, genome: Genome) -> Schedule:
     return scheduler.schedule_of(order.tolist(), genome.choices[order], picks[order], AS_LISTED)
 
 
+def is_feasible(schedule: Schedule) -> bool:
+    """Whether a schedule keeps every rule, with a share for each of its tanks."""
+    return not any(schedule.violations()) and not schedule.operations["idle_tanks"].any()
+
+
 def decode_promptly(scheduler: Scheduler, genome: Genome) -> Schedule:
     """The schedule of a feasible genome, without any delay that gains nothing and so looks like a mistake."""
     schedule = decode(scheduler, genome)
@@ -49,8 +54,7 @@ def decode_promptly(scheduler: Scheduler, genome: Genome) -> Schedule:
             trial = genome.copy()
             trial.choices[field][number] = -inf
             sooner = decode(scheduler, trial)
-            is_valid = not any(sooner.violations()) and not sooner.operations["idle_tanks"].any()
-            if is_valid and np.less_equal(sooner.objectives(), schedule.objectives()).all():
+            if is_feasible(sooner) and np.less_equal(sooner.objectives(), schedule.objectives()).all():
                 genome = trial
                 schedule = sooner
     return schedule

@@ -21,6 +21,7 @@ from pavp.anneal.options import build_options
 from pavp.anneal.rescue import as_rescue
 from pavp.anneal.selection import TALLY, move_weights, roulette_wheel
 from pavp.anneal.settings import GAP_SHARE, AdaptsMoves, EndHeat, GapShare, Settings, StartHeat
+from pavp.anneal.starts import add_given_plans
 from pavp.anneal.walk import Walker, new_walker
 from pavp.harness.progress import Progress
 from pavp.harness.request import POPULATION, Request, SearchResult, check_objective
@@ -62,7 +63,7 @@ def anneal(
 
     Args:
         case: The terminal and its line-up.
-        request: The objective, seed, budget and threads.
+        request: The objective, seed, budget and threads, and any valid plans to start from.
         start_heat: A factor on the temperature at which each walk starts.
         end_heat: A factor on the temperature at which each walk ends.
         gap_share: For a front, the share of walks that are aimed into its gaps.
@@ -106,6 +107,8 @@ class _Sweep:
         start = Genome.of(first_come)
         capacity = min(_MOST_FRONT_PLANS, max(_LEAST_FRONT_PLANS, _FRONT_OPERATIONS // parcel_count))
         self.front = Front(start, capacity)
+        if request.initial:
+            add_given_plans(self.front, self.scheduler, request.initial)
         self.cheapest_start = None if self.is_total else cheapest_first_schedule(backlog)
         self.aim = Aim(
             first_come, self.scheduler.timetable.calls, self.front, self.is_total, settings, self.rng

@@ -8,7 +8,7 @@ import numpy as np
 from pavp import check
 from pavp.anneal.archive import inherit, new_archive
 from pavp.anneal.cooling import WalkSettings, cool
-from pavp.anneal.genome import Genome, decode
+from pavp.anneal.genome import Genome, decode, is_feasible
 from pavp.anneal.moves.catalogue import move_number
 from pavp.anneal.options import build_options
 from pavp.anneal.walk import new_walker
@@ -45,7 +45,7 @@ class Bench:
         plans = []
         for seed in range(tries):
             schedule = self.walk(move, [number], seed, 1, temperature_usd)
-            if not any(schedule.violations()) and not schedule.operations["idle_tanks"].any():
+            if is_feasible(schedule):
                 plan = schedule.plan()
                 assert check(self.case, plan) == []
                 plans.append(by_vessel(plan))

@@ -55,7 +55,7 @@ def _add_drop_or_replace(rng: Record, options: Options, offer: int, arms: int, m
     arm = options.lists[listed.first_arm + below(rng, listed.arm_count)]
     if arms & arm:
         return arms & ~arm
-    if count_bits(arms) == most or chance(rng, _CHANCE_TO_REPLACE):
+    if count_bits(arms) >= most or chance(rng, _CHANCE_TO_REPLACE):
         arms &= ~one_bit_of(rng, arms)
     return arms | arm
 
