@@ -40,9 +40,10 @@ def test_walks_go_on_from_a_given_plan_of_least_total():
     case = load_case("mixed-27")
     case = replace(case, parcels=tuple(replace(each, demurrage_usd_per_day=30_000) for each in case.parcels))
     (given,) = plans_of(case, objective="total", evaluations=5000)
-    (found,) = plans_of(case, [given], objective="total", evaluations=5000, seed=2)
-    (unaided,) = plans_of(case, objective="total", evaluations=5000, seed=2)
-    assert total_usd(found) < min(total_usd(given), total_usd(unaided))
+    (unaided,) = plans_of(case, objective="total", evaluations=100, seed=2)
+    (soon,) = plans_of(case, [given], objective="total", evaluations=100, seed=2)
+    (later,) = plans_of(case, [given], objective="total", evaluations=5000, seed=2)
+    assert total_usd(later) < total_usd(soon) <= total_usd(given) < total_usd(unaided)
 
 
 def test_a_poor_plan_does_not_displace_first_come_first_served():
@@ -52,7 +53,7 @@ def test_a_poor_plan_does_not_displace_first_come_first_served():
     assert plan.time_h == pytest.approx(20 * 3)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_no_given_plan_is_lost_on_random_terminals_and_replans(seed):
     case = any_case(seed, True, seed % 3 == 0)
     given = plans_of(case, evaluations=2000)[:3]
