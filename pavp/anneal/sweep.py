@@ -26,6 +26,7 @@ from pavp.anneal.walk import Walker, new_walker
 from pavp.harness.progress import Progress
 from pavp.harness.request import POPULATION, Request, SearchResult, check_objective
 from pavp.model import Case, Plan
+from pavp.model.front import non_dominated
 from pavp.model.parameters import TOLERANCE_USD
 from pavp.scheduling.first_come import cheapest_first_schedule, first_come_schedule
 from pavp.scheduling.scheduler import Scheduler
@@ -41,6 +42,8 @@ _PATIENCE_POWER = 5  # of the number of parcels
 _FRONT_OPERATIONS = 100_000  # in all the plans of the front together, within the next two
 _LEAST_FRONT_PLANS = 200
 _MOST_FRONT_PLANS = 1000
+
+_EARLY_CHECKPOINTS = 24  # until there are so many, each walk gets one; then each round
 
 _FIRST_ROUND_SHARE = 0.002  # of the budget. Rounds double from here, so there is a rough front early
 _MOST_DOUBLINGS = 10
@@ -125,7 +128,10 @@ class _Sweep:
             archive = new_archive(capacity, start)
             self.idle_walkers.put((walker, archive))
         compile_walk(walker, archive, start)
+        first = decode(self.scheduler, start)
         self.progress = Progress(request)
+        if not any(first.violations()) and not first.operations["idle_tanks"].any():
+            self.progress.record(1, [first.objectives()])  # the first walk evaluates this plan first
 
     def run(self) -> SearchResult:
         share_done = 0.0
@@ -137,6 +143,7 @@ class _Sweep:
                     outcomes.append(outcome)
                     self.evaluations += outcome.evaluations
                     self.progress.share_done(self.evaluations / self.budget)
+                    self._record_within_round(outcomes)
                 if self._merge(outcomes):
                     self.improved_at = self.evaluations
                 self._learn(outcomes, round_number)
@@ -153,6 +160,16 @@ class _Sweep:
             settings={"routing": "compiled"},
             misfits=misfits,
         )
+
+    def _record_within_round(self, outcomes: list[Outcome]) -> None:
+        """A short run has too few rounds for a curve, so walks get checkpoints. The search ignores them."""
+        if len(self.progress.checkpoints) >= _EARLY_CHECKPOINTS or self.evaluations == 0:
+            return
+        points = np.vstack([self.front.points, *(outcome.points for outcome in outcomes)])
+        rows = non_dominated(points)
+        if self.is_total and rows:
+            rows = [int(points.sum(axis=1).argmin())]
+        self.progress.record(self.evaluations, points[rows])
 
     def _plan(self, row: int) -> Plan:
         return decode_promptly(self.scheduler, self.front.genomes[row]).plan()
