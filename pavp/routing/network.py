@@ -15,7 +15,7 @@ from math import inf, pi
 import networkx as nx
 
 from pavp.model import Pipe, Terminal
-from pavp.model.parameters import REQUIRED_INSTRUMENTS
+from pavp.model.parameters import REQUIRED_INSTRUMENTS, VALVE_KINDS
 from pavp.model.plan import DISCHARGE, LOAD, Pipes
 
 ALL_INSTRUMENTS = 2 ** len(REQUIRED_INSTRUMENTS) - 1  # a bit for each kind
@@ -44,6 +44,10 @@ class Segment:
     head_valve_usd: float
     inner_kw: float
     head_kw: float
+    inner_valves: int
+    head_valves: int
+    inner_stroke_kwh: float  # to move each of its valves once
+    head_stroke_kwh: float
     max_m3h: float  # the least of its bores and of its nodes, with the tail and without the head
     instruments: int
     effort: float  # its cost, with length to break ties
@@ -196,6 +200,10 @@ def _segment(terminal: Terminal, outward: dict[tuple[str, str], Pipe], run: list
         head_valve_usd=head_usd,
         inner_kw=sum(powers_kw[:-1], 0.0),
         head_kw=powers_kw[-1],
+        inner_valves=sum(kind in VALVE_KINDS for kind in kinds[:-1]),
+        head_valves=int(kinds[-1] in VALVE_KINDS),
+        inner_stroke_kwh=sum(map(parameters.stroke_kwh, kinds[:-1]), 0.0),
+        head_stroke_kwh=parameters.stroke_kwh(kinds[-1]),
         max_m3h=min(node_m3h, area_m2 * parameters.max_velocity_m_s * 3600),
         instruments=sum(1 << bit for bit, kind in enumerate(REQUIRED_INSTRUMENTS) if kind in kinds),
         effort=(parameters.pipe_usd_per_m + _TIE_USD_PER_M) * length_m + sum(inner_usd) + head_usd + pump_usd,

@@ -32,6 +32,10 @@ _MEASURES = (
     "head_valve_usd",
     "inner_kw",
     "head_kw",
+    "inner_valves",
+    "head_valves",
+    "inner_stroke_kwh",
+    "head_stroke_kwh",
     "max_m3h",
     "effort",
 )
@@ -45,6 +49,10 @@ SEGMENT = record_type(
     head_valve_usd=np.float64,
     inner_kw=np.float64,
     head_kw=np.float64,
+    inner_valves=np.int32,
+    head_valves=np.int32,
+    inner_stroke_kwh=np.float64,
+    head_stroke_kwh=np.float64,
     max_m3h=np.float64,
     effort=np.float64,
     first_line=np.int64,  # in `lists`
@@ -72,6 +80,8 @@ ROUTE = record_type(
     length_m=np.float64,
     valve_usd=np.float64,
     power_kw=np.float64,
+    valves=np.int64,
+    stroke_kwh=np.float64,  # to move each of its valves once
     max_m3h=np.float64,
     line_bits=np.int64,
     segment_sum=np.int64,  # breaks ties

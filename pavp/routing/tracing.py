@@ -70,6 +70,8 @@ def record_route(book: RouteBook, size: int, arms: int) -> int:
     route.length_m = 0.0
     route.valve_usd = 0.0
     route.power_kw = 0.0
+    route.valves = 0
+    route.stroke_kwh = 0.0
     route.max_m3h = inf
     route.line_bits = 0
     route.segment_sum = 0
@@ -87,9 +89,13 @@ def record_route(book: RouteBook, size: int, arms: int) -> int:
         route.length_m += segment.length_m
         route.valve_usd += segment.inner_valve_usd
         route.power_kw += segment.inner_kw
+        route.valves += segment.inner_valves
+        route.stroke_kwh += segment.inner_stroke_kwh
         if not book.nodes[segment.head].is_paid:
             route.valve_usd += segment.head_valve_usd
             route.power_kw += segment.head_kw
+            route.valves += segment.head_valves
+            route.stroke_kwh += segment.head_stroke_kwh
             book.nodes[segment.head].is_paid = True
         ways = count_bits(book.nodes[segment.tail].feeders)
         route.max_m3h = min(route.max_m3h, segment.max_m3h * count_bits(arms) / ways)

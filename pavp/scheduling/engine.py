@@ -7,6 +7,7 @@ from math import inf
 
 from pavp.jit import Record, Records, inlined
 from pavp.model import equations
+from pavp.model.parameters import STROKES_PER_OPERATION
 from pavp.routing.tracing import count_bits
 from pavp.scheduling import mooring, outcome
 from pavp.scheduling import timetable as why
@@ -39,6 +40,8 @@ def equip(timetable: Timetable, number: int, route: Record, lists: Records) -> N
         + route.valve_usd
         + route.power_kw * pumping_h * rules.energy_usd_per_kwh
     )
+    operation.valve_strokes = STROKES_PER_OPERATION * route.valves
+    operation.energy_kwh = STROKES_PER_OPERATION * route.stroke_kwh + route.power_kw * pumping_h
     operation.line_bits = route.line_bits
     operation.unrouted = route.first_segment == route.first_line  # the route has no segments
 

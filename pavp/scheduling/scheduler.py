@@ -18,12 +18,14 @@ from pavp.routing.route_book import new_route_book
 from pavp.scheduling import serving
 from pavp.scheduling import timetable as why
 from pavp.scheduling.backlog import Backlog, Choice
+from pavp.scheduling.measures import call_terms, new_measures
 from pavp.scheduling.schedule import Schedule
 from pavp.scheduling.serving import AS_LISTED, SCORE_COUNT, Batch, serve, survey
 from pavp.scheduling.tabulating import new_choices, new_picks, tabulate
 
 _ASK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
 _ROUTER_LOG_SIZE = 4096  # a router in Python may ask what held a route back
+_NO_MEASURES = new_measures(0)
 
 
 class Scheduler:
@@ -55,6 +57,7 @@ class Scheduler:
         self._ask = _ASK(lambda number, verdict: me._next_union(number, verdict))
         self._segments = np.zeros((len(backlog.all_parcels), self._offsets[-1]), bool)
         self._added: list[int] = []
+        self._terms = call_terms(backlog)
         warm_up("the engine", lambda: self.score([], *self.candidates(0, 0), AS_LISTED))
         self.kept_scores = self.add_kept() if places_kept else np.zeros(SCORE_COUNT)
 
@@ -99,14 +102,24 @@ class Scheduler:
         picks["tank"].flat = [tanks + [0] * (self.pick_width - len(tanks)) for tanks in tank_numbers]
         return choices, picks
 
-    def score(self, operations: Sequence[int], choices: Records, picks: Records, manner: int) -> Floats:
-        """A row of scores for each candidate, in the columns that `serving` names. Changes nothing."""
-        return self._serve(operations, choices, picks, manner, self._segments[:0])
+    def score(
+        self,
+        operations: Sequence[int],
+        choices: Records,
+        picks: Records,
+        manner: int,
+        measures: Floats = _NO_MEASURES,
+    ) -> Floats:
+        """A row of scores for each candidate, in the columns that `serving` names. Changes nothing.
+
+        Candidates for all that is left can also have their rows of `measures.new_measures` filled in.
+        """
+        return self._serve(operations, choices, picks, manner, self._segments[:0], measures)
 
     def add(self, operations: Sequence[int], choices: Records, picks: Records, manner: int) -> Floats:
         """Place one candidate for good, and give its scores."""
         segments = np.zeros((len(operations), self._offsets[-1]), bool)
-        scores = self._serve(operations, choices[None], picks[None], manner, segments)
+        scores = self._serve(operations, choices[None], picks[None], manner, segments, _NO_MEASURES)
         self._segments[operations] = segments
         self._added += operations
         return scores[0]
@@ -173,6 +186,7 @@ class Scheduler:
         picks: Records,
         manner: int,
         segments: NDArray[np.bool_],
+        measures: Floats,
     ) -> Floats:
         self.learn_routes()
         numbers = np.array(operations, np.int64)
@@ -180,9 +194,9 @@ class Scheduler:
         if manner == serving.WHOLE_QUEUE:
             columns = np.searchsorted(numbers, np.arange(len(self.backlog.all_parcels)))
         scores = np.zeros((len(choices), SCORE_COUNT))
-        batch = Batch(
-            numbers, columns, np.ascontiguousarray(choices), np.ascontiguousarray(picks), scores, segments
-        )
+        choices = np.ascontiguousarray(choices)
+        picks = np.ascontiguousarray(picks)
+        batch = Batch(numbers, columns, choices, picks, scores, segments, self._terms, measures)
         serve(self.timetable, self.book, batch, manner, bool(self._routers), self._ask)
         if failure := self._failure:
             self._failure = None

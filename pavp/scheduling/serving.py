@@ -13,6 +13,7 @@ from pavp.routing.router import find_routes, first_arm_node
 from pavp.routing.tracing import make_room, record_route, trace
 from pavp.scheduling import queueing
 from pavp.scheduling.engine import equip, place
+from pavp.scheduling.measures import measure
 from pavp.scheduling.spans import is_out
 from pavp.scheduling.stock import level_m3
 from pavp.scheduling.timetable import CARGO_BITS, Timetable, first_hold, link, unlink
@@ -43,6 +44,8 @@ class Batch(NamedTuple):
     picks: Records  # by candidate, place and slot
     scores: Floats  # out: by candidate and score
     segments: NDArray[np.bool_]  # out: by place and segment
+    terms: Records  # by call; see `measures`
+    measures: Floats  # out: by candidate and named objective. It has no rows unless they are wanted
 
 
 @entry_point
@@ -56,6 +59,8 @@ def serve(timetable: Timetable, book: RouteBook, batch: Batch, manner: int, uses
             end = len(batch.operations)
             _serve_columns(timetable, book, batch, candidate, ZERO, end, is_one_call, uses_ask, ask)
         _add_up(batch.scores[candidate], timetable.operations, batch.operations)
+        if len(batch.measures) > 0:
+            measure(timetable, batch.terms, batch.measures[candidate])
         if len(batch.segments) == 0:
             _take_out(timetable, batch.operations)
 

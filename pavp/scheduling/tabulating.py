@@ -9,7 +9,7 @@ import numpy as np
 
 from pavp.jit import NONE, Record, Records
 from pavp.model import Berth, Parcel, Terminal
-from pavp.model.pricing import quote_operation
+from pavp.model.pricing import measure_route, quote_operation
 from pavp.routing.service import recovers
 from pavp.scheduling import timetable as records
 from pavp.scheduling.backlog import Backlog, QueuedCall
@@ -283,4 +283,8 @@ def _write_kept(backlog: Backlog, timetable: Timetable) -> None:
         operation["is_kept"] = True
         operation["hold_count"] = len(held)
         operation["duration_h"] = kept.end_h - kept.start_h
-        operation["base_usd"] = quote_operation(backlog.terminal, backlog.all_parcels[number], kept).cost_usd
+        quote = quote_operation(backlog.terminal, backlog.all_parcels[number], kept)
+        route = measure_route(backlog.terminal, kept.pipes)
+        operation["base_usd"] = quote.cost_usd
+        operation["valve_strokes"] = route.valve_strokes
+        operation["energy_kwh"] = route.energy_kwh + quote.pump_kwh

@@ -63,6 +63,8 @@ OPERATION = record_type(
     duration_h=np.float64,
     base_usd=np.float64,  # without a flush
     unrouted=np.float64,
+    valve_strokes=np.int64,
+    energy_kwh=np.float64,  # of its valves and pumps
     # Where it falls.
     ready_h=np.float64,  # when all but its lines and outages would let it start
     moor_h=np.float64,
