@@ -5,7 +5,7 @@ from math import ceil, inf
 
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.termination import NoTermination, Termination
-from pymoo.termination.default import DefaultMultiObjectiveTermination
+from pymoo.termination.default import DefaultMultiObjectiveTermination, DefaultSingleObjectiveTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.util.misc import termination_from_tuple
 
@@ -52,7 +52,7 @@ def _own_termination(algorithm: Algorithm) -> Termination | None:
     own = termination_from_tuple(algorithm.termination)
     if isinstance(own, NoTermination):
         return None
-    is_of_default_kind = type(own) is DefaultMultiObjectiveTermination
-    if is_of_default_kind and pickle.dumps(own) == pickle.dumps(DefaultMultiObjectiveTermination()):
+    is_of_default_kind = type(own) in (DefaultMultiObjectiveTermination, DefaultSingleObjectiveTermination)
+    if is_of_default_kind and pickle.dumps(own) == pickle.dumps(type(own)()):
         return None
     return own

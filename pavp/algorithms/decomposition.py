@@ -1,5 +1,6 @@
-"""MOEA/D and RVEA on scaled objectives, since cost and time differ a thousandfold."""
+"""Reference directions, and MOEA/D and RVEA on scaled objectives, since these differ a thousandfold."""
 
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,37 @@ from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.rvea import APDSurvival
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.util.reference_direction import das_dennis
 
 from pavp.search.mating import RatedMating
 from pavp.search.problem import PavpProblem
 from pavp.search.workarounds import WORSE_THAN_ANY_PLAN
 
 _MOST_REPLACED = 2  # by one child, or a few soon fill the population
+_LATTICE_STEPS = 12  # so that halves, thirds and quarters are among the weights
 _MOST_DRAWS = 20  # for one new child
-_LEAST_WEIGHT = 1e-4  # so that the two ends still break ties by the other objective
+_LEAST_WEIGHT = 1e-4  # so that the ends still break ties by the other objectives
+
+
+def reference_directions(count: int, objective_count: int) -> np.ndarray:
+    """Exactly `count` weight vectors, spread evenly.
+
+    A lattice has only certain sizes. So beyond two objectives they are picked from a fine one: the corners
+    first, and then each time the vector that is furthest from all that are picked.
+    """
+    if objective_count == 2:
+        shares = np.linspace(0, 1, count)
+        return np.column_stack([shares, 1 - shares])
+    steps = _LATTICE_STEPS
+    while comb(steps + objective_count - 1, steps) < count:
+        steps += _LATTICE_STEPS
+    lattice = das_dennis(steps, objective_count)
+    distances = np.full(len(lattice), np.inf)
+    rows = []
+    for _ in range(count):
+        rows.append(distances.argmax())
+        distances = np.minimum(distances, np.linalg.norm(lattice - lattice[rows[-1]], axis=1))
+    return lattice[rows]
 
 
 class ScaledMOEAD(MOEAD):
@@ -61,4 +85,4 @@ class ScaledAPDSurvival(APDSurvival):
 def _spans(points: np.ndarray, ideal: np.ndarray) -> np.ndarray:
     """From the ideal point to the worst of these; where they all agree, a hundredth of the value."""
     spans = points.max(axis=0) - ideal
-    return np.where(spans > 0, spans, np.maximum(0.01 * ideal, 1e-9))
+    return np.where(spans > 0, spans, np.maximum(0.01 * abs(ideal), 1e-9))

@@ -2,15 +2,17 @@
 
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.algorithms.soo.nonconvex.ga import FitnessSurvival
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
 from pavp.algorithms.budget import Budget
-from pavp.algorithms.metered import MeteredProblem
+from pavp.algorithms.metered import MeteredProblem, aims_of
 from pavp.algorithms.seeding import depend_on_seed_alone
 from pavp.algorithms.starting import StartingFrom
 from pavp.errors import InputError
@@ -42,7 +44,7 @@ def evolve(
     algorithm says. As in pymoo, the initial population is generation 1.
     """
     meter = Meter(request)
-    problem = MeteredProblem(case, request.routing or routing, objective=request.objective, meter=meter)
+    problem = MeteredProblem(case, request.routing or routing, meter=meter, **aims_of(request))
     try:
         evolution = _Evolution(_built(build, problem), problem, meter, request, keeps_archive=archive)
         if request.initial or start == "first-come":
@@ -59,7 +61,7 @@ def evolve(
     return evolution.result()
 
 
-def refuse_other_problem(algorithm: Algorithm, case: Case, objective: str, routing: str) -> None:
+def refuse_other_problem(algorithm: Algorithm, case: Case, aims: dict[str, Any], routing: str) -> None:
     """Raise InputError if the algorithm was set up on a problem other than the one that it will be given."""
     problem = algorithm.problem
     if type(problem) is Penalised:
@@ -67,7 +69,7 @@ def refuse_other_problem(algorithm: Algorithm, case: Case, objective: str, routi
     if problem is None:
         return
     is_plain = type(problem) in (PavpProblem, MeteredProblem) and "_evaluate" not in vars(problem)
-    if is_plain and (problem.case, problem.objective, problem.routing) == (case, objective, routing):
+    if is_plain and (problem.case, aims_of(problem), problem.routing) == (case, aims, routing):
         return
     other = "with another case, objective or routing" if is_plain else f"a {type(problem).__name__}"
     raise InputError(
@@ -77,12 +79,24 @@ def refuse_other_problem(algorithm: Algorithm, case: Case, objective: str, routi
     )
 
 
+def refusal(algorithm: Algorithm, objective_count: int) -> str:
+    """Why a configured algorithm cannot take so many objectives, or nothing if pavp sees no reason."""
+    directions = getattr(algorithm, "ref_dirs", None)
+    if directions is not None and np.shape(directions)[-1] != objective_count:
+        return f"has reference directions for {np.shape(directions)[-1]} objectives, not {objective_count}"
+    if objective_count > 1 and isinstance(getattr(algorithm, "survival", None), FitnessSurvival):
+        return f"takes one objective, not {objective_count}"
+    return ""
+
+
 def _built(build: Builder, problem: MeteredProblem) -> Algorithm:
     algorithm = build(problem)
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"The algorithm's function must return a pymoo Algorithm, not {algorithm!r}.")
     if algorithm.problem is not problem:
-        refuse_other_problem(algorithm, problem.case, problem.objective, problem.routing)
+        refuse_other_problem(algorithm, problem.case, aims_of(problem), problem.routing)
+    if reason := refusal(algorithm, problem.n_obj):
+        raise InputError(f"This {type(algorithm).__name__} {reason}.")
     return algorithm
 
 
@@ -104,7 +118,7 @@ class _Evolution:
         self._request = request
         self._keeps_archive = keeps_archive
         self._starting: StartingFrom | None = None
-        self._front: Archive[Genes] = Archive()
+        self._front: Archive[Genes] = Archive(problem.objectives)
         self._idle_steps = 0
 
         depend_on_seed_alone(algorithm, request.seed)
@@ -183,7 +197,7 @@ class _Evolution:
             self._record(generation, self._current_front())
             is_over = is_over or self._meter.evaluations_left == 0
         if not self._keeps_archive:
-            ledger.front = Archive()
+            ledger.front = ledger.front.emptied()
         if ledger.is_full:
             ledger.forget_all_but(_chromosomes(algorithm.archive) + _chromosomes(algorithm.pop))
         return is_over
@@ -209,7 +223,7 @@ class _Evolution:
     def _front_of(self, members: Population | None) -> Archive[Genes]:
         """By the problem's values. The algorithm may have a stricter idea of what is feasible."""
         if members is None:
-            return Archive()
+            return self._front.emptied()
         chromosomes = [member.X for member in members if member.CV[0] <= 0]
         self._problem.evaluate_unknown(chromosomes)
         return self._problem.ledger.front_of(chromosomes)

@@ -17,7 +17,7 @@ from pymoo.core.population import Population
 from pymoo.operators.selection.rnd import RandomSelection
 from pymoo.operators.selection.tournament import TournamentSelection
 
-from pavp.algorithms.decomposition import ScaledAPDSurvival, ScaledMOEAD
+from pavp.algorithms.decomposition import ScaledAPDSurvival, ScaledMOEAD, reference_directions
 from pavp.algorithms.settings import (
     CrossoverRate,
     MutationFactor,
@@ -28,7 +28,7 @@ from pavp.algorithms.settings import (
     Selection,
 )
 from pavp.harness.request import POPULATION
-from pavp.model.front import non_dominated
+from pavp.model.objectives import front_rows
 from pavp.search import ChromosomeSampling, ParetoRankCallback, PavpProblem, RatedMating, operators
 from pavp.search.rates import FIXED_CROSSOVER_RATE, FIXED_MUTATION_RATE, MUTATION_FACTOR, RANK_DECAY
 
@@ -82,13 +82,21 @@ def _rival(make: Any) -> Any:
     return build
 
 
-def _nsga3(population: int, **parts: Any) -> Algorithm:
-    return NSGA3(_directions(population), selection=TournamentSelection(_less_violation), **parts)
-
-
 sms_emoa = _rival(SMSEMOA)
 spea2 = _rival(SPEA2)
-nsga3 = _rival(_nsga3)
+
+
+def nsga3(
+    problem: PavpProblem,
+    population: PopulationSize = POPULATION,
+    crossover_rate: CrossoverRate = FIXED_CROSSOVER_RATE,
+    mutation_rate: MutationRate = FIXED_MUTATION_RATE,
+    selection: Selection = "tournament",
+) -> Algorithm:
+    """NSGA-III, with a reference direction for each member."""
+    directions = reference_directions(population, problem.n_obj)
+    parts = operators(crossover_rate, mutation_rate)
+    return _rated(NSGA3(directions, selection=TournamentSelection(_less_violation), **parts), selection)
 
 
 def age_moea(
@@ -118,7 +126,7 @@ def moead(
 ) -> Algorithm:
     """MOEA/D, with a subproblem for each member."""
     parts = operators(crossover_rate, mutation_rate)
-    return ScaledMOEAD(_directions(population), n_neighbors=neighbours, **parts)
+    return ScaledMOEAD(reference_directions(population, problem.n_obj), n_neighbors=neighbours, **parts)
 
 
 def rvea(
@@ -128,7 +136,7 @@ def rvea(
     mutation_rate: MutationRate = FIXED_MUTATION_RATE,
 ) -> Algorithm:
     """RVEA, with a reference vector for each member."""
-    directions = _directions(population)
+    directions = reference_directions(population, problem.n_obj)
     parts = operators(crossover_rate, mutation_rate)
     algorithm = RVEA(directions, adapt_freq=None, survival=ScaledAPDSurvival(directions), **parts)
     return _rated(algorithm, "random")
@@ -137,6 +145,10 @@ def rvea(
 def random_search(problem: PavpProblem, population: PopulationSize = POPULATION) -> Algorithm:
     """The floor: a fresh sample in each generation, keeping every plan that none beats."""
     return _RandomSearch(population, ChromosomeSampling(), mating=_FreshSample())
+
+
+# These spread a population along a front, and one objective has none.
+FOR_SEVERAL_OBJECTIVES = (sms_emoa, nsga3, age_moea, moead, rvea)
 
 
 class _FreshSample:
@@ -152,7 +164,7 @@ class _RandomSearch(GeneticAlgorithm):
         violations = members.get("CV")[:, 0]
         feasible = members[violations <= 0]
         if len(feasible):
-            self.pop = feasible[non_dominated(feasible.get("F"))]
+            self.pop = feasible[front_rows(feasible.get("F"), self.problem.objectives)]
         else:
             self.pop = members[[violations.argmin()]]
 
@@ -163,11 +175,6 @@ def _rated(algorithm: Algorithm, selection: str) -> Algorithm:
     if selection == "random":
         mating.selection = RandomSelection()
     return algorithm
-
-
-def _directions(count: int) -> np.ndarray:
-    shares = np.linspace(0, 1, count)
-    return np.column_stack([shares, 1 - shares])
 
 
 def _less_violation(pop: Population, pairs: np.ndarray, **kwargs: Any) -> np.ndarray:

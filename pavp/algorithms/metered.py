@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pavp.harness.archive import Archive, Point
 from pavp.harness.meter import BudgetSpent, Meter
+from pavp.harness.request import Request
 from pavp.model import Case
+from pavp.model.objectives import Objective
 from pavp.scheduling.schedule import Schedule
 from pavp.search.encoding import Genes
 from pavp.search.problem import PavpProblem
@@ -26,8 +28,8 @@ _MOST_REMEMBERED = 100_000
 class Ledger:
     """What the problem found for the chromosomes of one run."""
 
-    def __init__(self) -> None:
-        self.front: Archive[Genes] = Archive()  # of the evaluations since it was last emptied
+    def __init__(self, objectives: Sequence[Objective]) -> None:
+        self.front: Archive[Genes] = Archive(objectives)  # of the evaluations since it was last emptied
         self.nearest: Genes | None = None  # the chromosome with the least violation
         self._least_violation = inf
         self._points: dict[int, Point | None] = {}  # by `_key`; None for an infeasible chromosome
@@ -67,7 +69,7 @@ class Ledger:
             if point is not None:
                 points.append(point)
                 feasible.append(np.array(chromosome, np.int32))
-        return Archive[Genes]().merged(points, feasible)
+        return self.front.emptied().merged(points, feasible)
 
     def forget_all_but(self, chromosomes: Sequence[ArrayLike]) -> None:
         """Free memory in a long run. The front and the nearest chromosome stay."""
@@ -82,10 +84,10 @@ class MeteredProblem(PavpProblem):
     is an ordinary problem again.
     """
 
-    def __init__(self, case: Case, routing: str, *, objective: str, meter: Meter) -> None:
-        super().__init__(case, routing, objective=objective)
+    def __init__(self, case: Case, routing: str, *, meter: Meter, **aims: Any) -> None:
+        super().__init__(case, routing, **aims)
         self.meter: Meter | None = meter
-        self.ledger = Ledger()
+        self.ledger = Ledger(self.objectives)
 
     def schedule(self, chromosome: ArrayLike) -> Schedule:
         """A plan tells its cost and time, so that of a new chromosome counts as an evaluation."""
@@ -120,7 +122,16 @@ class MeteredProblem(PavpProblem):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The meter cannot leave this process, so what is pickled is the plain problem."""
-        return partial(PavpProblem, objective=self.objective), (self.case, self.routing)
+        return partial(PavpProblem, **aims_of(self)), (self.case, self.routing)
+
+
+def aims_of(source: PavpProblem | Request) -> dict[str, Any]:
+    """What a problem or a request asks for, as the keyword arguments of `PavpProblem`."""
+    return {
+        "objective": source.objective,
+        "objectives": tuple(source.objectives),
+        "constraints": tuple(source.constraints),
+    }
 
 
 def _key(chromosome: ArrayLike) -> int:

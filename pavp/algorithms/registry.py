@@ -14,8 +14,9 @@ from typing import Any, TypeAlias
 
 from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
-from pavp.algorithms import genetic
+from pavp.algorithms import annealing, evolution, genetic
 from pavp.algorithms.evolution import Builder, evolve, refuse_other_problem
+from pavp.algorithms.metered import aims_of
 from pavp.algorithms.settings import (
     KeepsArchive,
     Routing,
@@ -98,7 +99,7 @@ class Algorithm:
         return replace(self, chosen=chosen)
 
     def check(self, request: Request) -> None:
-        """Raise InputError if it cannot run as it is, or not within this budget."""
+        """Raise InputError if it cannot run as it is, not within this budget, or not for these objectives."""
         values = self.values
         if lacking := [name for name, value in values.items() if value is Parameter.empty]:
             raise InputError(f"{self.label} needs a value for {', '.join(lacking)}.")
@@ -107,18 +108,31 @@ class Algorithm:
                 f"{self.label}: {request.evaluations} evaluations are fewer than "
                 f"its first population of {values['population']}."
             )
+        if reason := self._refusal(request):
+            raise InputError(f"{self.label} {reason}.")
 
-    def check_case(self, case: Case) -> None:
+    def _refusal(self, request: Request) -> str:
+        count = len(request.objectives)
+        if self.build is None:
+            return annealing.refusal(request)
+        if isinstance(self.build, _Copies):
+            return evolution.refusal(self.build.algorithm, count)
+        if count == 1 and self.build in genetic.FOR_SEVERAL_OBJECTIVES:
+            return "needs two objectives or more"
+        return ""
+
+    def check_case(self, case: Case, request: Request | None = None) -> None:
         """Raise InputError if it is a configured algorithm that was set up on another problem."""
         if isinstance(self.build, _Copies):
-            refuse_other_problem(self.build.algorithm, case, "front", self.values["routing"])
+            aims = aims_of(request or Request())
+            refuse_other_problem(self.build.algorithm, case, aims, self.values["routing"])
 
     def run(self, case: Case, request: Request) -> SearchResult:
         """Search the case once."""
         self.check(request)
         values = self.values
         if self.build is None:
-            result = anneal(case, request, **self.chosen)
+            result = annealing.run_annealer(case, request, **self.chosen)
         else:
             own = settings_of(self.build)
             build = partial(self.build, **{name: value for name, value in self.chosen.items() if name in own})

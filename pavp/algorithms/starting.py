@@ -11,7 +11,8 @@ from pymoo.core.population import Population
 
 from pavp.errors import InputError
 from pavp.model import Plan
-from pavp.model.front import covering, non_dominated
+from pavp.model.front import covering
+from pavp.model.objectives import COST_AND_TIME, front_rows, objective_values
 from pavp.model.pricing import demurrage_usd
 from pavp.search.encoding import Genes
 from pavp.search.problem import PavpProblem
@@ -31,7 +32,9 @@ class StartingFrom:
         if not hasattr(algorithm, "initialization"):
             raise self._refusal()
         self._initialization = algorithm.initialization
-        self._time_weights = algorithm.ref_dirs[:, 1] if isinstance(algorithm, MOEAD) else None
+        self._time_weights = None
+        if isinstance(algorithm, MOEAD):
+            self._time_weights = algorithm.ref_dirs[:, _time_column(problem)]
         self._problem = problem
         self._plans = plans
         self._first_come = [problem.first_come_chromosome()] if with_first_come else []
@@ -75,14 +78,25 @@ class StartingFrom:
         return [by_time_weight[round(step)] for step in steps]
 
 
+def _time_column(problem: PavpProblem) -> int:
+    """The objective that is the time, or else the last."""
+    if "time_h" in problem.objectives:
+        return problem.objectives.index("time_h")
+    return len(problem.objectives) - 1
+
+
 def _best_plans(problem: PavpProblem, plans: Sequence[Plan], count: int) -> list[Plan]:
     """At most `count` of the plans: those of least total, or those that cover their front best."""
     if count <= 0:
         return []
     if problem.objective == "total":
         return sorted(plans, key=lambda plan: plan.cost_usd + demurrage_usd(problem.case, plan))[:count]
-    points = [(plan.cost_usd, plan.time_h) for plan in plans]
-    front = non_dominated(points)
-    rows = [front[place] for place in covering([points[row] for row in front], count)]
+    points = [objective_values(problem.case, plan, problem.objectives) for plan in plans]
+    front = front_rows(points, problem.objectives)
+    if problem.objectives == COST_AND_TIME:
+        places = covering([points[row] for row in front], count)
+    else:
+        places = np.linspace(0, len(front) - 1, min(count, len(front))).round().astype(int).tolist()
+    rows = [front[place] for place in places]
     rows += [row for row in range(len(plans)) if row not in front]
     return [plans[row] for row in rows[:count]]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from pavp.model.front import non_dominated
+from pavp.model.objectives import Objective, front_rows
 
 Item = TypeVar("Item")
 Point = Sequence[float]  # a value for each objective
@@ -12,8 +12,9 @@ Point = Sequence[float]  # a value for each objective
 
 @dataclass(frozen=True)
 class Archive(Generic[Item]):
-    """Points that no other beats, cheapest first, and the item behind each, such as its chromosome."""
+    """Points that no other beats, in order of the first objective, and the item behind each."""
 
+    objectives: Sequence[Objective]
     points: Sequence[Point] = ()
     items: Sequence[Item] = ()
 
@@ -21,5 +22,9 @@ class Archive(Generic[Item]):
         """The archive after it is offered these. Of two equal points, the earlier stays."""
         all_points = [*self.points, *points]
         all_items = [*self.items, *items]
-        rows = non_dominated(all_points)
-        return Archive([all_points[row] for row in rows], [all_items[row] for row in rows])
+        rows = front_rows(all_points, self.objectives, settled=len(self.points))
+        return Archive(self.objectives, [all_points[row] for row in rows], [all_items[row] for row in rows])
+
+    def emptied(self) -> "Archive[Item]":
+        """An archive for the same objectives, with no points."""
+        return Archive(self.objectives)

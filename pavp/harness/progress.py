@@ -41,7 +41,7 @@ class Progress:
         generation = generation or max(1, evaluations // POPULATION)
         if self.checkpoints and self.checkpoints[-1].generation == generation:
             self.checkpoints.pop()
-        points = np.array(front, float).reshape(-1, 2)
+        points = np.array(front, float).reshape(-1, len(self._request.objectives))
         self.checkpoints.append(Checkpoint(generation, evaluations, self.seconds, points, searches))
         while self.is_due(generation):
             self._next_mark = next(self._marks)

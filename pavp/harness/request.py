@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 
 from pavp.errors import InputError
 from pavp.model import Case, Plan
+from pavp.model.objectives import COST_AND_TIME, Objective, PlanFunction, read_constraints, read_objectives
+from pavp.scheduling.backlog import Backlog
+from pavp.scheduling.decision import Decision
+from pavp.scheduling.placer import Placer
+from pavp.scheduling.replay import decisions_of
 
 OBJECTIVES = ("front", "total")
 POPULATION = 20  # the paper's; a generation of any algorithm stands for this many evaluations
@@ -30,6 +35,8 @@ class Request:
     evaluations: int | None = None
     objective: str = "front"  # or "total": the least cost plus demurrage
     initial: tuple[Plan, ...] = ()  # valid plans of the case, to start from
+    objectives: tuple[Objective, ...] = COST_AND_TIME  # the columns of the fronts, as `read_objectives` gives
+    constraints: tuple[PlanFunction, ...] = ()
 
 
 def check_request(request: Request) -> None:
@@ -40,6 +47,14 @@ def check_request(request: Request) -> None:
         mistakes += count_mistakes("The number of threads", request.threads)
     if mistakes:
         raise InputError(*mistakes)
+    check_one_aim(request.objective, read_objectives(request.objectives))
+    read_constraints(request.constraints)
+
+
+def check_one_aim(objective: str, objectives: Sequence[Objective]) -> None:
+    """Raise InputError if both the least total and other objectives are asked for."""
+    if objective == "total" and tuple(objectives) != COST_AND_TIME:
+        raise InputError("Give objective='total' or a list of objectives, not both.")
 
 
 def budget_mistakes(generations: object, evaluations: object, time_limit_s: object) -> list[str]:
@@ -83,7 +98,7 @@ def check_objective(case: Case, objective: str) -> None:
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """The feasible front at one moment, as (cost, time) rows, cheapest first; it may be empty.
+    """The feasible front at one moment. It has a column for each objective, is sorted, and may be empty.
 
     Runs record generations 1, 2, 5, 10, 20, 50 and so on, or their nearest match, and their end.
     `searches` counts the runs of Dijkstra's algorithm so far; it is 0 where they were not counted.
@@ -121,3 +136,12 @@ class SearchResult:
     def final(self) -> Checkpoint:
         """The last checkpoint."""
         return self.checkpoints[-1]
+
+    def decisions(self, case: Case, row: int) -> list[Decision]:
+        """The decisions from which `pavp.schedule` makes the plan of a row of the last front again."""
+        return decisions_of(Placer(Backlog(case)), self.plan(row))
+
+    def all_decisions(self, case: Case) -> list[list[Decision]]:
+        """The `decisions` of each row of the last front."""
+        placer = Placer(Backlog(case))
+        return [decisions_of(placer, self.plan(row)) for row in range(len(self.final.front))]

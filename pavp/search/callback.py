@@ -60,10 +60,16 @@ def pareto_ranks(population: Population) -> NDArray[np.int64]:
     ranks = np.zeros(len(population), np.int64)
     first_infeasible_rank = 0
     if is_feasible.any():
-        levels = moocore.pareto_rank(np.array([member.F for member in population[is_feasible]]))
+        levels = _levels(np.array([member.F for member in population[is_feasible]]))
         ranks[is_feasible] = levels - levels.min()
         first_infeasible_rank = ranks.max() + 1
     if not is_feasible.all():
         _, places = np.unique(violations[~is_feasible], return_inverse=True)
         ranks[~is_feasible] = first_infeasible_rank + places
     return ranks
+
+
+def _levels(points: NDArray[np.float64]) -> NDArray[np.int64]:
+    if points.shape[1] == 1:  # with one objective, each distinct value is a front
+        return np.unique(points[:, 0], return_inverse=True)[1]
+    return moocore.pareto_rank(points)

@@ -21,9 +21,9 @@ WORSE_THAN_ANY_PLAN = 1e12
 
 
 class Penalised(Problem):
-    """A `PavpProblem` with no constraints, as MOEA/D needs. The less violation, the better both objectives.
+    """A `PavpProblem` with no constraints, as MOEA/D needs. The less violation, the better each objective.
 
-    A feasible chromosome keeps its true cost and time, and so beats every other.
+    A feasible chromosome keeps its true values, and so beats every other.
     """
 
     def __init__(self, problem: PavpProblem) -> None:

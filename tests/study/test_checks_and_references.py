@@ -53,7 +53,7 @@ def test_a_point_that_is_better_than_its_plan_fails_the_run(factors, monkeypatch
     def flatter(result):
         return replace(result, checkpoints=[replace(result.final, front=result.final.front * factors)])
 
-    with pytest.raises(RuntimeError, match=r"the plan of the front's point .* costs"):
+    with pytest.raises(RuntimeError, match=r"the plan of the front's point .* has cost_usd"):
         run_with(monkeypatch, "iniida", flatter)
 
 
