@@ -16,7 +16,7 @@ from pavp.anneal.aiming import SWEEPING, Aim
 from pavp.anneal.archive import Archive, inherit, new_archive
 from pavp.anneal.cooling import Outcome, WalkSettings, compile_walk, cool
 from pavp.anneal.front import Front
-from pavp.anneal.genome import Genome, decode, decode_promptly
+from pavp.anneal.genome import Genome, decode, decode_promptly, is_feasible
 from pavp.anneal.options import build_options
 from pavp.anneal.rescue import as_rescue
 from pavp.anneal.selection import TALLY, move_weights, roulette_wheel
@@ -130,7 +130,7 @@ class _Sweep:
         compile_walk(walker, archive, start)
         first = decode(self.scheduler, start)
         self.progress = Progress(request)
-        if not any(first.violations()) and not first.operations["idle_tanks"].any():
+        if is_feasible(first) and not request.initial:
             self.progress.record(1, [first.objectives()])  # the first walk evaluates this plan first
 
     def run(self) -> SearchResult:
