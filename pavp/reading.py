@@ -179,7 +179,7 @@ def _service_faults(case: Case, rows: Sequence[Row], has_sound_routes: bool) -> 
         if parcel.cargo in cargoes and parcel.owner in owners and "" not in cargoes:
             with_tanks.append(parcel)
             continue
-        without_tanks.append(replace(parcel, cargo=_ANY_TANK.cargo, owner="", tanks=()))
+        without_tanks.append(replace(parcel, cargo=_ANY_TANK.cargo, owner="", tanks=(), fixed_arms=()))
         if cargoes and "" not in cargoes and parcel.cargo and parcel.cargo not in cargoes:
             hint = probably(parcel.cargo, cargoes) or (
                 f"; the tanks hold {listed(sorted(cargoes))}. Rename it, as `pavp import --cargo` does"
@@ -188,7 +188,10 @@ def _service_faults(case: Case, rows: Sequence[Row], has_sound_routes: bool) -> 
         if cargoes and parcel.owner not in owners:
             hint = probably(parcel.owner, owners) or "; leave it blank for the public tanks"
             row.refuse("owner", f"owns no tank{hint}")
-    plant = terminal if has_sound_routes else _fully_connected(terminal.berths, terminal.tanks)
+    plant = terminal
+    if not has_sound_routes:
+        plant = _fully_connected(terminal.berths, terminal.tanks)
+        with_tanks = [replace(parcel, fixed_arms=()) for parcel in with_tanks]
     faults = unservable_parcels(Case(plant, tuple(with_tanks))) if with_tanks else []
     if without_tanks:
         plant = _fully_connected(terminal.berths, (_ANY_TANK,))

@@ -87,6 +87,8 @@ def solve(
     if plans is not None and not (isinstance(plans, Integral) and plans >= 1):
         raise InputError(f"plans must be at least 1 and whole, or None for all, not {plans!r}.")
     searched = _with_rates(case, objective, demurrage_usd_per_day, is_bounded=bound_s is not None)
+    if bound_s is not None and case.state_features:
+        raise InputError(f"pavp has no bound yet for a case with {', '.join(case.state_features)}.")
     bounder = None if bound_s is None else _bounder(bound_s, request, demurrage_usd_per_day)
     if bounder:
         request = replace(request, on_progress=lambda share_done: report(share_done / 2))

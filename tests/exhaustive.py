@@ -72,6 +72,8 @@ def ways(case, parcel):
         for arms, tanks in product(_subsets(terminal.arms_of[berth.name]), _subsets(its_tanks)):
             if interference(len(arms), terminal.parameters.arm_interference) <= 0:
                 continue
+            if parcel.fixed_arms and set(arms) != set(parcel.fixed_arms):
+                continue
             routes = {frozenset()}
             for pair in product(arms, tanks):
                 routes = {route.union(path) for route in routes for path in between[pair]}
@@ -87,6 +89,10 @@ def ways(case, parcel):
 
 def _subsets(items):
     return [subset for size in range(len(items)) for subset in combinations(items, size + 1)]
+
+
+def _mooring_h(call, berth):
+    return 0.0 if call.alongside_berth else berth.mooring_h
 
 
 class _State(NamedTuple):
@@ -112,9 +118,16 @@ class _Search:
         if all(self.ways):
             self.least_usd = [its[0].cost_usd for its in self.ways]
             self.least_h = [min(way.duration_h for way in its) for its in self.ways]
-            stock = {tank.name: (tank.level_m3, 0.0) for tank in self.terminal.tanks}
+            stock = {
+                tank.name: (tank.level_m3, max(0.0, tank.settling_until_h)) for tank in self.terminal.tanks
+            }
+            last_on = {
+                node.name: Operation("", 0, node.last_cargo, "", (), {}, (), -inf, node.last_used_h)
+                for node in self.terminal.nodes
+                if node.last_cargo
+            }
             count = len(self.case.calls)
-            self.extend(_State(0.0, 0.0, ((),) * count, (None,) * count, {}, stock))
+            self.extend(_State(0.0, 0.0, ((),) * count, (None,) * count, last_on, stock))
         plans = [priced_plan(self.case, sum(each.begun, ()), each.stays) for each in self.found.values()]
         for plan in plans:
             assert not check(self.case, plan), check(self.case, plan)
@@ -150,7 +163,7 @@ class _Search:
             work_h = sum(self.least_h[row] for row in left)
             if not self.terminal.parameters.count_waiting:
                 berth = stay and self.terminal.berth_named[stay.berth]
-                moving_h = berth.mooring_h + berth.unmooring_h if stay else 0
+                moving_h = _mooring_h(call, berth) + berth.unmooring_h if stay else 0
                 times_h.append(moving_h + work_h + sum(each.end_h - each.start_h for each in begun))
             elif left:
                 times_h.append(max(0, state.now_h - call.arrival_h) + work_h / min(call.parallel, len(left)))
@@ -167,7 +180,8 @@ class _Search:
             state.stays[number],
         )
         berth = self.terminal.berth_named[way.berth]
-        ready_h, flush_usd = 0.0, 0.0
+        ready_h = max(0.0, parcel.not_before_h, parcel.pinned_start_h or 0.0)
+        flush_usd = 0.0
         for before in (state.last_on[node] for node in way.nodes if node in state.last_on):
             flush = self.terminal.changeover(before.cargo, parcel.cargo)
             ready_h = max(ready_h, before.end_h + (flush.hours if flush else 0))
@@ -180,13 +194,16 @@ class _Search:
             moorings_h = self.moorings_h(state, number, berth)
         for shares, stocked_h in self.splits(state, parcel, way.tanks, ready_h) if moorings_h else ():
             for moor_h in moorings_h:
-                start_h = max(ready_h, stocked_h, moor_h + berth.mooring_h)
+                start_h = max(ready_h, stocked_h, moor_h + _mooring_h(call, berth))
                 start_h = self.open_h(way.nodes, "all", start_h, way.duration_h)
                 end_h = start_h + way.duration_h
                 if start_h == inf or end_h > parcel.deadline_h + TINY:
                     break
+                if parcel.pinned_start_h is not None and start_h > parcel.pinned_start_h + TINY:
+                    break
                 if (
                     not stay
+                    and not call.alongside_berth
                     and start_h - berth.mooring_h
                     > call.arrival_h + self.terminal.parameters.max_wait_h + TINY
                 ):
@@ -234,10 +251,12 @@ class _Search:
     def moorings_h(self, state, number, berth):
         """The first hour at which a call can moor, and the first after each of the berth's next outages."""
         call = self.case.calls[number]
+        if call.alongside_berth:
+            return [0.0]
         free_h = max(0.0, call.arrival_h)
         for other, stay in zip(self.case.calls, state.stays, strict=True):
             is_earlier_call = other.vessel == call.vessel and other.arrival_h < call.arrival_h
-            if is_earlier_call or (stay and stay.berth == berth.name):
+            if is_earlier_call or other.alongside_berth == berth.name or (stay and stay.berth == berth.name):
                 free_h = max(free_h, stay.sail_h if stay else inf)
         ends_h = [end_h for _, end_h in self.closed((berth.name,), "all") if end_h > free_h]
         hours = {

@@ -34,19 +34,24 @@ DEPTH_M = 10.0
 NEEDED_TIDE_M = 2.0  # with the default metre under the keel
 
 
-def planted(seed, calls=3, tightness=0.6, magnitudes=True):
+def planted(seed, calls=3, tightness=0.6, magnitudes=True, state=False):
     """A case with this many calls, and a valid plan for it. Every call has a demurrage rate.
 
     `tightness` is the chance that each limit is drawn on an edge of the plan; at 0 there are none.
-    Without `magnitudes`, volumes and prices are those of a real terminal.
+    Without `magnitudes`, volumes and prices are those of a real terminal. With `state`, calls may be
+    alongside or under way, and pins, settling and last cargoes are drawn on the plan's edges too.
     """
-    planting = _Planting(Random(seed), tightness, magnitudes)
+    planting = _Planting(Random(seed), tightness, magnitudes, state)
     for number in range(calls):
         planting.add_call(number)
     planting.fit_tanks()
     planting.add_time_limits()
     planting.add_tides()
     planting.add_outages()
+    if state:
+        planting.add_pins()
+        planting.add_settling()
+        planting.add_last_cargoes()
     case = replace(planting.case(), name=f"planted-{seed}")
     plan = priced_plan(case, planting.operations, planting.stays)
     assert not check(case, plan)
@@ -111,8 +116,9 @@ def _draw_terminal(rng, m3, price):
 
 
 class _Planting:
-    def __init__(self, rng, tightness, magnitudes):
+    def __init__(self, rng, tightness, magnitudes, state):
         self.rng = rng
+        self.has_state = state
         self.tightness = tightness
         self.m3 = 1.0
         self.price_units = [1.0]
@@ -163,6 +169,11 @@ class _Planting:
         }
         own = []
         ready_h = moor_h + berth.mooring_h
+        if self.has_state and not before and rng.random() < 0.6:
+            moor_h = 0.0
+            ready_h = 0.0
+            arrival_h = -self.pause_h()
+            call |= {"arrival_h": arrival_h, "alongside_berth": berth.name, "dwt": rng.choice((5e4, 2e5))}
         for _ in range(rng.choice((1, 1, 1, 2, 3))):
             own.append(self.add_parcel(call, berth, ready_h))
             ends_h = sorted(operation.end_h for operation in own)
@@ -194,6 +205,9 @@ class _Planting:
             parcel.vessel, parcel.arrival_h, cargo, berth.name, arms, shares, pipes, 0, 0, parcel.direction
         )
         start_h = max(ready_h, self.free_h(operation)) + rng.choice((0.0, self.pause_h()))
+        if self.has_state:
+            is_under_way = start_h == 0 and bool(parcel.alongside_berth) and rng.random() < 0.7
+            parcel = replace(parcel, under_way=is_under_way, preparation_h=rng.choice((None, 0.0, 0.2, 7.0)))
         end_h = start_h + quote_operation(terminal, parcel, operation).duration_h
         self.parcels.append(parcel)
         self.operations.append(replace(operation, start_h=start_h, end_h=end_h))
@@ -263,15 +277,56 @@ class _Planting:
                 mooring_h = self.terminal.berth_named[operation.berth].mooring_h
                 wait_h = operation.start_h - mooring_h - operation.arrival_h
                 waits_h.setdefault((operation.vessel, operation.arrival_h), wait_h)
+            for parcel in self.parcels:
+                if parcel.alongside_berth:
+                    waits_h[parcel.vessel, parcel.arrival_h] = 0.0
             parameters = replace(self.terminal.parameters, max_wait_h=max(0.0, *waits_h.values()))
             self.terminal = replace(self.terminal, parameters=parameters)
+
+    def add_pins(self):
+        for row, operation in enumerate(self.operations):
+            pins = {}
+            if self.rng.random() < 0.5:
+                pins[self.rng.choice(("fixed_start_h", "not_before_h"))] = operation.start_h
+            if self.rng.random() < 0.3:
+                pins["fixed_arms"] = operation.arms
+            self.parcels[row] = replace(self.parcels[row], **pins)
+
+    def first_use(self, name):
+        return next((operation for operation in self.operations if name in operation.nodes), None)
+
+    def add_settling(self):
+        for place, tank in enumerate(self.terminal.tanks):
+            if (first := self.first_use(tank.name)) and self.is_tight():
+                until_h = first.start_h if first.is_load else first.start_h + self.rng.choice((0.0, 50.0))
+                tanks = list(self.terminal.tanks)
+                tanks[place] = replace(tank, settling_until_h=until_h)
+                self.try_terminal(tanks=tuple(tanks))
+
+    def add_last_cargoes(self):
+        nodes = []
+        for node in self.terminal.nodes:
+            if self.rng.random() < 0.5:
+                cargo = self.rng.choice(CARGOES)
+                last_used_h = 0.0
+                if first := self.first_use(node.name):
+                    changeover = self.terminal.changeover(cargo, first.cargo)
+                    last_used_h = first.start_h - (changeover.hours if changeover else 0.0)
+                if not self.is_tight():
+                    last_used_h = min(last_used_h, 0.0)
+                nodes.append(replace(node, last_cargo=cargo, last_used_h=last_used_h))
+            else:
+                nodes.append(node)
+        self.terminal = replace(self.terminal, nodes=tuple(nodes))
 
     def movements(self, berth):
         """When each mooring and unmooring at a berth begins and ends."""
         spans = []
+        alongside = {(parcel.vessel, parcel.arrival_h) for parcel in self.parcels if parcel.alongside_berth}
         for stay in self.stays:
             if stay.berth == berth.name:
-                spans.append((stay.moor_h, stay.moor_h + berth.mooring_h))
+                if (stay.vessel, stay.arrival_h) not in alongside:
+                    spans.append((stay.moor_h, stay.moor_h + berth.mooring_h))
                 spans.append((stay.sail_h - berth.unmooring_h, stay.sail_h))
         return spans
 

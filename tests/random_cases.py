@@ -1,5 +1,6 @@
 """Seeded random tiny terminals, small enough for `tests.exhaustive`. Not every one has a plan."""
 
+from dataclasses import replace
 from itertools import combinations, pairwise
 from math import inf, prod
 from random import Random
@@ -25,11 +26,12 @@ FEATURES = (
 )
 
 
-def random_case(seed, features=None, most_parcels=4, most_choices=1500):
+def random_case(seed, features=None, most_parcels=4, most_choices=1500, state=False):
     """A meshed terminal with deadlines, outages, tight tanks, calls of several parcels and return calls.
 
     `features` are those of `Case.features` that it may use: by default a random third, and with () none.
     Each parcel has a route, and the numbers of ways to pump each multiply to at most `most_choices`.
+    With `state`, it also draws today's state and pins.
     """
     rng = Random(seed)
     if features is None:
@@ -38,8 +40,14 @@ def random_case(seed, features=None, most_parcels=4, most_choices=1500):
     while True:
         terminal = draw.terminal()
         case = Case(terminal, draw.parcels(terminal, most_parcels), name=f"random-{seed}")
+        if state:
+            case = draw.with_state(case)
         if 1 < prod(len(ways(case, parcel)) for parcel in case.parcels) <= most_choices:
             return case
+
+
+def _under_way(parcels):
+    return sum(parcel.under_way for parcel in parcels)
 
 
 class _Draw:
@@ -185,6 +193,57 @@ class _Draw:
                 )
             )
         return tuple(parcels)
+
+    def with_state(self, case):
+        terminal = case.terminal
+        nodes = tuple(map(self.used_node, terminal.nodes))
+        tanks = tuple(
+            replace(tank, settling_until_h=self.one_of(0.0, 0.0, -3.0, 7.0)) for tank in terminal.tanks
+        )
+        parcels = []
+        free_berths = list(terminal.berths)
+        for call in case.calls:
+            berth = self.one_of(*terminal.berths)
+            is_first_call = all(parcel.vessel != call.vessel for parcel in parcels)
+            is_alongside = is_first_call and berth in free_berths and call.arrival_h <= 3 and self.one_in(2)
+            if is_alongside:
+                free_berths.remove(berth)
+            parcels += self.pinned_call(case, call, berth, is_alongside)
+        terminal = replace(terminal, nodes=nodes, tanks=tanks)
+        return replace(case, terminal=terminal, parcels=tuple(parcels))
+
+    def one_in(self, count):
+        return self.rng.randrange(count) == 0
+
+    def used_node(self, node):
+        if not self.one_in(3):
+            return node
+        last_used_h = self.one_of(0.0, -2.0, -20.0, -20.0, 2.0)
+        return replace(node, last_cargo=self.one_of("oil", "jet", "tar"), last_used_h=last_used_h)
+
+    def pinned_call(self, case, call, berth, is_alongside):
+        parcels = []
+        arms = case.terminal.arms_of[berth.name]
+        hour = max(call.arrival_h, 0.0)
+        for place, row in enumerate(call.parcels):
+            parcel = case.parcels[row]
+            state = {"preparation_h": self.one_of(None, None, 0.0, 0.25, 5.0)}
+            if is_alongside:
+                state |= {"alongside_berth": berth.name, "arrival_h": call.arrival_h - 12}
+            hour += self.one_of(3.0, 8.0, 14.0)
+            if (
+                is_alongside
+                and place < call.parallel
+                and len(parcels) == _under_way(parcels)
+                and self.one_in(2)
+            ):
+                state["under_way"] = True
+            elif hour < parcel.deadline_h and self.one_in(2):
+                state[self.one_of("fixed_start_h", "not_before_h")] = hour
+            if self.one_in(4):
+                state["fixed_arms"] = tuple(self.rng.sample(arms, self.rng.randint(1, len(arms))))
+            parcels.append(replace(parcel, **state))
+        return parcels
 
     def call(self, terminal, number, before):
         returns = before and self.rng.random() < 0.15

@@ -13,10 +13,12 @@ from tests.exhaustive import ways
 from tests.random_cases import FEATURES, random_case
 
 
-def servable_case(seed, has_all, replan):
+def servable_case(seed, has_all, replan, state=False):
     """A case with every feature, or a random third. A replan is from the middle of some plan for it."""
     for step in range(1000):
-        case = random_case(1000 * seed + step, FEATURES if has_all else None, 6, most_choices=inf)
+        case = random_case(
+            1000 * seed + step, FEATURES if has_all else None, 6, most_choices=inf, state=state
+        )
         if not service_faults(case):
             break
     if replan and (plan := first_come_first_served(case)):

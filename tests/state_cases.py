@@ -5,7 +5,7 @@ from pathlib import Path
 from pavp import load_case
 from pavp.io.results.plans_json import read_plans
 
-ALONGSIDE = Path(__file__).parent / "checking" / "alongside"
+ALONGSIDE = Path(__file__).parent / "cases" / "alongside"
 ALPHA, BRAVO, CHARLIE = range(3)  # the rows of its line-up, and the places of their operations and stays
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pavp.jit import NONE, Ints, Records, inlined, kernel, record_type
+from pavp.model import Parcel
 from pavp.model.equations import emptying_h
-from pavp.routing.heap import Heap
 from pavp.routing.network import Path
 from pavp.routing.service import Access
 from pavp.scheduling.backlog import Backlog
@@ -16,6 +16,7 @@ ALL_ARMS = -1  # a set of arms with every bit set
 OFFER = record_type(
     first_arm=np.int64,  # in `lists`: its arms as bits, cheapest first
     arm_count=np.int64,
+    has_fixed_arms=np.bool_,  # the parcel has to use all of them
     first_tank=np.int64,  # in `lists`: its tanks, nearest first
     first_neighbour=np.int64,  # in `lists`: the same tanks, with those that share most pipe side by side
     tank_count=np.int64,
@@ -46,10 +47,10 @@ def build_options(backlog: Backlog) -> Options:
     lists: list[int] = []
     for operation, parcel, berths in zip(backlog.operations, backlog.parcels, backlog.access, strict=True):
         for berth, access in berths.items():
-            key = (parcel.direction, *access.items())
+            key = (parcel.direction, parcel.fixed_arms, *access.items())
             if key not in known:
                 known[key] = len(offers)
-                offer, its_ways = _list_offer(backlog, backlog.service.heap(parcel), access, lists)
+                offer, its_ways = _list_offer(backlog, parcel, access, lists)
                 offers.append(offer)
                 ways.append(its_ways)
             offer_of[operation, backlog.asset_number[berth]] = known[key]
@@ -57,9 +58,10 @@ def build_options(backlog: Backlog) -> Options:
 
 
 def _list_offer(
-    backlog: Backlog, heap: Heap, access: Access, lists: list[int]
+    backlog: Backlog, parcel: Parcel, access: Access, lists: list[int]
 ) -> tuple[tuple[int, ...], Records]:
     """Add an offer's arms and tanks to `lists`. Returns its row of OFFER, and its ways."""
+    heap = backlog.service.heap(parcel)
 
     def least_effort(arm: str) -> float:
         return min(heap.effort(heap.paths[arm, tank][0]) for tank in access[arm])
@@ -89,13 +91,19 @@ def _list_offer(
             heap.effort(cheapest),
             emptying_h(length_m, parameters.pipe_fill, parameters.max_velocity_m_s, parameters.speed_factor),
         )
-    return (first_arm, len(arms), first_tank, first_neighbour, len(paths)), ways
+    return (first_arm, len(arms), bool(parcel.fixed_arms), first_tank, first_neighbour, len(paths)), ways
 
 
 @inlined
 def may_use_berth(options: Options, number: int, berth: int) -> bool:
     """Whether a berth may serve an operation, and so its whole call."""
     return options.offer_of[number, berth] != NONE
+
+
+@inlined
+def has_fixed_arms(options: Options, number: int, berth: int) -> bool:
+    """Rule 22: whether no move may change an operation's arms. Its call then has only this berth."""
+    return options.offers[options.offer_of[number, berth]].has_fixed_arms
 
 
 @inlined

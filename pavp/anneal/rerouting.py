@@ -10,7 +10,7 @@ from pavp.routing.router import chosen_route, find_routes
 from pavp.routing.tracing import count_bits
 from pavp.scheduling.engine import equip
 from pavp.scheduling.spans import is_out
-from pavp.scheduling.timetable import Timetable
+from pavp.scheduling.timetable import Timetable, last_use
 
 _CHANCE_TO_EXTEND_DETOUR = 0.6  # a new detour also avoids what the last one did
 _CHANCE_TO_END_DETOUR = 0.3
@@ -134,8 +134,8 @@ def _busy_lines(timetable: Timetable, draft: Draft, number: int, first_line: int
 
     busy_lines = 0
     for line in range(first_line, len(draft.assets)):
-        last = draft.operations[draft.holds[hold_before(draft, line, to_h, NONE)].operation]
-        is_taken = last.end_h > from_h or is_out(timetable.spans, draft.assets[line], from_h, to_h)
-        if is_taken or (avoids_flushes and timetable.changeovers[last.cargo, operation.cargo].cost_usd > 0):
+        last_cargo, free_h = last_use(timetable, hold_before(draft, line, to_h, NONE))
+        is_taken = free_h > from_h or is_out(timetable.spans, draft.assets[line], from_h, to_h)
+        if is_taken or (avoids_flushes and timetable.changeovers[last_cargo, operation.cargo].cost_usd > 0):
             busy_lines |= 1 << (line % LINE_BITS)
     return busy_lines

@@ -129,7 +129,8 @@ def _replanning_breaches(case: Case, served: Sequence[Visit]) -> Iterator[Breach
                 yield Breach(19, f"{named(operation)} starts at hour {operation.start_h:.2f}, before {now}")
         was = kept_stays.get(call_key(call))
         if was is None:
-            if stay.moor_h < too_early_h <= min((each.start_h for each in operations), default=inf):
+            first_h = min((each.start_h for each in operations), default=inf)
+            if stay.moor_h < too_early_h <= first_h and not call.alongside_berth:
                 yield Breach(19, f"{call.vessel} moors at hour {stay.moor_h:.2f}, before {now}")
         elif abs(stay.moor_h - was.moor_h) > TOLERANCE_H or was.berth not in ("", berth.name):
             yield Breach(

@@ -2,7 +2,8 @@
 
 If every way through node A also needs B, then holding B already keeps everyone off A. Dropping such nodes
 leaves, besides berths and tanks, only the *lines*: two of them on the mixed study terminal. They are read
-from the graph, so they serve for any route that a search finds later.
+from the graph, so they serve for any route that a search finds later. A node whose last cargo can hold an
+operation back, or make it pay (rule 23), is a line too.
 """
 
 from collections import defaultdict
@@ -11,6 +12,7 @@ from functools import lru_cache
 
 import networkx as nx
 
+from pavp.model import Terminal
 from pavp.routing.network import ALL_INSTRUMENTS, Network, State
 
 _EVERYTHING = -1  # as a set of bits
@@ -32,17 +34,22 @@ def shared_lines(networks: tuple[Network, ...], has_parallel: bool) -> list[str]
                 needs[node] &= its_needs
                 cargoes[node].update(terminal.tank_named[tank].cargo for tank in tanks)
 
+    residue = {node: _residue(terminal, node, cargoes[node]) for node in assets}
+
     def has_stand_in(node: str) -> bool:
         if needs[node] == _EVERYTHING:  # on no way
             return True
         # A flush depends on who came last, and that is the same only for nodes always held together.
-        needs_twin = bool(terminal.changeovers) and len(cargoes[node]) > 1
+        needs_twin = bool(residue[node]) or (bool(terminal.changeovers) and len(cargoes[node]) > 1)
         others = 0 if node in terminal.outages_of else needs[node] & ~bit[node]
         while others:
             other = assets[others.bit_length() - 1]
             others ^= bit[other]
             if other not in terminal.berth_named and needs[other] & bit[node]:
-                if bit[other] < bit[node] or other in terminal.outages_of:
+                if residue[other] != residue[node]:
+                    if not residue[node]:
+                        return True
+                elif bit[other] < bit[node] or other in terminal.outages_of:
                     return True
             elif not needs_twin:
                 return True
@@ -51,15 +58,27 @@ def shared_lines(networks: tuple[Network, ...], has_parallel: bool) -> list[str]
     return [node for node in assets[len(tracked_anyway) :] if not has_stand_in(node)]
 
 
-def _watched_nodes(networks: Collection[Network]) -> list[str]:
-    """One of each group of nodes that lie on the very same segments, and every node with an outage."""
+def _residue(terminal: Terminal, name: str, cargoes: Collection[str]) -> tuple[str, float] | None:
+    """A node's last cargo and the hour of its last use, if they matter to any of these cargoes."""
+    node = terminal.node_named.get(name)
+    if node is None or not node.last_cargo:
+        return None
+    if node.last_used_h > 0 or any(terminal.changeover(node.last_cargo, cargo) for cargo in cargoes):
+        return node.last_cargo, node.last_used_h
+    return None
+
+
+def _watched_nodes(networks: Sequence[Network]) -> list[str]:
+    """One of each group of nodes with the same segments and residue, and every node with an outage."""
+    terminal = networks[0].terminal
+    cargoes = {tank.cargo for tank in terminal.tanks}
     places = defaultdict(list)
     for network in networks:
         for number, segment in enumerate(network.segments):
             for node in segment.nodes:
                 places[node].append((network.direction, number))
-    one_each = {tuple(where): node for node, where in places.items()}
-    return [*one_each.values(), *(node for node in places if node in network.terminal.outages_of)]
+    one_each = {(tuple(where), _residue(terminal, node, cargoes)): node for node, where in places.items()}
+    return [*one_each.values(), *(node for node in places if node in terminal.outages_of)]
 
 
 def _tanks_by_graph(network: Network) -> list[list[str]]:

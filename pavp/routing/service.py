@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from math import inf
 
 from pavp.model import Parcel, Tank, Terminal
+from pavp.model.equations import interference
 from pavp.routing.heap import Heap, heap_of
 
 Access = dict[str, frozenset[str]]  # the tanks that each arm of one berth can use for one parcel
@@ -73,7 +74,20 @@ class Service:
         return frozenset(outage.asset for outage in self._closures if outage.start_h <= hour)
 
     def reach(self, parcel: Parcel, berth: str) -> Access:
-        """Every open arm of the berth, with the parcel's tanks that it reaches."""
+        """Every open arm of the berth that the parcel may use, with the parcel's tanks that it reaches.
+
+        Fixed arms work together (rule 22), so each has only the tanks that all of them reach.
+        """
+        reach = self._reach_of_each_arm(parcel, berth)
+        arms = sorted(parcel.fixed_arms)
+        if not arms:
+            return reach
+        can_flow = interference(len(arms), self.terminal.parameters.arm_interference) > 0
+        if not can_flow or not all(arm in reach for arm in arms):
+            return {}
+        return dict.fromkeys(arms, frozenset.intersection(*(reach[arm] for arm in arms)))
+
+    def _reach_of_each_arm(self, parcel: Parcel, berth: str) -> Access:
         allowed = self.allowed_tanks(parcel)
         closed = self.closed_to(parcel)
         key = berth, allowed, closed, parcel.direction

@@ -77,6 +77,13 @@ class Backlog:
         return [*self.network.tanks, *sorted(self.terminal.berth_named), *lines]
 
     @cached_property
+    def cargoes(self) -> list[str]:
+        """Those of the line-up, and then any other that a line still has in it."""
+        pumped = {parcel.cargo for parcel in self.all_parcels}
+        left_in_lines = {node.last_cargo for node in self.terminal.nodes if node.last_cargo}
+        return sorted(pumped) + sorted(left_in_lines - pumped)
+
+    @cached_property
     def asset_number(self) -> dict[str, int]:
         """The place of each asset in `assets`."""
         return {asset: number for number, asset in enumerate(self.assets)}
@@ -92,6 +99,11 @@ class Backlog:
         return {row: number for number, row in enumerate(self.rows)}
 
     @cached_property
+    def place_of(self) -> dict[int, int]:
+        """The place in `parcels` of each operation that is not kept."""
+        return {number: place for place, number in enumerate(self.operations)}
+
+    @cached_property
     def call_of(self) -> list[QueuedCall]:
         """The call of each operation."""
         return [call for call in self.all_calls for _ in call.operations]
@@ -99,7 +111,8 @@ class Backlog:
     def moors_with(self, number: int) -> bool:
         """Whether this operation is the first of a call that has yet to moor."""
         call = self.call_of[number]
-        return number == call.operations[0] and call.stay is None and number not in self.kept
+        is_moored = call.stay is not None or bool(call.call.alongside_berth)
+        return number == call.operations[0] and not is_moored and number not in self.kept
 
     def named(self, choice: Record, picks: Records) -> Choice:
         """The engine's records of a choice, by name."""
@@ -162,7 +175,7 @@ class Backlog:
         stays = {call_key(stay): stay for stay in case.kept_stays}
 
         def is_to_come(call: Call) -> bool:
-            return call.parcels[0] not in kept and call_key(call) not in stays
+            return call.parcels[0] not in kept and call_key(call) not in stays and not call.alongside_berth
 
         for call in sorted(case.calls, key=is_to_come):
             kept_rows = [row for row in call.parcels if row in kept]

@@ -13,7 +13,7 @@ from pavp.scheduling import mooring, outcome
 from pavp.scheduling import timetable as why
 from pavp.scheduling.spans import first_gap_h, has_spans
 from pavp.scheduling.stock import first_shares_h, first_stock_h, gain_m3h
-from pavp.scheduling.timetable import NO_SPANS, Timetable, first_hold, push
+from pavp.scheduling.timetable import NO_SPANS, Timetable, first_hold, last_use, mooring_h, push
 
 _interference = inlined(equations.interference)
 _pumping_h = inlined(equations.unloading_h)
@@ -33,7 +33,7 @@ def equip(timetable: Timetable, number: int, route: Record, lists: Records) -> N
     gamma = _interference(arm_count, rules.arm_interference)
     pumping_h = _pumping_h(operation.volume_m3, arm_count, operation.arm_m3h, gamma, max_m3h)
     emptying_h = _emptying_h(route.length_m, rules.pipe_fill, rules.max_velocity_m_s, rules.speed_factor)
-    operation.duration_h = rules.preparation_h + pumping_h + emptying_h
+    operation.duration_h = operation.preparation_h + pumping_h + emptying_h
     operation.base_usd = (
         _arms_usd(arm_count, pumping_h, rules.arm_fixed_usd, rules.arm_usd_per_h)
         + rules.pipe_usd_per_m * route.length_m
@@ -70,9 +70,10 @@ def place(timetable: Timetable, number: int) -> None:
     while True:
         if has_to_moor:
             mooring.wait_to_enter(timetable, number)  # 16
-        _wait_until_moored(timetable, number)  # 15
+        _wait_until_moored(timetable, number)  # 15 and 20
         _wait_for_replan(timetable, number)  # 19
-        _wait_for_equipment(timetable, number)  # 8, 11, 12, 13 and 18
+        _wait_for_pin(timetable, number)  # 22
+        _wait_for_equipment(timetable, number)  # 8, 11, 12, 13, 18 and 23
 
         if operation.is_kept:
             operation.start_h = choice.not_before_h  # it has happened; the rules were asked only for the log
@@ -100,7 +101,8 @@ def place(timetable: Timetable, number: int) -> None:
 def _wait_until_moored(timetable: Timetable, number: int) -> None:
     """15: pumping starts once the call is moored."""
     operation = timetable.operations[number]
-    moored_h = operation.moor_h + timetable.assets[timetable.choices[number].berth].mooring_h
+    berth = timetable.assets[timetable.choices[number].berth]
+    moored_h = operation.moor_h + mooring_h(timetable.calls[operation.call], berth)
     hold = first_hold(timetable, number)
     operation.start_h = push(
         timetable.rules[0], timetable.pushes, number, why.MOORING, hold, operation.start_h, moored_h
@@ -118,6 +120,17 @@ def _wait_for_replan(timetable: Timetable, number: int) -> None:
     )
     if not operation.is_kept:
         operation.start_h = max(operation.start_h, timetable.choices[number].not_before_h)
+
+
+@inlined
+def _wait_for_pin(timetable: Timetable, number: int) -> None:
+    """22: a parcel starts no earlier than its `fixed_start` or its `not_before`."""
+    operation = timetable.operations[number]
+    pin_h = operation.earliest_start_h
+    hold = first_hold(timetable, number) + 1
+    operation.start_h = push(
+        timetable.rules[0], timetable.pushes, number, why.PIN, hold, operation.start_h, pin_h
+    )
 
 
 @inlined
@@ -174,7 +187,7 @@ def _tanks_ready_h(timetable: Timetable, number: int, hour: float) -> tuple[floa
 
 @inlined
 def _lines_free_h(timetable: Timetable, number: int, hour: float) -> float:
-    """8 and 18: when the lines are free and flushed. The dearest flush joins the operation's cost."""
+    """8, 18 and 23: when the lines are free and flushed. The dearest flush joins the operation's cost."""
     rules = timetable.rules[0]
     pushes = timetable.pushes
     holds = timetable.holds
@@ -183,11 +196,11 @@ def _lines_free_h(timetable: Timetable, number: int, hour: float) -> float:
 
     flush_usd = 0.0
     for hold in range(first + 1 + timetable.choices[number].tank_count, first + operation.hold_count):
-        previous = timetable.operations[holds[holds[hold].before].operation]
-        hour = push(rules, pushes, number, why.LINE, hold, hour, previous.end_h)
+        last_cargo, free_h = last_use(timetable, holds[hold].before)
+        hour = push(rules, pushes, number, why.LINE, hold, hour, free_h)
         if rules.has_changeovers:
-            flush = timetable.changeovers[previous.cargo, operation.cargo]
-            hour = push(rules, pushes, number, why.FLUSH, hold, hour, previous.end_h + flush.hours)
+            flush = timetable.changeovers[last_cargo, operation.cargo]
+            hour = push(rules, pushes, number, why.FLUSH, hold, hour, free_h + flush.hours)
             flush_usd = max(flush_usd, flush.cost_usd)
     operation.cost_usd = operation.base_usd + flush_usd
     return hour

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from math import inf
 from operator import attrgetter
@@ -11,11 +12,13 @@ import networkx as nx
 
 from pavp.model import Berth, Call, Case, Parcel, Terminal
 from pavp.model.case import call_key
+from pavp.model.equations import interference
 from pavp.model.plan import DISCHARGE, LOAD
 from pavp.model.terminal import TerminalHandle
 from pavp.routing.heap import heap_of
 from pavp.routing.service import SLACK_M3, Service, opening_m3, recovers
 from pavp.scheduling.closures import low_water_spans
+from pavp.scheduling.pins import CLEAR_UNDER_WAY, pin_faults
 from pavp.scheduling.timetable import SLACK_H
 
 _FIRST_TIDES = 500  # two days of heights at six minutes
@@ -24,10 +27,7 @@ _SLACK_M = 1e-6
 
 def service_faults(case: Case) -> list[str]:
     """Why the engine cannot plan this case. Every search asks before it starts."""
-    # NOT IN THE ENGINE YET: rules 20 to 23. Delete this refusal when the engine keeps them.
-    if case.state_features:
-        return [f"pavp can check plans with {', '.join(case.state_features)}, but cannot make them yet."]
-    return unservable_parcels(case)
+    return unservable_parcels(case) or list(pin_faults(case))
 
 
 def unservable_parcels(case: Case) -> list[str]:
@@ -43,7 +43,8 @@ def unservable_parcels(case: Case) -> list[str]:
             if its_berths:
                 servable.append(parcel)
             else:
-                faults += [f"{parcel.label}: {reason}." for reason in _reasons(service, parcel)]
+                advice = f" {CLEAR_UNDER_WAY}." if parcel.under_way else ""
+                faults += [f"{parcel.label}: {reason}.{advice}" for reason in _reasons(service, parcel)]
         if berths and all(berths):
             common = set.intersection(*berths, *({kept[row].berth} for row in call.parcels if row in kept))
             common &= alongside.get(call_key(call), common)
@@ -123,7 +124,10 @@ def _reasons(service: Service, parcel: Parcel) -> Iterator[str]:
             f"{parcel.volume_m3:,.0f} m³ of {parcel.cargo} is more than its tanks can ever {_verb(parcel)} "
             f"({most_m3:,.0f} m³)"
         )
+    elif berths and parcel.fixed_arms and service.berths(replace(parcel, fixed_arms=())):
+        yield _why_not_fixed_arms(service, parcel)
     elif berths:
+        parcel = replace(parcel, fixed_arms=())
         yield _why_no_route(service, parcel, [berth.name for berth in berths])
 
 
@@ -146,16 +150,31 @@ def _why_no_berth(terminal: Terminal, parcel: Parcel) -> str:
     return f"its dwt, draught and length together fit {which}"
 
 
+def _why_not_fixed_arms(service: Service, parcel: Parcel) -> str:
+    terminal = service.terminal
+    berth = terminal.berth_named[terminal.node_named[parcel.fixed_arms[0]].berth]
+    arms = f"its fixed_arms ({', '.join(parcel.fixed_arms)})"
+    closed = sorted(service.closed_to(parcel).intersection((berth.name, *parcel.fixed_arms)))
+    if not parcel.may_use_berth(berth):
+        return f"{arms} are at berth {berth.name}, which the vessel does not fit"
+    if interference(len(parcel.fixed_arms), terminal.parameters.arm_interference) <= 0:
+        return f"{arms} are too many to work at once"
+    if closed:
+        return f"{arms} need {', '.join(closed)}, which is out for good"
+    return f"no route was found on which all of {arms} reach tanks that can {_verb(parcel)} the parcel"
+
+
 def _why_aground(terminal: Terminal, call: Call, berths: Iterable[str]) -> str:
     deepest = max(map(terminal.berth_named.__getitem__, sorted(berths)), key=lambda b: b.approach_depth_m)
-    draught_m = max(call.draught_m, call.sailing_draught_m)
+    draught_m = max(0.0 if call.alongside_berth else call.draught_m, call.sailing_draught_m)
+    moves = "sail" if call.alongside_berth else "come and go"
     needed_m = draught_m + terminal.parameters.under_keel_m - deepest.approach_depth_m
     heights_m = [point.height_m for point in terminal.tides if point.time_h >= call.arrival_h]
     tide = (
         f"the highest after its arrival is {max(heights_m):g} m" if heights_m else "no tide table covers it"
     )
     return (
-        f"no tide floats it for long enough to come and go: {draught_m:g} m of draught needs "
+        f"no tide floats it for long enough to {moves}: {draught_m:g} m of draught needs "
         f"{needed_m:.2f} m of tide at berth {deepest.name}, and {tide}"
     )
 

@@ -1,16 +1,18 @@
 """First come, first served: the yardstick for a recommended plan, and where the default solver starts."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from types import SimpleNamespace
+from typing import Any
 
-from pavp.jit import NONE
+from pavp.jit import NONE, Record, Records
 from pavp.model import Case
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.offers import Offers
-from pavp.scheduling.queueing import SERVED, WAITING, end_turn, next_call
+from pavp.scheduling.queueing import begin, end_turn, next_leg, note_trial, occupant
 from pavp.scheduling.schedule import Schedule
 from pavp.scheduling.scheduler import Scheduler
-from pavp.scheduling.serving import ONE_CALL, SHORT_CARGOES
+from pavp.scheduling.serving import ONE_CALL
 
 FIRST_COME_RULE = (
     "Vessels are served in order of arrival, but one whose cargo or room comes with a later vessel waits for "
@@ -33,22 +35,40 @@ def cheapest_first_schedule(backlog: Backlog) -> Schedule:
 def _in_order_of_arrival(backlog: Backlog, is_hurried: bool) -> Schedule:
     scheduler = Scheduler(backlog)
     offers = Offers(scheduler, is_hurried)
-    rows = scheduler.timetable.calls
-    # Plain objects are much quicker to read in Python than NumPy's records.
-    calls = [SimpleNamespace(**dict(zip(rows.dtype.names, row, strict=True))) for row in rows.tolist()]
-    for call, queued in zip(calls, backlog.all_calls, strict=True):
-        call.turn = WAITING if queued.parcels else SERVED
+    timetable = scheduler.timetable
+    (queue,), legs = map(_as_objects, scheduler.queue)
 
-    while (turn := next_call(calls, 0)) != NONE:
-        queued = backlog.all_calls[turn]
-        operations = queued.operations[-len(queued.parcels) :]
+    begin(queue, legs)
+    while (turn := next_leg(queue, legs)) != NONE:
+        leg = legs[turn]
+        operations = range(leg.first, leg.last + 1)
         candidates = []
-        for berth in queued.berths:
-            accesses = [backlog.access[parcel][berth] for parcel in queued.parcels]
+        for berth in _berths_to_try(backlog, queue, legs, turn):
+            accesses = [backlog.access[backlog.place_of[number]][berth] for number in operations]
             candidates += offers.at_berth(berth, operations, accesses)
         choices, picks = scheduler.encode(candidates)
-        scores = scheduler.score(operations, choices, picks, ONE_CALL)
-        best = offers.best(scores)
-        if end_turn(calls, 0, turn, int(scores[best, SHORT_CARGOES])):
-            scheduler.add(operations, choices[best], picks[best], ONE_CALL)
+        best = offers.best(scheduler.score(operations, choices, picks, ONE_CALL))
+        scheduler.add(operations, choices[best], picks[best], ONE_CALL)
+        note_trial(leg, timetable.operations, timetable.choices)
+        if end_turn(queue, legs, turn, occupant(queue, legs, turn, leg.berth)):
+            continue
+        scheduler.take_back(len(operations))
+        if queue.withdrawn != NONE:
+            withdrawn = legs[queue.withdrawn]
+            scheduler.take_back(withdrawn.last - withdrawn.first + 1)
     return scheduler.schedule()
+
+
+def _as_objects(rows: Records) -> Any:
+    """Plain objects are much quicker to read in Python than NumPy's records."""
+    return [SimpleNamespace(**dict(zip(rows.dtype.names, row, strict=True))) for row in rows.tolist()]
+
+
+def _berths_to_try(backlog: Backlog, queue: Record, legs: Records, turn: int) -> Sequence[str]:
+    """The berth that the leg's call has. Or else those at which no other call lies, if there are any."""
+    leg = legs[turn]
+    if leg.has_berth:
+        return [backlog.assets[leg.berth]]
+    berths = backlog.call_of[leg.first].berths
+    free = [berth for berth in berths if occupant(queue, legs, turn, backlog.asset_number[berth]) == NONE]
+    return free or berths

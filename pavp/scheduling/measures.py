@@ -7,23 +7,22 @@ import numpy as np
 from pavp.jit import Floats, Record, Records, inlined, kernel, record_type
 from pavp.model.objectives import OBJECTIVE_NAMES
 from pavp.scheduling.backlog import Backlog
-from pavp.scheduling.timetable import Timetable
+from pavp.scheduling.timetable import Timetable, mooring_h
 
 # The columns of a candidate's measures, in the order of `OBJECTIVE_NAMES`.
 COST_USD, TIME_H, TOTAL_USD, WAITING_H, MAKESPAN_H, VALVE_STROKES, ENERGY_KWH = range(len(OBJECTIVE_NAMES))
 
 _ROUNDING_H = 1e-9
 
-TERMS = record_type(demurrage_usd_per_h=np.float64, laytime_h=np.float64, is_alongside=np.bool_)
+TERMS = record_type(demurrage_usd_per_h=np.float64, laytime_h=np.float64)
 
 
 def call_terms(backlog: Backlog) -> Records:
-    """What each call's time costs, and whether it needs no mooring (rule 20)."""
+    """What each call's time costs."""
     calls = [queued.call for queued in backlog.all_calls]
     terms = np.zeros(len(calls), TERMS)
     terms["demurrage_usd_per_h"] = [(call.demurrage_usd_per_day or 0.0) / 24 for call in calls]
     terms["laytime_h"] = [call.laytime_h for call in calls]
-    terms["is_alongside"] = [bool(call.alongside_berth) for call in calls]
     return terms
 
 
@@ -46,9 +45,8 @@ def measure(timetable: Timetable, terms: Records, measures: Floats) -> None:
 @inlined
 def _add_call(timetable: Timetable, call: Record, terms: Record, measures: Floats) -> None:
     berth = timetable.assets[timetable.choices[call.last].berth]
-    mooring_h = 0.0 if terms.is_alongside else berth.mooring_h
-    service_h = mooring_h + berth.unmooring_h
-    busy_until_h = call.arrival_h + mooring_h
+    service_h = mooring_h(call, berth) + berth.unmooring_h
+    busy_until_h = call.arrival_h + mooring_h(call, berth)
     for number in range(call.first, call.last + 1):
         operation = timetable.operations[number]
         measures[COST_USD] += operation.cost_usd

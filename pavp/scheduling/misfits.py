@@ -5,17 +5,27 @@ from itertools import pairwise
 from math import inf
 
 from pavp.jit import Record
-from pavp.model import Terminal
+from pavp.model import Parcel, Terminal
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.closures import outage_spans
+from pavp.scheduling.pins import CLEAR_UNDER_WAY
+from pavp.scheduling.timetable import SLACK_H
 
 
 def describe_misfit(backlog: Backlog, number: int, operation: Record, held: Sequence[str]) -> str:
     """A sentence on every rule that a placed operation breaks. `held` names its berth, tanks and lines."""
     parcel = backlog.all_parcels[number]
     reasons = []
-    if operation.late_h:
-        reasons.append(f"ends {operation.late_h:.2f} h after its deadline")
+    misses_pin = operation.late_h and operation.start_h > operation.latest_start_h
+    if misses_pin and parcel.under_way:
+        reasons.append(f"is under way, but its route and tanks are free only at hour {operation.start_h:.2f}")
+    elif misses_pin:
+        reasons.append(
+            f"can start only at hour {operation.start_h:.2f}, after its fixed_start at hour "
+            f"{parcel.fixed_start_h:.2f}"
+        )
+    if operation.late_h and operation.end_h > parcel.deadline_h + SLACK_H:
+        reasons.append(f"ends {operation.end_h - parcel.deadline_h:.2f} h after its deadline")
     if operation.overwait_h:
         reasons.append(f"waits {operation.overwait_h:.2f} h more than max_wait_h")
     if operation.unplaced_h:
@@ -26,7 +36,16 @@ def describe_misfit(backlog: Backlog, number: int, operation: Record, held: Sequ
         reasons.append(_why_closed(backlog.terminal, operation, held))
     if operation.unrouted:
         reasons.append("has no route found that joins its arms and tanks")
-    return f"{parcel.label}: {'; '.join(reasons)}."
+    return f"{parcel.label}: {'; '.join(reasons)}.{_advice(backlog.terminal, parcel, operation, held[0])}"
+
+
+def _advice(terminal: Terminal, parcel: Parcel, operation: Record, berth: str) -> str:
+    """What to change in today's state, if that is what does not fit."""
+    if parcel.alongside_berth and _why_out(terminal, berth, berth, 0.0, operation.frees_berth_h):
+        return " If the ship may stay there, make that an outage of the berth's arms."
+    if parcel.under_way and operation.excess_h > max(0.0, operation.end_h - parcel.deadline_h):
+        return f" {CLEAR_UNDER_WAY}."
+    return ""
 
 
 def _why_closed(terminal: Terminal, operation: Record, held: Sequence[str]) -> str:

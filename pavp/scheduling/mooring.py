@@ -43,7 +43,7 @@ def queue_for_berth(timetable: Timetable, number: int) -> None:
 
 @inlined
 def _keep_mooring(operation: Record, call: Record) -> None:
-    """19: a call that moored before the replan stays as it is. Nothing may be put ahead of it."""
+    """19 and 20: a call that is moored already stays as it is. Nothing may be put ahead of it."""
     operation.closed_h = excess_h(operation.moor_h, call.earliest_moor_h)
     if operation.closed_h > 0:
         operation.start_h = operation.moor_h
@@ -190,8 +190,8 @@ def wait_for_reopening(timetable: Timetable, number: int, reopens_h: float) -> N
 def ask_to_rewind(operation: Record, call: Record, reopens_h: float) -> None:
     """11: the stay meets an outage of the berth, but its mooring is placed already.
 
-    That is a violation. Unless the call moored before a replan, the caller can remove it: it places the
-    whole call again, with the first parcel's `moor_from_h` set to this `rewind_h`.
+    That is a violation. Unless the call was moored from the first, the caller can remove it: it places
+    the whole call again, with the first parcel's `moor_from_h` set to this `rewind_h`.
     """
     operation.closed_h += reopens_h - operation.moor_h
     if not call.is_moored:

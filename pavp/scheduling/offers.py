@@ -10,6 +10,7 @@ import numpy as np
 
 from pavp.jit import Floats
 from pavp.model import Parcel
+from pavp.model.pricing import preparation_h
 from pavp.routing.service import Access, recovers
 from pavp.scheduling import serving
 from pavp.scheduling.backlog import Choice
@@ -52,12 +53,14 @@ class Offers:
         call = timetable.calls[timetable.operations["call"][numbers[0]]]
         parcels = [backlog.all_parcels[number] for number in numbers]
         hour = max(call["earliest_moor_h"], backlog.case.now_h, self._scheduler.frees_berth_h(berth))
+        hour = max(hour, timetable.operations["earliest_start_h"][numbers[0]])
         levels_m3, is_held = self._scheduler.survey(hour)
         self._levels_m3 = levels_m3.tolist()
         self._is_held = is_held.tolist()
 
         slowest_h = sum(
-            backlog.parameters.preparation_h + parcel.volume_m3 / (parcel.pump_efficiency * parcel.pump_m3h)
+            preparation_h(backlog.parameters, parcel)
+            + parcel.volume_m3 / (parcel.pump_efficiency * parcel.pump_m3h)
             for parcel in parcels
         )
         groups = [self._arm_groups(access, hour, hour + slowest_h) for access in accesses]
@@ -72,9 +75,12 @@ class Offers:
             if self._is_hurried:
                 most_arms = min(backlog.max_arms, max(len(choice.arms) for choice in widest))
             for count in range(1, most_arms + 1):
-                yield [Choice(arms[:count], tanks) for arms, tanks in widest]
+                yield [
+                    Choice(parcel.fixed_arms or arms[:count], tanks)
+                    for parcel, (arms, tanks) in zip(parcels, widest, strict=True)
+                ]
                 if call["parallel"] > 1 and len(parcels) > 1:
-                    yield list(_side_by_side(widest, count))
+                    yield list(_side_by_side(parcels, widest, count))
 
     def best(self, scores: Floats) -> int:
         """The row of the best offer: it breaks rules least, leaves soonest if hurried, and costs least."""
@@ -157,10 +163,10 @@ class Offers:
         return self._efforts[key]
 
 
-def _side_by_side(widest: list[Choice], count: int) -> Iterator[Choice]:
+def _side_by_side(parcels: Sequence[Parcel], widest: list[Choice], count: int) -> Iterator[Choice]:
     """Up to `count` arms for each parcel, other than those of the parcel before if it has any."""
     taken: tuple[str, ...] = ()
-    for arms, tanks in widest:
+    for parcel, (arms, tanks) in zip(parcels, widest, strict=True):
         others = tuple(arm for arm in arms if arm not in taken)
-        taken = (others or arms)[:count]
+        taken = parcel.fixed_arms or (others or arms)[:count]
         yield Choice(taken, tanks)

@@ -66,7 +66,7 @@ def _why_too_short(terminal: Terminal, call: Call, parcels: Sequence[Parcel], be
     """Why the call does not fit between the outages at this berth, or "" if it may."""
     from_h = max(call.arrival_h, 0.0)
     mooring_h = 0.0 if call.alongside_berth else berth.mooring_h
-    durations_h = [_least_duration_h(terminal, parcel, berth) for parcel in parcels]
+    durations_h = [least_duration_h(terminal, parcel, berth) for parcel in parcels]
     pumping_h = sum(durations_h) if call.parallel == 1 else max(durations_h)
     stay_h = mooring_h + pumping_h + berth.unmooring_h
     outages = terminal.outages_of.get(berth.name, [])
@@ -129,7 +129,8 @@ def _is_connected(terminal: Terminal, parcel: Parcel, berth: Berth, without: Col
     return not reach(pipes, arms).isdisjoint(tanks)
 
 
-def _least_duration_h(terminal: Terminal, parcel: Parcel, berth: Berth) -> float:
+def least_duration_h(terminal: Terminal, parcel: Parcel, berth: Berth) -> float:
+    """The least time that the parcel's operation can take at a berth that has arms."""
     parameters = terminal.parameters
     counts = range(1, len(parcel.fixed_arms or terminal.arms_of[berth.name]) + 1)
     return min(

@@ -6,7 +6,7 @@ from pavp.jit import Record, Records, inlined
 from pavp.scheduling import timetable as why
 from pavp.scheduling.spans import beyond_h, excess_h, has_spans, is_out
 from pavp.scheduling.stock import give_strict_shares, open_tanks, share_out
-from pavp.scheduling.timetable import Timetable, first_hold, push
+from pavp.scheduling.timetable import Timetable, first_hold, mooring_h, push
 
 
 @inlined
@@ -45,7 +45,7 @@ def record_delay(timetable: Timetable, number: int) -> None:
     time_h = operation.frees_berth_h - call.arrival_h
     if not timetable.rules[0].count_waiting:
         berth = timetable.assets[timetable.choices[number].berth]
-        time_h = berth.mooring_h + berth.unmooring_h
+        time_h = mooring_h(call, berth) + berth.unmooring_h
         for each in range(call.first, call.last + 1):
             time_h += operations[each].end_h - operations[each].start_h
     operation.delay = call.per_any_hour * time_h + call.per_hour * max(0.0, time_h - call.laytime_h)
@@ -53,7 +53,7 @@ def record_delay(timetable: Timetable, number: int) -> None:
 
 @inlined
 def record_violations(timetable: Timetable, number: int) -> None:
-    """10, 11 and 16: by how many hours the operation is too late, or uses what is closed for good."""
+    """10, 11, 16, 21 and 22: by how many hours the operation is late, or uses what is closed for good."""
     operation = timetable.operations[number]
     berth_number = timetable.choices[number].berth
     berth = timetable.assets[berth_number]
@@ -69,6 +69,7 @@ def record_violations(timetable: Timetable, number: int) -> None:
             overrun_h = max(overrun_h, _stranded_h(timetable.spans, operation, berth, low_water))
         operation.closed_h += overrun_h
     operation.late_h = excess_h(operation.end_h, operation.deadline_h)
+    operation.late_h += excess_h(operation.start_h, operation.latest_start_h)
     operation.overwait_h = 0.0
     if number == call.first:
         operation.overwait_h = excess_h(operation.start_h - berth.mooring_h, call.latest_moor_h)

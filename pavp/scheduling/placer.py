@@ -195,7 +195,7 @@ class Placer:
         """The decisions with all their arms and tanks. Calls are completed whole, each at its first turn."""
         backlog = self.backlog
         by_number = {backlog.operation_of[decision.parcel]: decision for decision in decisions}
-        numbers = list(by_number)
+        numbers = sorted(by_number, key=lambda number: not backlog.all_parcels[number].alongside_berth)
         # Berths are not all known yet, so here no call waits for another's.
         own_berths = [-1 - backlog.call_of[number].operations[0] for number in numbers]
         with self.scheduler.trial():

@@ -4,12 +4,13 @@ import ctypes
 import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pavp.jit import Floats, Records, warm_up
+from pavp.jit import Floats, Records, plain, warm_up
 from pavp.model.plan import Pipes
 from pavp.routing.dijkstra_router import DijkstraRouter
 from pavp.routing.given import GivenRoute
@@ -18,14 +19,18 @@ from pavp.routing.route_book import new_route_book
 from pavp.scheduling import serving
 from pavp.scheduling import timetable as why
 from pavp.scheduling.backlog import Backlog, Choice
+from pavp.scheduling.legs import new_queue
 from pavp.scheduling.measures import call_terms, new_measures
+from pavp.scheduling.queueing import LEG, QUEUE
 from pavp.scheduling.schedule import Schedule
 from pavp.scheduling.serving import AS_LISTED, SCORE_COUNT, Batch, serve, survey
 from pavp.scheduling.tabulating import new_choices, new_picks, tabulate
+from pavp.scheduling.timetable import first_hold, unlink
 
 _ASK = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, ctypes.c_int64)
 _ROUTER_LOG_SIZE = 4096  # a router in Python may ask what held a route back
 _NO_MEASURES = new_measures(0)
+_NO_QUEUE = (np.zeros(0, QUEUE), np.zeros(0, LEG))
 
 
 class Scheduler:
@@ -67,6 +72,11 @@ class Scheduler:
         if self._routers:
             return sum(router.searches for router in self._routers)
         return sum(heap.finder.searches for heap in self.backlog.heaps)
+
+    @cached_property
+    def queue(self) -> tuple[Records, Records]:
+        """The record of the queue in which calls take their turns, and its legs."""
+        return new_queue(self.backlog)
 
     def learn_routes(self) -> None:
         """Enter in the book the routes that the backlog has been given since. This may replace `book`."""
@@ -123,6 +133,14 @@ class Scheduler:
         self._segments[operations] = segments
         self._added += operations
         return scores[0]
+
+    def take_back(self, count: int) -> None:
+        """Take the operations that were added last out of the plan again."""
+        timetable = self.timetable
+        for _ in range(count):
+            number = self._added.pop()
+            hold_count = timetable.operations[number].hold_count
+            plain(unlink)(timetable.holds, plain(first_hold)(timetable, number), hold_count)
 
     def add_kept(self) -> Floats:
         """Place the kept operations, in order of start."""
@@ -191,12 +209,14 @@ class Scheduler:
         self.learn_routes()
         numbers = np.array(operations, np.int64)
         columns = numbers[:0]
+        queue, legs = _NO_QUEUE
         if manner == serving.WHOLE_QUEUE:
+            queue, legs = self.queue
             columns = np.searchsorted(numbers, np.arange(len(self.backlog.all_parcels)))
         scores = np.zeros((len(choices), SCORE_COUNT))
         choices = np.ascontiguousarray(choices)
         picks = np.ascontiguousarray(picks)
-        batch = Batch(numbers, columns, choices, picks, scores, segments, self._terms, measures)
+        batch = Batch(numbers, columns, queue, legs, choices, picks, scores, segments, self._terms, measures)
         serve(self.timetable, self.book, batch, manner, bool(self._routers), self._ask)
         if failure := self._failure:
             self._failure = None

@@ -14,9 +14,9 @@ from pavp.routing.tracing import make_room, record_route, trace
 from pavp.scheduling import queueing
 from pavp.scheduling.engine import equip, place
 from pavp.scheduling.measures import measure
-from pavp.scheduling.spans import is_out
+from pavp.scheduling.spans import excess_h, is_out
 from pavp.scheduling.stock import level_m3
-from pavp.scheduling.timetable import CARGO_BITS, Timetable, first_hold, link, unlink
+from pavp.scheduling.timetable import Timetable, first_hold, link, unlink
 
 # How to go through a batch's operations: one by one as listed, as one call, or as all the calls that wait.
 AS_LISTED, ONE_CALL, WHOLE_QUEUE = constants(3)
@@ -26,12 +26,14 @@ NEW_SEARCH, WAS_SOUND, WAS_UNSOUND = constants(3)
 # The columns of a candidate's scores. The first eight are sums over its operations.
 COST_USD, DELAY, LATE_H, OVERWAIT_H, UNPLACED_H, CLOSED_H, UNROUTED, IDLE_TANKS = range(8)
 GONE_H = 8  # when the last operation frees its berth
-SHORT_CARGOES = 9  # as bits: those for which an operation found too little cargo or room
-SCORE_COUNT = 10
+SCORE_COUNT = 9
 
 Ask = Callable[[int, int], int]  # leaves the union in the book, and gives its size, or 0 if it has no more
 
-_next_call = inlined(queueing.next_call)
+_begin = inlined(queueing.begin)
+_next_leg = inlined(queueing.next_leg)
+_occupant = inlined(queueing.occupant)
+_note_trial = inlined(queueing.note_trial)
 _end_turn = inlined(queueing.end_turn)
 
 
@@ -40,6 +42,8 @@ class Batch(NamedTuple):
 
     operations: Ints
     columns: Ints  # by operation: its place in `operations`
+    queue: Records  # one record; see `queueing`
+    legs: Records
     choices: Records  # by candidate and place
     picks: Records  # by candidate, place and slot
     scores: Floats  # out: by candidate and score
@@ -69,26 +73,28 @@ def serve(timetable: Timetable, book: RouteBook, batch: Batch, manner: int, uses
 def _serve_queue(
     timetable: Timetable, book: RouteBook, batch: Batch, candidate: int, uses_ask: bool, ask: Ask
 ) -> None:
-    """Serve whole calls, in the order that `queueing` gives them."""
-    calls = timetable.calls
-    for call in calls:
-        call.turn = queueing.WAITING
-        if timetable.operations[call.last].is_kept:
-            call.turn = queueing.SERVED
-    first_unserved = ZERO
+    """Serve whole calls, or their legs, in the order that `queueing` gives them."""
+    queue = batch.queue[0]
+    legs = batch.legs
+    _begin(queue, legs)
     while True:
-        while first_unserved < len(calls) and calls[first_unserved].turn == queueing.SERVED:
-            first_unserved += 1
-        turn = _next_call(calls, first_unserved)
+        turn = _next_leg(queue, legs)
         if turn == NONE:
             return
-        first = batch.columns[calls[turn].first]
-        end = batch.columns[calls[turn].last] + 1
+        first, end = _columns_of(batch, legs[turn])
         _serve_columns(timetable, book, batch, candidate, first, end, True, uses_ask, ask)
-        numbers = batch.operations[first:end]
-        is_served = _end_turn(calls, first_unserved, turn, _short_cargoes(timetable.operations, numbers))
-        if not is_served:
-            _take_out(timetable, numbers)
+        _note_trial(legs[turn], timetable.operations, timetable.choices)
+        if _end_turn(queue, legs, turn, _occupant(queue, legs, turn, legs[turn].berth)):
+            continue
+        _take_out(timetable, batch.operations[first:end])
+        if queue.withdrawn != NONE:
+            first, end = _columns_of(batch, legs[queue.withdrawn])
+            _take_out(timetable, batch.operations[first:end])
+
+
+@inlined
+def _columns_of(batch: Batch, leg: Record) -> tuple[int, int]:
+    return batch.columns[leg.first], batch.columns[leg.last] + 1
 
 
 @kernel
@@ -105,8 +111,8 @@ def _serve_columns(
 ) -> None:
     """Place some of a candidate's operations, one by one.
 
-    If they are one call and its stay meets an outage of the berth, the call is rewound: it is taken out, and
-    placed again after the outage.
+    If they are one call from its first parcel on, and its stay meets an outage of the berth, the call is
+    rewound: it is taken out, and placed again after the outage.
     """
     column = first
     moor_from_h = -inf
@@ -118,7 +124,8 @@ def _serve_columns(
             _mark_segments(batch.segments[column], book.routes[route], book.lists)
         column += 1
         rewind_h = timetable.operations[number].rewind_h
-        if is_one_call and rewind_h < inf:
+        call = timetable.calls[timetable.operations[number].call]
+        if is_one_call and rewind_h < inf and batch.operations[first] == call.first:
             _take_out(timetable, batch.operations[first:column])
             column = first
             moor_from_h = rewind_h
@@ -154,15 +161,6 @@ def _take_out(timetable: Timetable, numbers: Ints) -> None:
 
 
 @inlined
-def _short_cargoes(operations: Records, numbers: Ints) -> int:
-    cargoes = ZERO
-    for number in numbers:
-        if operations[number].unplaced_h > 0:
-            cargoes |= 1 << (operations[number].cargo % CARGO_BITS)
-    return cargoes
-
-
-@inlined
 def _add_up(scores: Floats, operations: Records, numbers: Ints) -> None:
     for number in numbers:
         operation = operations[number]
@@ -175,7 +173,6 @@ def _add_up(scores: Floats, operations: Records, numbers: Ints) -> None:
         scores[UNROUTED] += operation.unrouted
         scores[IDLE_TANKS] += operation.idle_tanks
         scores[GONE_H] = operation.frees_berth_h
-    scores[SHORT_CARGOES] = _short_cargoes(operations, numbers)
 
 
 @inlined
@@ -203,7 +200,8 @@ def _place_on_best_route(
 ) -> int:
     """Time an operation on the route chosen for it, or else choose the one that ends earliest.
 
-    Ties go to the cheaper route. Returns the route's number.
+    A route that meets a pinned start goes before all that miss it, and ties go to the cheaper.
+    Returns the route's number.
     """
     rules = timetable.rules[0]
     operation = timetable.operations[number]
@@ -247,7 +245,8 @@ def _place_on_best_route(
             break
         _place_last(timetable, number, book.routes, route, book.lists)
         placed = route
-        rating = (operation.closed_h, operation.end_h, operation.cost_usd, book.routes[route].segment_sum)
+        broken_h = operation.closed_h + excess_h(operation.start_h, operation.latest_start_h)
+        rating = (broken_h, operation.end_h, operation.cost_usd, book.routes[route].segment_sum)
         if rating < best_rating:
             best_rating = rating
             best = route

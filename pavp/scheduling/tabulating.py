@@ -9,15 +9,17 @@ import numpy as np
 
 from pavp.jit import NONE, Record, Records
 from pavp.model import Berth, Parcel, Terminal
-from pavp.model.pricing import measure_route, quote_operation
+from pavp.model.parameters import TOLERANCE_H
+from pavp.model.pricing import measure_route, preparation_h, quote_operation
 from pavp.routing.service import recovers
 from pavp.scheduling import timetable as records
 from pavp.scheduling.backlog import Backlog, QueuedCall
 from pavp.scheduling.closures import Span, low_water_spans, outage_spans
-from pavp.scheduling.timetable import CARGO_BITS, NO_SPANS, Timetable
+from pavp.scheduling.timetable import NO_SPANS, Timetable
 
 _TIE_USD_PER_H = 1e-4  # so that of two plans with the same total, the sooner wins
 _LONG_AGO_H = -1e9
+_PIN_SLACK_H = TOLERANCE_H / 2  # a pinned start may have been rounded
 _MOST_AHEAD_H = 10 * 8766.0  # outages that repeat are listed for ten years after the last known hour, at most
 _PERIODS_WAITED = 3  # of an outage that repeats: to moor, to pump and to sail
 _SLOWEST_PUMPING = 4  # times the hours through one arm
@@ -35,7 +37,7 @@ def tabulate(backlog: Backlog, objective: str = "front", log_size: int = 0, tank
     """
     terminal = backlog.terminal
     count = len(backlog.all_parcels)
-    cargoes = sorted({parcel.cargo for parcel in backlog.all_parcels})
+    cargoes = backlog.cargoes
     rules = np.zeros(1, records.RULES)
     for name in rules.dtype.names or ():
         rules[name] = getattr(backlog.parameters, name, 0)
@@ -55,11 +57,11 @@ def tabulate(backlog: Backlog, objective: str = "front", log_size: int = 0, tank
     low_water = _low_water(backlog, spans)
     timetable = Timetable(
         rules=rules,
-        operations=_operations(backlog, cargoes),
+        operations=_operations(backlog),
         choices=new_choices(count),
         picks=new_picks(count * pick_width),
         holds=_holds(backlog, hold_width),
-        calls=_calls(backlog, cargoes, objective),
+        calls=_calls(backlog, objective),
         assets=assets,
         spans=np.array(spans.rows, records.SPAN),
         low_water=low_water,
@@ -109,7 +111,7 @@ def _horizon_h(backlog: Backlog) -> float:
     period_h = max((outage.every_h for outage in outages if outage.every_h < inf), default=0.0)
     pause_h = (
         _PERIODS_WAITED * period_h
-        + backlog.parameters.preparation_h
+        + max(preparation_h(backlog.parameters, parcel) for parcel in backlog.all_parcels)
         + max(tank.settle_h for tank in terminal.tanks)
     )
     pause_h += max(berth.mooring_h + berth.unmooring_h for berth in terminal.berths)
@@ -130,6 +132,9 @@ def _horizon_h(backlog: Backlog) -> float:
     hours = [0.0, backlog.case.now_h, *(parcel.arrival_h for parcel in backlog.all_parcels)]
     hours += [outage.end_h for outage in outages if outage.end_h < inf]
     hours += [operation.end_h for operation in backlog.kept.values()]
+    hours += map(_earliest_start_h, backlog.all_parcels)
+    hours += [tank.settling_until_h for tank in terminal.tanks]
+    hours += [node.last_used_h for node in terminal.nodes]
     hours += [point.time_h for point in terminal.tides[-1:]]
     return max(hours) + min(sum(map(longest_h, backlog.all_parcels)), _MOST_AHEAD_H)
 
@@ -140,6 +145,8 @@ def _assets(backlog: Backlog, spans: _SpanLists) -> Records:
     if any(outage.every_h < inf for outage in terminal.outages):
         horizon_h = _horizon_h(backlog)
     assets = np.zeros(len(backlog.assets), records.ASSET)
+    assets["last_cargo"] = len(backlog.cargoes)  # a clean line
+    assets["last_used_h"] = -inf
     for asset, name in zip(assets, backlog.assets, strict=True):
         if name in terminal.outages_of:
             asset["outages"] = spans.add(_closed_spans(terminal, name, "all", horizon_h))
@@ -152,6 +159,9 @@ def _assets(backlog: Backlog, spans: _SpanLists) -> Records:
             asset["max_m3h"] = berth.max_m3h
             asset["mooring_h"] = berth.mooring_h
             asset["unmooring_h"] = berth.unmooring_h
+        elif (node := terminal.node_named[name]).last_cargo:
+            asset["last_cargo"] = backlog.cargoes.index(node.last_cargo)
+            asset["last_used_h"] = node.last_used_h
     return assets
 
 
@@ -180,21 +190,35 @@ def _low_water(backlog: Backlog, spans: _SpanLists) -> Records:
     return table
 
 
-def _operations(backlog: Backlog, cargoes: list[str]) -> Records:
+def _operations(backlog: Backlog) -> Records:
     parcels = backlog.all_parcels
     operations = np.zeros(len(parcels) + 1, records.OPERATION)
     real = operations[:NONE]
     for name in ("is_load", "volume_m3", "pump_m3h", "max_m3h", "deadline_h"):
         real[name] = [getattr(parcel, name) for parcel in parcels]
     real["arm_m3h"] = [parcel.pump_efficiency * parcel.pump_m3h for parcel in parcels]
-    real["cargo"] = [cargoes.index(parcel.cargo) for parcel in parcels]
+    real["preparation_h"] = [preparation_h(backlog.parameters, parcel) for parcel in parcels]
+    real["earliest_start_h"] = [_earliest_start_h(parcel) for parcel in parcels]
+    real["latest_start_h"] = [_latest_start_h(parcel) for parcel in parcels]
+    real["cargo"] = [backlog.cargoes.index(parcel.cargo) for parcel in parcels]
     real["direction"] = [backlog.directions.index(parcel.direction) for parcel in parcels]
     real["call"] = [number for number, call in enumerate(backlog.all_calls) for _ in call.operations]
     nobody = operations[NONE]
-    nobody["cargo"] = len(cargoes)  # a clean line
     nobody["end_h"] = -inf
     nobody["frees_berth_h"] = -inf
     return operations
+
+
+def _earliest_start_h(parcel: Parcel) -> float:
+    if parcel.pinned_start_h is None:
+        return parcel.not_before_h
+    return max(parcel.pinned_start_h, parcel.not_before_h)
+
+
+def _latest_start_h(parcel: Parcel) -> float:
+    if parcel.pinned_start_h is None:
+        return inf
+    return parcel.pinned_start_h + _PIN_SLACK_H
 
 
 def _holds(backlog: Backlog, width: int) -> Records:
@@ -204,17 +228,17 @@ def _holds(backlog: Backlog, width: int) -> Records:
     for field in ("asset", "before", "after"):  # each ring has only the asset's own hold
         own[field] = np.arange(count)
     own["operation"] = NONE
-    own["level_m3"][: len(backlog.network.tanks)] = [
-        backlog.terminal.tank_named[tank].level_m3 for tank in backlog.network.tanks
-    ]
+    tanks = [backlog.terminal.tank_named[name] for name in backlog.network.tanks]
+    own["level_m3"][: len(tanks)] = [tank.level_m3 for tank in tanks]
+    own["rests_until_h"][: len(tanks)] = [max(0.0, tank.settling_until_h) for tank in tanks]
     holds["operation"][count:] = np.arange(len(holds) - count) // width
     return holds
 
 
-def _calls(backlog: Backlog, cargoes: list[str], objective: str) -> Records:
+def _calls(backlog: Backlog, objective: str) -> Records:
     now_h = backlog.case.now_h
     calls = np.zeros(len(backlog.all_calls), records.CALL)
-    calls[["vessels_previous", "vessels_next", "previous_call"]] = NONE
+    calls[["vessels_previous", "vessels_next"]] = NONE
     latest_of: dict[str, int] = {}
     for number, (row, queued) in enumerate(zip(calls, backlog.all_calls, strict=True)):
         call = queued.call
@@ -228,24 +252,21 @@ def _calls(backlog: Backlog, cargoes: list[str], objective: str) -> Records:
         row["earliest_unmoor_h"] = -inf
         if queued.stay or queued.operations[0] in backlog.kept:
             _write_kept_stay(backlog, queued, row)
+        if call.alongside_berth:
+            row["is_alongside"] = True
+            row["is_moored"] = True
+            row["earliest_moor_h"] = max(call.arrival_h, 0.0)
+            row["latest_moor_h"] = inf
 
         row["per_any_hour"] = 1.0
         if objective == "total":
             row["per_any_hour"] = _TIE_USD_PER_H
             row["per_hour"] = (call.demurrage_usd_per_day or 0.0) / 24
             row["laytime_h"] = call.laytime_h
-        for operation in queued.operations:
-            parcel = backlog.all_parcels[operation]
-            cargo_bit = 1 << (cargoes.index(parcel.cargo) % CARGO_BITS)
-            row["takes" if parcel.is_load else "brings"] |= cargo_bit
         if (previous := latest_of.get(call.vessel)) is not None:
-            row["previous_call"] = previous
             row["vessels_previous"] = calls[previous]["last"]
             calls[previous]["vessels_next"] = queued.operations[0]
         latest_of[call.vessel] = number
-    brought = np.bitwise_or.reduce(calls["brings"])
-    taken = np.bitwise_or.reduce(calls["takes"])
-    calls["may_wait_for"] = (calls["takes"] & brought) | (calls["brings"] & taken)
     return calls
 
 

@@ -22,7 +22,6 @@ RULES = record_type(
     pipe_fill=np.float64,
     max_velocity_m_s=np.float64,
     speed_factor=np.float64,
-    preparation_h=np.float64,
     energy_usd_per_kwh=np.float64,
     count_waiting=np.bool_,
     has_changeovers=np.bool_,
@@ -56,6 +55,9 @@ OPERATION = record_type(
     pump_m3h=np.float64,
     arm_m3h=np.float64,
     max_m3h=np.float64,
+    preparation_h=np.float64,
+    earliest_start_h=np.float64,  # by its pins
+    latest_start_h=np.float64,
     deadline_h=np.float64,
     # What its choice and route come to.
     hold_count=np.int64,
@@ -75,7 +77,7 @@ OPERATION = record_type(
     cost_usd=np.float64,
     delay=np.float64,  # for a call's last operation, the call's share of the second objective
     idle_tanks=np.int64,
-    late_h=np.float64,
+    late_h=np.float64,  # after its deadline, and after its pinned start
     overwait_h=np.float64,
     unplaced_h=np.float64,
     closed_h=np.float64,
@@ -99,18 +101,14 @@ CALL = record_type(
     arrival_h=np.float64,
     earliest_moor_h=np.float64,
     latest_moor_h=np.float64,
-    is_moored=np.bool_,  # at `earliest_moor_h`, by a plan that is being kept
+    is_moored=np.bool_,  # at `earliest_moor_h`: it is alongside, or a plan that is being kept moored it
+    is_alongside=np.bool_,  # at hour 0, so it takes no time to moor
     earliest_start_h=np.float64,
     earliest_unmoor_h=np.float64,
     is_gone=np.bool_,  # it began to leave at `earliest_unmoor_h`
     laytime_h=np.float64,
     per_hour=np.float64,  # the weight of its hours beyond laytime, in the second objective
     per_any_hour=np.float64,
-    brings=np.int64,  # cargoes, as bits
-    takes=np.int64,
-    may_wait_for=np.int64,  # those of them that another call moves the other way
-    previous_call=np.int64,  # of the vessel, or NONE
-    turn=np.int64,  # see `queueing`
 )
 ASSET = record_type(
     outages=np.int64,  # a list of spans
@@ -121,6 +119,8 @@ ASSET = record_type(
     mooring_h=np.float64,
     unmooring_h=np.float64,
     closures=np.int64,  # a list of spans in which nobody comes or goes
+    last_cargo=np.int64,  # of a line, before any operation
+    last_used_h=np.float64,
 )
 # A list of spans is known by the place of its first. Its last never ends, and may never begin.
 SPAN = record_type(from_h=np.float64, to_h=np.float64, last=np.int64)
@@ -130,8 +130,8 @@ CHANGEOVER = record_type(hours=np.float64, cost_usd=np.float64)
 
 # The reasons for which an operation may have to wait.
 BEGINNING, VESSEL, BERTH, TIDE, CLOSURE, BERTH_OUTAGE = constants(6)  # before it moors
-MOORING, REPLAN, TANK, SETTLING, STOCK, LINE, FLUSH, OUTAGE = constants(8, first=6)  # before it pumps
-(CLOSED,) = constants(1, first=14)  # for good
+MOORING, REPLAN, PIN, TANK, SETTLING, STOCK, LINE, FLUSH, OUTAGE = constants(9, first=6)  # before it pumps
+(CLOSED,) = constants(1, first=15)  # for good
 PUSH = record_type(operation=np.int64, reason=np.int64, hold=np.int64, from_h=np.float64, to_h=np.float64)
 SAILING = NONE  # in place of a push's hold
 
@@ -156,6 +156,24 @@ class Timetable(NamedTuple):
 def first_hold(timetable: Timetable, operation: int) -> int:
     """The operation's hold on its berth."""
     return len(timetable.assets) + operation * timetable.rules[0].hold_width
+
+
+@inlined
+def mooring_h(call: Record, berth: Record) -> float:
+    """15 and 20: the time that a call takes to come alongside."""
+    if call.is_alongside:
+        return 0.0
+    return berth.mooring_h
+
+
+@inlined
+def last_use(timetable: Timetable, hold: int) -> tuple[int, float]:
+    """18 and 23: the cargo that a hold leaves in its line, and from when. It may be the line's own hold."""
+    number = timetable.holds[hold].operation
+    if number == NONE:
+        line = timetable.assets[timetable.holds[hold].asset]
+        return line.last_cargo, line.last_used_h
+    return timetable.operations[number].cargo, timetable.operations[number].end_h
 
 
 @inlined

@@ -1,13 +1,24 @@
 """The order in which the engine places operations that may be listed in any order.
 
 An operation is put off until the parcel before it in its call is placed. A call's first operation is put off
-until the vessel's previous call is placed whole, and so is any call that has begun at its berth.
+until the vessel's previous call is placed whole, and so is any call that has begun at its berth. What has to
+start at hour 0 goes before all else, wherever it is listed.
 """
 
 from collections.abc import Sequence
 
 from pavp.jit import NONE
+from pavp.model.parameters import TOLERANCE_H
 from pavp.scheduling.backlog import Backlog
+
+
+def starting_at_once(backlog: Backlog) -> set[int]:
+    """The operations that are under way or pinned to hour 0, and those before them in their calls."""
+    numbers: set[int] = set()
+    for number, parcel in zip(backlog.operations, backlog.parcels, strict=True):
+        if parcel.pinned_start_h is not None and parcel.pinned_start_h <= TOLERANCE_H:
+            numbers.update(range(backlog.call_of[number].operations[0], number + 1))
+    return numbers
 
 
 class Turns:
@@ -29,6 +40,7 @@ class Turns:
                 latest_of_vessel[call.call.vessel] = number
             if call.parcels and not backlog.moors_with(first):
                 self._alongside[backlog.asset_number[call.berths[0]]] = first
+        self._at_once = starting_at_once(backlog)
 
     def order(self, numbers: Sequence[int], berths: Sequence[int]) -> list[int]:
         """Places in the list `numbers`, in the order of their turns. It lists each open operation once.
@@ -50,8 +62,11 @@ class Turns:
             order.append(place)
             return True
 
+        places: Sequence[int] = range(len(numbers))
+        if self._at_once:
+            places = sorted(places, key=lambda place: numbers[place] not in self._at_once)
         put_off: list[int] = []
-        for place in range(len(numbers)):
+        for place in places:
             if not take_turn(place):
                 put_off.append(place)
                 continue

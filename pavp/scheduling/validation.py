@@ -93,6 +93,9 @@ def _arm_faults(backlog: Backlog, decision: Decision) -> Iterator[str]:
             berths.add(backlog.network.berth_of[arm])
         else:
             yield f"the terminal has no arm {arm}"
+    fixed_arms = backlog.case.parcels[decision.parcel].fixed_arms
+    if fixed_arms and decision.arms and set(decision.arms) != set(fixed_arms):
+        yield f"it has arms {', '.join(decision.arms)}, but its fixed_arms are {', '.join(fixed_arms)}"
     if decision.berth is not None and decision.berth not in backlog.terminal.berth_named:
         yield f"the terminal has no berth {decision.berth}"
     elif len(berths) > 1:

@@ -52,6 +52,8 @@ class Encoding:
         _, self._berth_of_gene = np.unique(berths, return_inverse=True)
         self._call_starts = [call.parcels.start for call in self.call_of]
         self._allowed = self._allowed_genes()
+        self._with_fixed_arms = [place for place, parcel in enumerate(backlog.parcels) if parcel.fixed_arms]
+        self._fixed_counts = [len(backlog.parcels[place].fixed_arms) for place in self._with_fixed_arms]
         row_starts = np.arange(len(self._allowed))[:, None] * self._allowed.shape[1]
         self._offsets = row_starts + np.repeat([0, len(self._arms)], widths)  # of each slot, in `_allowed`
 
@@ -101,7 +103,7 @@ class Encoding:
         return genes.ravel()
 
     def is_decodable(self, genes: Genes) -> bool:
-        """Whether a population keeps rules 1 to 3 and names no arm or tank twice in a segment."""
+        """Whether a population keeps rules 1 to 3, has its fixed arms, and repeats no gene in a segment."""
         if genes.dtype.kind not in "iu" or genes.min() < 0 or (genes > self.upper).any():
             return False
         if not genes[:, :, [0, self.arm_slots]].all():  # a segment is empty
@@ -110,6 +112,11 @@ class Encoding:
         if not self._allowed.take(cells).all():
             return False
         arms = genes[:, :, : self.arm_slots]
+        if (
+            self._fixed_counts
+            and ((arms[:, self._with_fixed_arms] > 0).sum(axis=2) != self._fixed_counts).any()
+        ):
+            return False
         berths = self._berth_of_gene[arms]
         is_at_calls_berth = berths == berths[:, self._call_starts, :1]
         if not (is_at_calls_berth | (arms == 0)).all():
@@ -128,7 +135,9 @@ class Encoding:
         return self._in_order[tanks]
 
     def random_arms(self, parcel: int, berth: str, rng: Generator, count: int = 0) -> list[str]:
-        """Some of a berth's arms: `count` if it has as many, and any number if that is 0."""
+        """Its fixed arms, or some of a berth's: `count` if it has as many, and any number if that is 0."""
+        if fixed_arms := self.backlog.parcels[parcel].fixed_arms:
+            return list(fixed_arms)
         spare = list(self.backlog.access[parcel][berth])
         most = min(len(spare), self.arm_slots)
         if count == 0:
@@ -166,7 +175,7 @@ class Encoding:
         for parcel, choice in zip(call.parcels, choices, strict=True):
             usable = self.backlog.access[parcel][berth]
             arms = [arm for arm in dict.fromkeys(choice.arms) if arm in usable]
-            if not arms:
+            if not arms or self.backlog.parcels[parcel].fixed_arms:
                 arms = self.random_arms(parcel, berth, rng, len(choice.arms))
             genes[parcel] = self.valid_row(parcel, arms, choice.tanks, rng)
         if len(self._repaired) > _MOST_REMEMBERED:

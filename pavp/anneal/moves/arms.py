@@ -1,7 +1,7 @@
 """The move that changes an operation's arms."""
 
 from pavp.anneal.draft import Draft, call_of, edit
-from pavp.anneal.options import ALL_ARMS, Options, cheapest_arms
+from pavp.anneal.options import ALL_ARMS, Options, cheapest_arms, has_fixed_arms
 from pavp.anneal.rng import below, chance, either_way, one_bit_of
 from pavp.jit import Record, inlined, kernel
 from pavp.routing.tracing import count_bits
@@ -15,8 +15,10 @@ _CHANCE_TO_REPLACE = 0.6  # rather than add
 @kernel
 def change_arms(draft: Draft, options: Options, prices: Record, number: int) -> bool:
     """A change of mode: take the cheapest arms in another number, or add, drop or replace one arm."""
-    edit(draft, number)
     choice = draft.choices[number]
+    if has_fixed_arms(options, number, choice.berth):
+        return False
+    edit(draft, number)
     old_arms = choice.arms
     offer = options.offer_of[number, choice.berth]
     most = min(options.offers[offer].arm_count, draft.facts.max_arms)
@@ -25,7 +27,7 @@ def change_arms(draft: Draft, options: Options, prices: Record, number: int) -> 
         choice.arms = cheapest_arms(options, offer, _draw_allowed_arms(draft, number), count)
     else:
         choice.arms = _add_drop_or_replace(draft.rng, options, offer, old_arms, most)
-    _take_arms_from_neighbour(draft, number)
+    _take_arms_from_neighbour(draft, options, number)
     return choice.arms != 0 and choice.arms != old_arms
 
 
@@ -61,13 +63,17 @@ def _add_drop_or_replace(rng: Record, options: Options, offer: int, arms: int, m
 
 
 @inlined
-def _take_arms_from_neighbour(draft: Draft, number: int) -> None:
+def _take_arms_from_neighbour(draft: Draft, options: Options, number: int) -> None:
     """Where parcels may run at once, a neighbour in the call gives up the arms that this one has taken."""
     call = call_of(draft, number)
     neighbour = number + either_way(draft.rng)
     if call.parallel > 1 and call.first <= neighbour <= call.last and not draft.operations[neighbour].is_kept:
         choice = draft.choices[neighbour]
         arms_left = choice.arms & ~draft.choices[number].arms
-        if arms_left != 0 and arms_left != choice.arms:
+        if (
+            arms_left != 0
+            and arms_left != choice.arms
+            and not has_fixed_arms(options, neighbour, choice.berth)
+        ):
             edit(draft, neighbour)
             choice.arms = arms_left

@@ -28,6 +28,7 @@ _REASONS_TO_MOOR = {
 }
 _REASONS_TO_START = {
     why.REPLAN: "replan",
+    why.PIN: "pin",
     why.TANK: "tank",
     why.SETTLING: "settling",
     why.STOCK: "stock",
@@ -155,7 +156,7 @@ def _logged_timetable(backlog: Backlog) -> Timetable:
         scheduler = Scheduler(backlog, log_size=log_size, entry_bits=1, places_kept=False)
         # The engine logs what keeps a call at anchor only if that call has yet to moor.
         calls = scheduler.timetable.calls
-        calls["is_moored"] = False
+        calls["is_moored"] = calls["is_alongside"]
         calls["earliest_moor_h"] = calls["arrival_h"].clip(min=0.0)
         scheduler.add_kept()
         rows_needed = scheduler.timetable.rules[0]["push_count"]

@@ -118,7 +118,7 @@ def _calls(visits: Sequence[Visit]) -> list[_Call]:
 
 def _idle_periods(call: _Call, delays: Mapping[Operation, Delays]) -> Iterator[_IdlePeriod]:
     visit = call.visit
-    mooring_h = visit.berth.mooring_h
+    mooring_h = visit.mooring_h
 
     at_anchor = [_until_mooring(delay, mooring_h) for delay in delays[visit.operations[0]].to_start]
     yield _IdlePeriod(call, 0, visit.call.arrival_h, visit.stay.moor_h, at_anchor)
