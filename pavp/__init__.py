@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pavp.io.results.plans_json import read_solution
     from pavp.model import Case, Plan
     from pavp.outputs import save
+    from pavp.planning.advancing import advance
     from pavp.planning.changes import plan_changes
     from pavp.planning.plan_frames import turned_away, valve_lineup, waits
     from pavp.planning.replan import keep_started
@@ -34,6 +35,7 @@ _HOMES = {
     "InputWarning": "pavp.io.conventions",
     "Plan": "pavp.model",
     "Solution": "pavp.solution",
+    "advance": "pavp.planning.advancing",
     "check": "pavp.checking.rules",
     "compare": "pavp.study",
     "decisions": "pavp.scheduling.replay",
@@ -67,6 +69,7 @@ __all__ = [
     "Plan",
     "Solution",
     "__version__",
+    "advance",
     "check",
     "compare",
     "decisions",

@@ -104,7 +104,8 @@ def _settle_hour_zero(
         mistakes.add(
             f"The terminal's parameters give hour_zero as {stated.isoformat(' ')}, and its tank levels hold "
             f"then. It cannot be read with hour 0 at {asked.isoformat(' ')}, as --hour-zero or the given "
-            "plans ask. Drop the option, or correct hour_zero."
+            "plans ask. Drop the option, or correct hour_zero. With a case from `pavp advance`, an earlier "
+            "plan goes with --previous, not --keep."
         )
     given = asked or stated
     if table is None:

@@ -14,7 +14,7 @@ from pavp.io.results.plans_json import StoredPlans, plans_file, read_plans
 from pavp.model import Case, Plan
 from pavp.planning.changes import plan_changes, terminal_changes
 from pavp.planning.clock import when
-from pavp.planning.replan import keep_started
+from pavp.planning.replan import check_same_clock, keep_started
 
 _COPY_NAME = "plans-before-replan.json"
 
@@ -60,6 +60,7 @@ class Replanning:
 
     def bind(self, case: Case, date_order: DateOrder | None) -> Case:
         """The case on the earlier plan's clock, keeping what that plan has begun."""
+        check_same_clock(case, self.stored.clock)
         if case.hour_zero is not None and self.stored.hour_zero is None:
             raise InputError(
                 f"The line-up has dates, but {self.path} has only hours and no date for hour 0. "

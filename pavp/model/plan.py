@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from math import inf
 
+from pavp.model.clock import Clock
 from pavp.model.display import counted, html
 
 DISCHARGE, LOAD = "discharge", "load"
@@ -54,13 +55,15 @@ class Stay:
 class Plan:
     """One operation per parcel, with the two objectives.
 
-    `calls` has each call's `Stay`. It is empty where the paper's model will do.
+    `calls` has each call's `Stay`. It is empty where the paper's model will do. `case_clock` is the clock on
+    which its hours count, if that is known. It lets the plan be re-timed for a case with a later hour 0.
     """
 
     cost_usd: float
     time_h: float
     operations: tuple[Operation, ...]
     calls: tuple[Stay, ...] = ()
+    case_clock: Clock | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         size = counted(len(self.operations), "operation")

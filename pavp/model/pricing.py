@@ -322,4 +322,4 @@ def priced_plan(case: Case, operations: Iterable[Operation], calls: Iterable[Sta
     ordered = tuple(sorted(operations, key=lambda operation: (operation.start_h, operation.vessel)))
     stays = tuple(each.stay for each in visits(case, case.match(ordered)[0], calls)) if case.features else ()
     totals = total(case, ordered, stays)
-    return Plan(totals.cost_usd, totals.time_h, ordered, stays)
+    return Plan(totals.cost_usd, totals.time_h, ordered, stays, case.clock)

@@ -4,7 +4,7 @@ To tell a wait that the plan chose from one that was forced on it, the engine ne
 made for. That case is put together again, from the plan and from what the new case says of the same parcels.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from math import fsum, inf
@@ -25,31 +25,83 @@ from pavp.scheduling.replay import as_decision, decisions_of
 def decisions_as_planned(case: Case, plan: Plan, operations: Mapping[int, Operation]) -> list[Decision]:
     """The decisions behind some of a plan's operations, in order of start.
 
-    `operations` has them by the rows of their parcels in `case`, which is not the plan's own. If the terminal
-    has changed so much that the plan cannot be followed on it, the decisions have no delays.
+    `operations` has them by the rows of their parcels in `case`, which is not the plan's own, but has its
+    clock. If the terminal has changed so much that the plan cannot be followed on it, the decisions have no
+    delays. Nor has an operation that should have been over by hour 0.
     """
-    plain = [as_decision(row, operation) for row, operation in operations.items()]
-    if any(any(unknowns(case.terminal, operation)) for operation in plan.operations):
-        return plain
+    plain = {
+        row: as_decision(row, _from_hour_zero(operation, case.parcels[row].volume_m3))
+        for row, operation in operations.items()
+    }
+    to_come = [operation for operation in plan.operations if operation.end_h > 0]
+    if not to_come or any(any(unknowns(case.terminal, operation)) for operation in to_come):
+        return list(plain.values())
     row_of = {operation: row for row, operation in operations.items()}
-    planned = sorted(plan.operations, key=lambda operation: operation.start_h)
-    parcel_of_call = {call_key(operation): case.parcels[row] for row, operation in operations.items()}
+    planned = sorted(to_come, key=lambda operation: operation.start_h)
     try:
-        parcels = []
-        for operation in planned:
-            if operation in row_of:
-                parcel = case.parcels[row_of[operation]]
-            else:
-                parcel = _stand_in(case.terminal, operation, parcel_of_call.get(call_key(operation)))
-            parcels.append(_as_planned(case.terminal, parcel, operation))
-        found = _decisions(Case(case.terminal, tuple(parcels)), tuple(planned), tuple(plan.calls))
+        found = _decisions(*_as_it_was(case, plan, planned, row_of))
     except InputError:
-        return plain
-    return [
+        return list(plain.values())
+    overdue = [plain[row] for row, operation in operations.items() if operation.end_h <= 0]
+    return overdue + [
         replace(decision, parcel=row_of[planned[decision.parcel]])
         for decision in found
         if planned[decision.parcel] in row_of
     ]
+
+
+def _as_it_was(
+    case: Case, plan: Plan, planned: Sequence[Operation], row_of: Mapping[Operation, int]
+) -> tuple[Case, tuple[Operation, ...], tuple[Stay, ...]]:
+    """A case with a parcel for each `planned` operation, and the plan for it from hour 0 on."""
+    parcel_of_call = {call_key(operation): case.parcels[row] for operation, row in row_of.items()}
+    moors_h = {call_key(stay): stay.moor_h for stay in plan.calls}
+    for operation in sorted(plan.operations, key=lambda operation: operation.start_h):
+        moors_h.setdefault(call_key(operation), operation.start_h)
+
+    parcels = []
+    operations = []
+    for whole in planned:
+        if whole in row_of:
+            parcel = case.parcels[row_of[whole]]
+            operation = _from_hour_zero(whole, parcel.volume_m3)
+        else:
+            parcel = _stand_in(case.terminal, whole, parcel_of_call.get(call_key(whole)))
+            left_m3 = fsum(whole.tanks.values()) * whole.end_h / (whole.end_h - whole.start_h)
+            operation = _from_hour_zero(whole, left_m3)
+        parcel = _with_planned_state(parcel, whole, moors_h[call_key(whole)])
+        parcels.append(_as_planned(case.terminal, parcel, operation))
+        operations.append(operation)
+    stays = tuple(replace(stay, moor_h=max(0.0, stay.moor_h)) for stay in plan.calls)
+    return Case(case.terminal, tuple(parcels)), tuple(operations), stays
+
+
+def _from_hour_zero(operation: Operation, left_m3: float) -> Operation:
+    """What is left of an operation that began before hour 0. Any other stays as it is."""
+    if operation.start_h >= 0:
+        return operation
+    share = left_m3 / fsum(operation.tanks.values())
+    tanks = {tank: share * share_m3 for tank, share_m3 in operation.tanks.items()}
+    return replace(operation, start_h=0.0, tanks=tanks)
+
+
+def _with_planned_state(parcel: Parcel, operation: Operation, moor_h: float) -> Parcel:
+    """The parcel alongside if the plan has it so, and with only those of its pins that the plan keeps."""
+    start_h = max(0.0, operation.start_h)
+    is_alongside = moor_h < 0 or (moor_h <= TOLERANCE_H and parcel.alongside_berth == operation.berth)
+    pins_h = [hour for hour in (parcel.not_before_h, parcel.pinned_start_h) if hour is not None]
+    own_preparation_h = parcel.preparation_h
+    if parcel.under_way or (operation.start_h < 0 and parcel.fixed_start_h is None):
+        own_preparation_h = 0.0
+    return replace(
+        parcel,
+        alongside_berth=operation.berth if is_alongside else "",
+        under_way=False,
+        fixed_start_h=None,
+        not_before_h=max((hour for hour in pins_h if hour <= start_h + TOLERANCE_H), default=-inf),
+        fixed_arms=(),
+        preparation_h=own_preparation_h,
+    )
 
 
 @lru_cache(maxsize=8)  # a plan is often re-timed for many different arrivals
@@ -64,7 +116,8 @@ def _stand_in(terminal: Terminal, operation: Operation, of_same_call: Parcel | N
         of_same_call = Parcel(operation.vessel, 0.0, 1.0, operation.cargo, 1.0, 1.0, mode=mode)
         of_same_call = replace(of_same_call, parallel=len(terminal.arms_of[operation.berth]))
     owner = terminal.tank_named[next(iter(operation.tanks))].owner
-    return replace(of_same_call, cargo=operation.cargo, direction=operation.direction, owner=owner)
+    unpinned = replace(of_same_call, under_way=False, fixed_start_h=None, not_before_h=-inf)
+    return replace(unpinned, cargo=operation.cargo, direction=operation.direction, owner=owner)
 
 
 def _as_planned(terminal: Terminal, parcel: Parcel, operation: Operation) -> Parcel:

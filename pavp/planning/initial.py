@@ -2,14 +2,14 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from pavp.checking.rules import check
 from pavp.errors import InputError, NoFeasiblePlanError
 from pavp.io.conventions import InputWarning
 from pavp.model import Case, Plan
 from pavp.model.front import knee, no_worse, non_dominated, shortlist
-from pavp.planning.replan import on_clock_of
-from pavp.planning.retiming import retime
+from pavp.planning.retiming import retime, with_own_clock
 from pavp.solution import Solution
 
 Initial = Plan | Solution | Iterable[Plan | Solution]
@@ -18,28 +18,28 @@ Initial = Plan | Solution | Iterable[Plan | Solution]
 def initial_plans(case: Case, initial: Initial | None) -> tuple[Plan, ...]:
     """Valid plans of the case. Any other is re-timed, or left out with a warning if that fails."""
     plans = []
-    for number, plan in enumerate(_listed(case, initial), 1):
+    for number, plan in enumerate(_listed(initial), 1):
         try:
-            plans.append(retime(case, plan) if check(case, plan) else plan)
+            plans.append(retime(case, plan) if check(case, plan) else replace(plan, case_clock=case.clock))
         except NoFeasiblePlanError as error:
             message = f"Initial plan {number} does not fit this case, and is not used. {error.misfits[0]}"
             warnings.warn(message, InputWarning, stacklevel=3)
     return tuple(plans)
 
 
-def _listed(case: Case, initial: object) -> list[Plan]:
+def _listed(initial: object) -> list[Plan]:
     if initial is None:
         return []
     if isinstance(initial, Plan):
         return [initial]
     if isinstance(initial, Solution):
-        return [on_clock_of(case, plan, initial.case.hour_zero) for plan in initial.plans]
+        return [with_own_clock(initial, plan) for plan in initial.plans]
     if isinstance(initial, str | bytes) or not isinstance(initial, Iterable):
         raise InputError(
             f"initial takes a Plan, a Solution or a list of them, not a {type(initial).__name__}. "
             "pavp.read_solution reads a plans.json."
         )
-    return [plan for each in initial for plan in _listed(case, each)]
+    return [plan for each in initial for plan in _listed(each)]
 
 
 def matching_rows(front: Sequence[tuple[float, float]], given: Sequence[Plan]) -> list[int]:

@@ -3,20 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, timedelta
-from math import inf, isfinite
-from numbers import Real
+from datetime import datetime
+from math import inf
 
 from pavp.checking.rules import check_operations
 from pavp.errors import InputError
-from pavp.io.cells.dates import parse_moment
 from pavp.model import Call, Case, Operation, Plan, Stay
 from pavp.model.case import call_key
+from pavp.model.clock import Clock
 from pavp.model.parameters import TOLERANCE_H
 from pavp.model.pricing import visits
-from pavp.planning.clock import describe_clock, when
+from pavp.planning.clock import describe_clock, hours_of, when
 
 CallKey = tuple[str, float]  # vessel and arrival
+
+_USE_ADVANCE = (
+    "If things did not go as planned, write today's state with `pavp advance`, correct those files, and "
+    "solve them with --previous in place of --keep."
+)
 
 
 def keep_started(case: Case, plan: Plan, now: float | datetime | str) -> Case:
@@ -37,13 +41,15 @@ def keep_started(case: Case, plan: Plan, now: float | datetime | str) -> Case:
 
     Raises:
         InputError: If `now` is no time, or the case contradicts what has begun. It names each contradiction.
+            Also if the plan has another hour 0. For both, `advance` is the way to plan from what happened.
     """
     if not isinstance(case, Case) or not isinstance(plan, Plan):
         raise InputError(
             "keep_started needs a Case and a Plan, such as solution.plan(1), "
             f"not a {type(case).__name__} and a {type(plan).__name__}."
         )
-    now_h = _hours(now, case.hour_zero)
+    check_same_clock(case, plan.case_clock or case.clock)
+    now_h = hours_of(now, case.hour_zero)
     calls = match_calls(plan, case)
     begun_h = now_h - TOLERANCE_H
     started = sorted(
@@ -78,51 +84,27 @@ def keep_started(case: Case, plan: Plan, now: float | datetime | str) -> Case:
         for breach in check_operations(case, kept)
     ]
     contradictions += _unfinishable_calls(case)
+    contradictions += _berths_taken(case)
     if contradictions:
         clock = f" {describe_clock(case)}" if case.hour_zero else ""
-        raise InputError(
-            *(
-                f"The new input contradicts a kept operation: {each}.{clock if 'hour ' in each else ''}"
-                for each in contradictions
-            )
-        )
+        mistakes = [
+            f"The new input contradicts a kept operation: {each}.{clock if 'hour ' in each else ''}"
+            for each in contradictions
+        ]
+        raise InputError(*mistakes[:-1], f"{mistakes[-1]} {_USE_ADVANCE}")
     return case
 
 
-def _hours(now: object, hour_zero: datetime | None) -> float:
-    if isinstance(now, datetime):
-        return parse_moment(now.isoformat(" "), hour_zero)
-    if isinstance(now, str):
-        return parse_moment(now, hour_zero)
-    if not isinstance(now, Real) or not isfinite(now):
-        raise InputError(f"The time from which to replan must be a finite number of hours, not {now}.")
-    return float(now)
-
-
-def on_clock_of(case: Case, plan: Plan, hour_zero: datetime | None) -> Plan:
-    """A plan whose hours count from `hour_zero`, with hours that count from the case's own hour 0."""
-    if hour_zero is None or case.hour_zero is None or hour_zero == case.hour_zero:
-        return plan
-    shift_h = (hour_zero - case.hour_zero) / timedelta(hours=1)
-    operations = tuple(
-        replace(
-            each,
-            arrival_h=each.arrival_h + shift_h,
-            start_h=each.start_h + shift_h,
-            end_h=each.end_h + shift_h,
+def check_same_clock(case: Case, clock: Clock) -> None:
+    """Raise InputError unless the case has the hour 0 of a plan that is to be kept."""
+    shift_h = case.clock.hours_since(clock)
+    if abs(shift_h) > TOLERANCE_H:
+        side = "after" if shift_h > 0 else "before"
+        raise InputError(
+            f"Hour 0 of this case lies {abs(shift_h):,g} h {side} that of the plan to keep. A case from "
+            "`pavp advance` has the past in it already: solve it with --previous in place of --keep, or in "
+            "Python with initial=plan."
         )
-        for each in plan.operations
-    )
-    stays = tuple(
-        replace(
-            each,
-            arrival_h=each.arrival_h + shift_h,
-            moor_h=each.moor_h + shift_h,
-            sail_h=each.sail_h + shift_h,
-        )
-        for each in plan.calls
-    )
-    return replace(plan, operations=operations, calls=stays)
 
 
 def match_calls(plan: Plan, case: Case) -> dict[CallKey, Call]:
@@ -134,9 +116,9 @@ def match_calls(plan: Plan, case: Case) -> dict[CallKey, Call]:
     earlier = defaultdict(list)
     later = defaultdict(list)
     for vessel, arrival_h in set(map(call_key, plan.operations)):
-        earlier[_folded(vessel)].append((vessel, arrival_h))
+        earlier[folded(vessel)].append((vessel, arrival_h))
     for call in case.calls:
-        later[_folded(call.vessel)].append(call)
+        later[folded(call.vessel)].append(call)
     matches: dict[CallKey, Call] = {}
     for name, keys in earlier.items():
         keys.sort(key=lambda key: key[::-1])
@@ -150,7 +132,8 @@ def as_part_of(call: Call, operation: Operation) -> Operation:
     return replace(operation, vessel=call.vessel, arrival_h=call.arrival_h)
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
+    """A vessel's name without its letter case and spacing."""
     return " ".join(name.casefold().split())
 
 
@@ -176,6 +159,16 @@ def _kept_stays(case: Case, moored: list[Stay]) -> Iterator[Stay]:
         is_done = call_key(call) in stated or len(operations) == len(call.parcels)
         has_left = is_done and stay.sail_h - berth.unmooring_h < case.now_h - TOLERANCE_H
         yield stay if has_left else replace(stay, sail_h=inf)
+
+
+def _berths_taken(case: Case) -> Iterator[str]:
+    """Calls that are alongside at a berth which the kept plan has given to another call first."""
+    begun = visits(case, case.match(case.kept)[0], case.kept_stays)
+    for call in case.calls:
+        if call.alongside_berth and all(visit.call != call for visit in begun):
+            for other, _, berth, _ in begun:
+                if berth.name == call.alongside_berth:
+                    yield f"{other.vessel} moored at berth {berth.name}, but {call.vessel} is alongside there"
 
 
 def _unfinishable_calls(case: Case) -> Iterator[str]:

@@ -1,21 +1,24 @@
 """An earlier plan's decisions, carried over to a case that has changed."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from pavp.errors import InputError, NoFeasiblePlanError
-from pavp.model import Case, Operation, Plan
-from pavp.model.case import call_key
+from pavp.model import Case, Plan
+from pavp.planning.choose import recommend
 from pavp.planning.earlier import decisions_as_planned
-from pavp.planning.replan import as_part_of, match_calls
+from pavp.planning.remainder import match_operations, remainder
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.decision import Decision
+from pavp.scheduling.first_come import first_come_schedule
 from pavp.scheduling.placer import Placer, check_is_case
 from pavp.scheduling.replay import check_is_plan
+from pavp.solution import Solution
 
 _MOST_PLACES = 12  # in the order, that are tried for a new call
 
 
-def retime(case: Case, plan: Plan) -> Plan:
+def retime(case: Case, plan: Plan | Solution) -> Plan:
     """The same decisions, for calls that have moved or changed.
 
     Each parcel keeps its berth, arms, tanks and route, and its place in the order on each berth, line and
@@ -24,11 +27,13 @@ def retime(case: Case, plan: Plan) -> Plan:
     are the chosen waits given up.
 
     Calls are matched by their vessel's name, as in `keep_started`. A call that is gone is dropped. A new one
-    is fitted in where it adds the least time in port.
+    is fitted in where it adds the least time in port. Today's state and the pins go before the plan: a parcel
+    gets the berth, arms and tanks that the line-up now demands, and moves ahead to meet a pinned start.
 
     Args:
-        case: The case as it is now. It must have the same hour 0 as the plan.
-        plan: The earlier plan.
+        case: The case as it is now. If its hour 0 is later than the plan's, as after `advance`, the plan is
+            moved to that clock, and what has sailed or been pumped is left out.
+        plan: The earlier plan, or a solution, which stands for its recommended plan.
 
     Returns:
         A plan for `case`, which has passed `check`. If nothing has changed, it is the earlier plan again.
@@ -38,18 +43,34 @@ def retime(case: Case, plan: Plan) -> Plan:
         NoFeasiblePlanError: If the decisions cannot be kept. It says what does not fit, and why.
     """
     check_is_case(case, "retime")
+    if isinstance(plan, Solution):
+        plan = with_own_clock(plan, _recommended(plan))
     check_is_plan(plan, "retime")
     placer = Placer(Backlog(case))
-    carried = _carried_over(placer.backlog, plan)
+    carried = _carried_over(placer.backlog, remainder(case, plan))
     try:
-        return placer.plan(_loosened(placer, _with_new_parcels(placer, carried)))
+        decisions = _with_pins_met(placer, _with_new_parcels(placer, carried))
+        return placer.plan(_loosened(placer, decisions))
     except InputError as error:  # the terminal or a parcel has changed, and no longer allows a decision
         raise NoFeasiblePlanError(*error.mistakes) from None
 
 
+def with_own_clock(solution: Solution, plan: Plan) -> Plan:
+    """One of a solution's plans, marked with the clock of its case."""
+    return replace(plan, case_clock=solution.case.clock)
+
+
+def _recommended(solution: Solution) -> Plan:
+    if len(solution.plans) == 1:
+        return solution.plans[0]
+    first_come = first_come_schedule(solution.case)
+    baseline = None if any(first_come.violations()) else first_come.plan()
+    return solution.plan(recommend(solution, baseline=baseline))
+
+
 def _carried_over(backlog: Backlog, plan: Plan) -> list[Decision]:
     """The plan's decisions for the parcels that are still to be planned, in the plan's order."""
-    operations = _match_operations(backlog.case, plan)
+    operations = match_operations(backlog.case, plan)
     carried = []
     for decision in decisions_as_planned(backlog.case, plan, operations):
         number = backlog.operation_of[decision.parcel]
@@ -59,20 +80,29 @@ def _carried_over(backlog: Backlog, plan: Plan) -> list[Decision]:
             decision = replace(decision, moor_not_before_h=None, waits_alongside=False)
         if decision.sail_not_before_h is not None and number != backlog.call_of[number].operations[-1]:
             decision = replace(decision, sail_not_before_h=None)
-        carried.append(decision)
+        carried.append(_as_parcel_allows(backlog, decision, operations[decision.parcel].berth))
     return carried
 
 
-def _match_operations(case: Case, plan: Plan) -> dict[int, Operation]:
-    """The plan's operations, by the row that their parcels have in the line-up now."""
-    calls = match_calls(plan, case)
-    original = {
-        as_part_of(calls[call_key(operation)], operation): operation
-        for operation in plan.operations
-        if call_key(operation) in calls
-    }
-    matched, _ = case.match(original)
-    return {row: original[operation] for row, operation in matched.items()}
+def _as_parcel_allows(backlog: Backlog, decision: Decision, berth: str) -> Decision:
+    """The decision without what the line-up now rules out: by the berth alongside, the pins or its lists."""
+    parcels = backlog.case.parcels
+    parcel = parcels[decision.parcel]
+    call = backlog.call_of[backlog.operation_of[decision.parcel]]
+    is_told_where = any(
+        parcels[row].alongside_berth or parcels[row].berths or parcels[row].fixed_arms
+        for row in call.call.parcels
+    )
+    if is_told_where and berth not in call.berths:
+        return Decision(decision.parcel)
+    if parcel.tanks and not set(decision.tanks) <= set(parcel.tanks):
+        return Decision(decision.parcel, berth=berth)
+    if parcel.fixed_arms and set(decision.arms) != set(parcel.fixed_arms):
+        reached = backlog.service.reach(parcel, berth).get(parcel.fixed_arms[0], frozenset())
+        if not reached.issuperset(decision.tanks):
+            return Decision(decision.parcel, berth=berth)
+        return replace(decision, arms=parcel.fixed_arms, route=None)
+    return decision
 
 
 def _with_new_parcels(placer: Placer, carried: list[Decision]) -> list[Decision]:
@@ -130,6 +160,38 @@ def _places_from(first: int, last: int) -> list[int]:
     near = range(first, min(first + _MOST_PLACES // 2, last))
     step = max(1, (last - near.stop) // (_MOST_PLACES // 2))
     return [*near, *range(near.stop, last, step), last]
+
+
+def _with_pins_met(placer: Placer, decisions: list[Decision]) -> list[Decision]:
+    """The decisions, with each parcel that misses its pinned start moved ahead just far enough to meet it."""
+    backlog = placer.backlog
+    starts_h = [backlog.all_parcels[number].pinned_start_h for number in backlog.operations]
+    pinned = [(hour, n) for hour, n in zip(starts_h, backlog.operations, strict=True) if hour is not None]
+    met: list[int] = []
+
+    def meets(candidate: list[Decision], numbers: list[int]) -> bool:
+        placer.score(candidate)
+        placed = placer.scheduler.timetable.operations[numbers]
+        return bool((placed["start_h"] <= placed["latest_start_h"]).all())
+
+    for _, number in sorted(pinned):
+        for candidate in _ever_sooner(backlog, decisions, number):
+            if meets(candidate, [*met, number]):
+                decisions = candidate
+                met.append(number)
+                break
+    return decisions
+
+
+def _ever_sooner(backlog: Backlog, decisions: list[Decision], number: int) -> Iterator[list[Decision]]:
+    """The order as it is, and then with an operation and its vessel's earlier ones ahead of ever more."""
+    vessel = backlog.all_parcels[number].vessel
+    rows = {backlog.rows[each] for each in range(number + 1) if backlog.all_parcels[each].vessel == vessel}
+    last = max(place for place, decision in enumerate(decisions) if decision.parcel in rows)
+    for place in range(last, -1, -1):
+        moved = [decision for decision in decisions[place:] if decision.parcel in rows]
+        passed = [decision for decision in decisions[place:] if decision.parcel not in rows]
+        yield [*decisions[:place], *moved, *passed]
 
 
 def _loosened(placer: Placer, decisions: list[Decision]) -> list[Decision]:

@@ -36,12 +36,17 @@ def decisions(case: Case, plan: Plan) -> list[Decision]:
     """
     check_is_case(case, "decisions")
     check_is_plan(plan, "decisions")
+    check_is_valid(case, plan)
+    return decisions_of(Placer(Backlog(case)), plan)
+
+
+def check_is_valid(case: Case, plan: Plan) -> None:
+    """Raise InputError if a plan that a public function was given breaks a rule of its case."""
     if breaches := check(case, plan):
         raise InputError(
             "The plan is not valid for this case. If the case has changed, re-time the plan first.",
             *(f"It breaks {breach}" for breach in breaches[:_BREACHES_SHOWN]),
         )
-    return decisions_of(Placer(Backlog(case)), plan)
 
 
 def check_is_plan(plan: object, function: str) -> None:

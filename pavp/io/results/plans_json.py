@@ -135,9 +135,13 @@ def read_plans(path: str | Path) -> StoredPlans:
     except UnicodeDecodeError:
         raise InputError(f"{path}: is not a plans.json: it is not JSON text.") from None
     try:
-        return StoredPlans.model_validate_json(text)
+        stored = StoredPlans.model_validate_json(text)
     except ValidationError as error:
         raise InputError(*(f"{path}: {mistake}" for mistake in _mistakes(error))) from None
+    if stored.case is None and stored.clock == Clock():
+        return stored  # another tool's file, which may not say on which clock it counts
+    plans = tuple(replace(plan, case_clock=stored.clock) for plan in stored.plans)
+    return stored.model_copy(update={"plans": plans})
 
 
 def plans_file(path: str | Path) -> Path:
