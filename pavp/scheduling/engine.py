@@ -9,7 +9,7 @@ from pavp.jit import Record, Records, inlined
 from pavp.model import equations
 from pavp.model.parameters import STROKES_PER_OPERATION
 from pavp.routing.tracing import count_bits
-from pavp.scheduling import mooring, outcome
+from pavp.scheduling import charging, mooring, outcome
 from pavp.scheduling import timetable as why
 from pavp.scheduling.spans import first_gap_h, has_spans
 from pavp.scheduling.stock import first_shares_h, first_stock_h, gain_m3h
@@ -44,6 +44,7 @@ def equip(timetable: Timetable, number: int, route: Record, lists: Records) -> N
     operation.energy_kwh = STROKES_PER_OPERATION * route.stroke_kwh + route.power_kw * pumping_h
     operation.line_bits = route.line_bits
     operation.unrouted = route.first_segment == route.first_line  # the route has no segments
+    charging.charge_for_equipment(timetable, number, route, lists)
 
     first = first_hold(timetable, number)
     timetable.holds[first].asset = choice.berth
@@ -92,6 +93,7 @@ def place(timetable: Timetable, number: int) -> None:
             break
         mooring.wait_for_reopening(timetable, number, reopens_h)
 
+    charging.charge_for_start(timetable, number)
     outcome.share_volume(timetable, number)  # 6
     outcome.record_delay(timetable, number)
     outcome.record_violations(timetable, number)

@@ -246,6 +246,7 @@ def _place_on_best_route(
         _place_last(timetable, number, book.routes, route, book.lists)
         placed = route
         broken_h = operation.closed_h + excess_h(operation.start_h, operation.latest_start_h)
+        broken_h += operation.unrouted  # in a freeze, every route but one
         rating = (broken_h, operation.end_h, operation.cost_usd, book.routes[route].segment_sum)
         if rating < best_rating:
             best_rating = rating

@@ -14,6 +14,7 @@ from pavp.model.pricing import measure_route, preparation_h, quote_operation
 from pavp.routing.service import recovers
 from pavp.scheduling import timetable as records
 from pavp.scheduling.backlog import Backlog, QueuedCall
+from pavp.scheduling.charging import planned_records
 from pavp.scheduling.closures import Span, low_water_spans, outage_spans
 from pavp.scheduling.timetable import NO_SPANS, Timetable
 
@@ -66,6 +67,7 @@ def tabulate(backlog: Backlog, objective: str = "front", log_size: int = 0, tank
         spans=np.array(spans.rows, records.SPAN),
         low_water=low_water,
         changeovers=changeovers,
+        planned=planned_records(backlog),
         pushes=np.zeros(log_size, records.PUSH),
     )
     _write_kept(backlog, timetable)

@@ -127,6 +127,17 @@ SPAN = record_type(from_h=np.float64, to_h=np.float64, last=np.int64)
 NO_SPANS = 0
 LOW_WATER = record_type(arriving=np.int64, sailing=np.int64)
 CHANGEOVER = record_type(hours=np.float64, cost_usd=np.float64)
+# What a previous plan has for an operation, and the price of a change: see `charging`.
+PLANNED = record_type(
+    has_berth=np.bool_,
+    berth=np.int64,
+    route_key=np.int64,  # NONE leaves the route free
+    is_frozen=np.bool_,  # any other route counts as no route
+    earliest_h=np.float64,  # the starts that are free of charge
+    latest_h=np.float64,
+    berth_usd=np.float64,
+    small_change_usd=np.float64,
+)
 
 # The reasons for which an operation may have to wait.
 BEGINNING, VESSEL, BERTH, TIDE, CLOSURE, BERTH_OUTAGE = constants(6)  # before it moors
@@ -149,6 +160,7 @@ class Timetable(NamedTuple):
     spans: Records
     low_water: Records  # by call and asset
     changeovers: Records  # by cargo before and after
+    planned: Records  # by operation; none unless changes are charged
     pushes: Records  # a log of what made operations wait; it may have no room at all
 
 
