@@ -7,8 +7,11 @@ from pavp.errors import InputError, NoFeasiblePlanError, NoPlanExistsError
 from pavp.version import __version__
 
 if TYPE_CHECKING:
+    from pavp.algorithms.functions import algorithm
     from pavp.checking.rules import check
     from pavp.frames import from_frames, to_frames
+    from pavp.harness.evaluator import Evaluator
+    from pavp.harness.scoring import Score
     from pavp.io.cases.graph import from_graph, to_graph
     from pavp.io.conventions import InputWarning
     from pavp.io.results.plans_json import read_solution
@@ -32,10 +35,13 @@ if TYPE_CHECKING:
 _HOMES = {
     "Case": "pavp.model",
     "Decision": "pavp.scheduling.decision",
+    "Evaluator": "pavp.harness.evaluator",
     "InputWarning": "pavp.io.conventions",
     "Plan": "pavp.model",
+    "Score": "pavp.harness.scoring",
     "Solution": "pavp.solution",
     "advance": "pavp.planning.advancing",
+    "algorithm": "pavp.algorithms.functions",
     "check": "pavp.checking.rules",
     "compare": "pavp.study",
     "decisions": "pavp.scheduling.replay",
@@ -62,14 +68,17 @@ _HOMES = {
 __all__ = [
     "Case",
     "Decision",
+    "Evaluator",
     "InputError",
     "InputWarning",
     "NoFeasiblePlanError",
     "NoPlanExistsError",
     "Plan",
+    "Score",
     "Solution",
     "__version__",
     "advance",
+    "algorithm",
     "check",
     "compare",
     "decisions",

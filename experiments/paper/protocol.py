@@ -24,6 +24,9 @@ BASELINE, INIIDA, CONTROL, ANNEAL = "nsga2-dijkstra", "iniida", "nsga2-control",
 # Variants that differ only in routing find the same fronts, so they share their untimed runs.
 HEAP_TWIN = {BASELINE: "nsga2-heap", "adaptive-dijkstra": INIIDA}
 
+# Registered, but the stored runs have none of theirs. To study one, take it from here and make its runs.
+NOT_YET_STUDIED = ("local-search",)
+
 _TOO_SLOW = "hub-400"  # for the genetic algorithms: most of a second a generation
 
 packaged = cache(load_case)
@@ -64,10 +67,11 @@ class Protocol:
 
     @property
     def algorithms(self) -> list[str]:
-        """Every registered algorithm, the paper's two first."""
+        """The registered algorithms that are studied, the paper's two first."""
         from pavp.algorithms.registry import ALGORITHMS
 
-        return [name for name in dict.fromkeys([BASELINE, INIIDA, *ALGORITHMS]) if name not in self.without]
+        left_out = {*self.without, *NOT_YET_STUDIED}
+        return [name for name in dict.fromkeys([BASELINE, INIIDA, *ALGORITHMS]) if name not in left_out]
 
     def iterations(self, in_paper: int) -> int:
         """What stands for this many of the paper's iterations."""

@@ -9,9 +9,7 @@ from pymoo.termination.default import DefaultMultiObjectiveTermination, DefaultS
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.util.misc import termination_from_tuple
 
-from pavp.harness.request import Request
-
-DEFAULT_GENERATIONS = 1000  # the paper's longest runs
+from pavp.harness.request import DEFAULT_GENERATIONS, Request
 
 
 class Budget(MaximumGenerationTermination):

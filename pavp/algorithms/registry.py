@@ -1,7 +1,7 @@
 """The algorithms by name, and their variants."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -16,6 +16,8 @@ from pymoo.core.algorithm import Algorithm as PymooAlgorithm
 
 from pavp.algorithms import annealing, evolution, genetic
 from pavp.algorithms.evolution import Builder, evolve, refuse_other_problem
+from pavp.algorithms.functions import SearchFunction, is_search_function, run_function
+from pavp.algorithms.local_search import local_search
 from pavp.algorithms.metered import aims_of
 from pavp.algorithms.settings import (
     KeepsArchive,
@@ -35,11 +37,14 @@ from pavp.model import Case
 
 @dataclass(frozen=True)
 class Algorithm:
-    """An algorithm with the settings `chosen` for it. All but the annealer `build` a pymoo algorithm."""
+    """An algorithm with the settings `chosen` for it.
+
+    `build` makes a pymoo algorithm, or is a function under `pavp.algorithm`. For the annealer it is None.
+    """
 
     name: str
     summary: str
-    build: Builder | None
+    build: Callable[..., Any] | None
     routing: str = "compiled"
     chosen: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
@@ -66,6 +71,8 @@ class Algorithm:
         """Those of its function, then those that every genetic algorithm has."""
         if self.build is None:
             return settings_of(anneal, after=2)
+        if is_search_function(self.build):
+            return settings_of(self.build, after=2)
         own = settings_of(self.build)
         common = (
             Setting("routing", self.routing, Routing),
@@ -115,6 +122,8 @@ class Algorithm:
         count = len(request.objectives)
         if self.build is None:
             return annealing.refusal(request)
+        if is_search_function(self.build) and request.routing not in (None, "compiled"):
+            return f"takes its routes from the compiled heap, not from '{request.routing}'"
         if isinstance(self.build, _Copies):
             return evolution.refusal(self.build.algorithm, count)
         if count == 1 and self.build in genetic.FOR_SEVERAL_OBJECTIVES:
@@ -133,6 +142,8 @@ class Algorithm:
         values = self.values
         if self.build is None:
             result = annealing.run_annealer(case, request, **self.chosen)
+        elif is_search_function(self.build):
+            result = run_function(self.build, case, request, self.chosen)
         else:
             own = settings_of(self.build)
             build = partial(self.build, **{name: value for name, value in self.chosen.items() if name in own})
@@ -165,6 +176,7 @@ ALGORITHMS = {
     each.name: each
     for each in (
         Algorithm("anneal", "the default: simulated annealing over a sweep of prices of time", None),
+        Algorithm("local-search", "a simple baseline: hill climbing from the front so far", local_search),
         Algorithm(
             "nsga2-dijkstra", "the paper's baseline: fixed rates, Dijkstra", genetic.fixed_nsga2, "dijkstra"
         ),
@@ -182,13 +194,14 @@ ALGORITHMS = {
     )
 }
 
-AlgorithmLike: TypeAlias = str | Builder | PymooAlgorithm | Algorithm
+AlgorithmLike: TypeAlias = str | SearchFunction | Builder | PymooAlgorithm | Algorithm
 
 
 def find_algorithm(given: AlgorithmLike) -> Algorithm:
     """An algorithm from a text such as "iniida,population=50" or "module:function", or from Python.
 
-    From Python it is a function that takes the problem and returns a pymoo algorithm, or such an algorithm.
+    From Python it is a function under `pavp.algorithm`, a function that takes the problem and returns a pymoo
+    algorithm, or such an algorithm.
     """
     if isinstance(given, Algorithm):
         return given
@@ -201,8 +214,7 @@ def find_algorithm(given: AlgorithmLike) -> Algorithm:
             f"Give a configured algorithm, such as {given.__name__}(**operators()), not its class."
         )
     if callable(given):
-        function = getattr(given, "func", given)  # that of a `partial`
-        return Algorithm(getattr(function, "__name__", "function"), "a function", given)
+        return _of_function(given)
     if not isinstance(given, str):
         raise InputError(f"An algorithm is a name, a function or a pymoo algorithm, not {given!r}.")
     name, *pairs = map(str.strip, given.split(","))
@@ -232,11 +244,20 @@ def hint(name: str, known: Mapping[str, object]) -> str:
     return f" Did you mean '{near[0]}'?"
 
 
+def _of_function(given: Builder | SearchFunction) -> Algorithm:
+    function = getattr(given, "func", given)  # that of a `partial`
+    name = getattr(function, "__name__", "function")
+    first_parameter = next(iter(settings_of(given, after=0)), "")
+    if first_parameter == "evaluator" and not is_search_function(given):
+        raise InputError(f"The function {name} takes an evaluator, so write @pavp.algorithm above it.")
+    return Algorithm(name, "a function", given)
+
+
 def _named(name: str, chosen: Mapping[str, Any]) -> Algorithm:
     return find_algorithm(name).with_settings(chosen)
 
 
-def _imported(name: str) -> Builder | PymooAlgorithm:
+def _imported(name: str) -> Builder | SearchFunction | PymooAlgorithm:
     module, _, function = name.partition(":")
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))  # an installed command does not look in the working folder

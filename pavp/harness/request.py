@@ -19,6 +19,7 @@ from pavp.scheduling.replay import decisions_of
 
 OBJECTIVES = ("front", "total")
 POPULATION = 20  # the paper's; a generation of any algorithm stands for this many evaluations
+DEFAULT_GENERATIONS = 1000  # the paper's longest runs
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from pavp.scheduling import serving
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.decision import Decision
 from pavp.scheduling.filling import berths_left, completions, is_complete
+from pavp.scheduling.measures import COST_USD, TIME_H, new_measures
 from pavp.scheduling.offers import Offers
 from pavp.scheduling.records import DecisionTable
 from pavp.scheduling.schedule import Schedule
@@ -92,14 +93,21 @@ class Placer:
         self.backlog = backlog
         self._turns = Turns(backlog)
         self._later_parcels = [number for call in backlog.calls for number in call.operations[1:]]
+        self._measures = new_measures(1)  # of the candidate that was scored last
         self._start_engine(tank_slots=0)
 
     def score(self, decisions: Sequence[Decision]) -> Score:
         """The objectives and the violation, without building a plan."""
+        _, measures, violation = self.measure(decisions)
+        return Score(measures[COST_USD], measures[TIME_H], violation)
+
+    def measure(self, decisions: Sequence[Decision]) -> tuple[tuple[Decision, ...], list[float], float]:
+        """The decisions as `in_turn` gives them, their value in each named objective, and the violation."""
         candidate = self._candidate(decisions)
         scores = (self._scores(candidate) + self.scheduler.kept_scores).tolist()
         violation = sum(scores[serving.LATE_H : serving.IDLE_TANKS + 1])
-        return Score(scores[serving.COST_USD], scores[serving.DELAY], violation)
+        in_turn = tuple(map(self._table.decisions.__getitem__, candidate.rows))
+        return in_turn, self._measures[0].tolist(), violation
 
     def schedule(self, decisions: Sequence[Decision]) -> Schedule:
         """All that the engine makes of the decisions, valid or not."""
@@ -171,7 +179,9 @@ class Placer:
         operations = self.scheduler.timetable.operations
         _, numbers, choices, picks = candidate
         while True:
-            scores = self.scheduler.score(numbers, choices[None], picks[None], serving.AS_LISTED)[0]
+            scores = self.scheduler.score(
+                numbers, choices[None], picks[None], serving.AS_LISTED, self._measures
+            )[0]
             if scores[serving.CLOSED_H] == 0:
                 return scores
             rewinds_h = operations["rewind_h"][numbers]

@@ -20,7 +20,8 @@ from pavp.solving import first_come_first_served
 from tests.builders import tiny
 
 CASE = pavp.load_case("mixed-10")
-GENETIC = [name for name in ALGORITHMS if name not in ("anneal", "age-moea")]  # the last is slow to start
+LEFT_OUT = ("anneal", "local-search", "age-moea")  # the last is slow to start
+GENETIC = [name for name in ALGORITHMS if name not in LEFT_OUT]
 DIRECTIONS = np.column_stack([np.linspace(0, 1, 12), np.linspace(1, 0, 12)])
 # What release 0.1.0 found on mixed-10 with seed 3 in 12 generations.
 RELEASED = json.loads(Path(__file__).with_name("released_fronts.json").read_text())

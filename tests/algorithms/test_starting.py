@@ -14,7 +14,8 @@ from pavp.search import ChromosomeSampling, PavpProblem, operators
 from tests.builders import random_case
 
 CASE = pavp.load_case("mixed-10")
-GENETIC = [name for name in ALGORITHMS if ALGORITHMS[name].build and name != "age-moea"]  # it starts slowly
+LEFT_OUT = ("anneal", "local-search", "age-moea")  # the last starts slowly
+GENETIC = [name for name in ALGORITHMS if name not in LEFT_OUT]
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,7 @@ from experiments.__main__ import main
 from experiments.paper import stages, table6
 from experiments.paper.archive import Archive
 from experiments.paper.comparison import Comparison
-from experiments.paper.protocol import TOKEN, Protocol, as_run, packaged
+from experiments.paper.protocol import NOT_YET_STUDIED, TOKEN, Protocol, as_run, packaged
 from pavp import read_study
 from pavp.algorithms.registry import ALGORITHMS
 from pavp.cli import app
@@ -43,7 +43,7 @@ def test_every_study_runs_at_a_token_size(tmp_path):
     for suffix in ("png", "pdf"):
         assert pictures == {path.stem for path in tmp_path.glob(f"*.{suffix}")}
     counts = pd.read_csv(tmp_path / "variants.csv").groupby("algorithm").size()
-    assert counts.to_dict() == dict.fromkeys(set(ALGORITHMS) - {"age-moea"}, 6 + 1)
+    assert counts.to_dict() == dict.fromkeys(set(ALGORITHMS) - {"age-moea", *NOT_YET_STUDIED}, 6 + 1)
 
 
 @pytest.mark.slow

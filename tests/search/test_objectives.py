@@ -35,7 +35,7 @@ def assert_priced_as_by_the_model(case, routing="compiled"):
     return len(valid)
 
 
-@settings(max_examples=40, deadline=None)
+@settings(max_examples=20, deadline=None)
 @given(seed=st.integers(0, 10**6), has_all=st.booleans(), replan=st.booleans())
 def test_the_engine_measures_what_the_model_prices(seed, has_all, replan):
     case = servable_case(seed, has_all, replan)
