@@ -41,12 +41,33 @@ class Turns:
             if call.parcels and not backlog.moors_with(first):
                 self._alongside[backlog.asset_number[call.berths[0]]] = first
         self._at_once = starting_at_once(backlog)
+        still_open = set(backlog.operations)
+        self._followers = [number for number in backlog.operations if self._follows[number] in still_open]
 
     def order(self, numbers: Sequence[int], berths: Sequence[int]) -> list[int]:
         """Places in the list `numbers`, in the order of their turns. It lists each open operation once.
 
         `berths` gives the berth for each place, and the operations of one call must agree in it.
         """
+        if self._is_in_turn(numbers, berths):  # as most lists of a search are; this is much quicker to see
+            return list(range(len(numbers)))
+        return self._sorted(numbers, berths)
+
+    def _is_in_turn(self, numbers: Sequence[int], berths: Sequence[int]) -> bool:
+        if self._at_once or self._alongside:
+            return False
+        place_of = dict(zip(numbers, range(len(numbers)), strict=True))
+        for number in self._followers:
+            place = place_of[number]
+            earlier = place_of[self._follows[number]]
+            if earlier > place:
+                return False
+            is_within_call = number != self._first_of_call[number]
+            if is_within_call and berths[place] in berths[earlier + 1 : place]:
+                return False
+        return True
+
+    def _sorted(self, numbers: Sequence[int], berths: Sequence[int]) -> list[int]:
         is_placed = [*self._is_kept, True]  # the last stands for NONE
         alongside = dict(self._alongside)
         order = []
