@@ -10,24 +10,35 @@ from pydantic import Field
 from pavp import Decision, Evaluator, Score, algorithm
 
 Item = TypeVar("Item")
-Steps = Annotated[int, Field(ge=1, description="the scores of one climb, under one set of weights")]
+Steps = Annotated[int, Field(ge=1, description="the steps of the first climb; later climbs are longer")]
+Slack = Annotated[
+    float,
+    Field(ge=0, allow_inf_nan=False, description="a factor on how much worse a step may be; 0 for never"),
+]
 
-ANOTHER_MOVE = 0.3  # the chance that a step makes one more move, which leads out of local optima
+GROWTH = 0.01  # a climb is longer by this share of the evaluations so far
+SLACK = 0.005  # in widths of the front, for a climb with one step for each pair of parcels
+WEIGHT_SPREAD = 0.5  # below 1, more climbs go to the ends of the front
+LEAST_WIDTH = 0.1  # of the front in an objective, as a share of its values
+ANOTHER_MOVE = 0.3  # the chance that a step makes one more move
 MOST_DRAWS = 20  # of moves for one step, so that a case with no choices ends too
 MOST_SHIFT = 5  # places in the order
-WEIGHT_SPREAD = 0.5  # below 1, more climbs go to the ends of the front
 
 
 @algorithm
-def local_search(evaluator: Evaluator, rng: Generator, steps: Steps = 100) -> None:
+def local_search(evaluator: Evaluator, rng: Generator, steps: Steps = 50, slack: Slack = 1.0) -> None:
     """Weigh the objectives at random, climb from the plan that is best under those weights, and repeat."""
     current = evaluator.score(evaluator.first_come())
     while True:
         rating = random_rating(evaluator, rng)
         current = min([current, *evaluator.front], key=rating)
-        for _ in range(steps):
+        length = steps + int(GROWTH * evaluator.evaluations)
+        # A step may be a little worse, and less so as the climb goes on. That leads out of local optima.
+        first_allowance = slack * SLACK * length / len(current.decisions) ** 2
+        for allowance in np.linspace(first_allowance, 0, length):
             score = evaluator.score(neighbour(evaluator, current.decisions, rng))
-            if rating(score) <= rating(current):
+            violation, weighted_sum = rating(current)
+            if rating(score) <= (violation, weighted_sum + allowance):
                 current = score
 
 
@@ -36,7 +47,8 @@ def random_rating(evaluator: Evaluator, rng: Generator) -> Callable[[Score], tup
     weights = rng.dirichlet([WEIGHT_SPREAD] * len(evaluator.objectives))
     if evaluator.front:
         points = np.array([score.objectives for score in evaluator.front])
-        weights /= np.ptp(points, axis=0) + 0.01 * np.abs(points).max(axis=0) + 1e-9
+        widths = np.maximum(np.ptp(points, axis=0), LEAST_WIDTH * np.abs(points).max(axis=0))
+        weights /= np.where(widths > 0, widths, 1.0)
     return lambda score: (score.violation, weights @ score.objectives)
 
 
@@ -98,8 +110,8 @@ MOVES = (change_arms, change_berth, change_tanks, swap_tanks, shift)
 
 def with_arms(evaluator: Evaluator, decision: Decision, arms: list[str], rng: Generator) -> Decision:
     """The decision with these arms, and with those of its tanks that they reach, or else with another."""
-    arms = sorted(arms[: evaluator.max_arms])
-    if not evaluator.tanks(decision.parcel, arms):
+    arms = sorted(evaluator.case.parcels[decision.parcel].fixed_arms or arms[: evaluator.max_arms])
+    if not evaluator.tanks(decision.parcel, arms):  # no tank is in reach of them all
         arms = arms[:1]
     usable = evaluator.tanks(decision.parcel, arms)
     tanks = [tank for tank in decision.tanks if tank in usable]

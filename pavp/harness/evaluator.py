@@ -99,7 +99,10 @@ class Evaluator:
         return list(self._call(parcel).berths)
 
     def arms(self, parcel: int, berth: str | None = None) -> list[str]:
-        """The arms that the parcel may use, at one berth or at any. A call's arms are all of one berth."""
+        """The arms that the parcel may use, at one berth or at any.
+
+        The arms of a call are all of one berth. A parcel with `fixed_arms` has to use all of those.
+        """
         accesses = self._accesses(parcel)
         if berth is None:
             return [arm for access in accesses.values() for arm in access]

@@ -147,6 +147,7 @@ def test_a_study_can_tell_that_the_code_has_changed():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:With 3 algorithms")
 def test_it_runs_in_a_study_on_workers(tmp_path):
     local = pavp.algorithm(lambda evaluator, rng: swaps(evaluator, rng, moves=1))
     study = pavp.compare(
