@@ -40,8 +40,8 @@ def command(
 
 
 def _list_cases() -> None:
-    from pavp.cli.gaps import gap_text
     from pavp.io.cases.packaged import PACKAGED_NAMES, RECORD_USD_PER_DAY, best_known_total_usd, known_bound
+    from pavp.planning.gaps import gap_text
     from pavp.reading import load_case
 
     rows, features = [], []

@@ -18,8 +18,9 @@ from pavp.bounds.bounding import find_bound
 from pavp.bounds.milp import program
 from pavp.bounds.problem import Problem
 from pavp.bounds.tariff import Tariff
-from pavp.cli.gaps import gap_text, print_bound
+from pavp.cli.gaps import print_bound
 from pavp.model.bound import Bound, Line
+from pavp.planning.gaps import gap_text
 from pavp.solving import first_come_first_served
 from tests.bounds.relaxations import ample, programmed_usd
 from tests.builders import tiny
