@@ -13,12 +13,14 @@ from pavp.model.plan import LOAD, flow_order, reach
 from pavp.routing.heap import Heap
 
 _INSTRUMENTS = {"pressure_gauge", "thermometer", "flowmeter"}
+_MEETING_PLACES = {"junction", "multi_way_valve"}
 _ENDS = {"arm", "tank"}
 
 
 def terminal_slips(terminal: Terminal) -> list[str]:
-    """A warning for each cargo that can be loaded with no pump, and each arm on another berth's manifold."""
-    return [*_pump_bypasses(terminal), *_Manifolds(terminal).stray_arms()]
+    """A warning for each cargo that can be loaded with no pump, and each arm on another berth's pipework."""
+    manifolds = _Manifolds(terminal)
+    return [*_pump_bypasses(terminal), *manifolds.stray_arms(), *manifolds.arms_on_other_lines()]
 
 
 def _pump_bypasses(terminal: Terminal) -> Iterator[str]:
@@ -97,6 +99,37 @@ class _Manifolds:
                         f"Arm {arm.name} of berth {arm.berth} joins {manifold}, the manifold of berth "
                         f"{owner}, {evidence}. Check the arm's berth, and its pipes."
                     )
+
+    def arms_on_other_lines(self) -> Iterator[str]:
+        """A warning for each arm that leaves out its own manifold, and joins another berth's line."""
+        for fork, (arm, *others) in self._arms_at.items():
+            if others or not self._is_in_line(fork, arm):
+                continue
+            siblings = [other for other in self._arms if other.berth == arm.berth and other != arm]
+            if not (any(map(self._keeps_apart, siblings)) or (self._dead_ends and not siblings)):
+                continue
+            berths = self._nearest_berths(fork, arm)
+            if len(berths) == 1 and arm.berth not in berths:
+                yield (
+                    f"Arm {arm.name} of berth {arm.berth} joins the line of berth {berths.pop()} at {fork}, "
+                    "and passes no manifold of its own. Check the arm's berth, and its pipes."
+                )
+
+    def _is_in_line(self, fork: str, arm: Node) -> bool:
+        """Whether it is a gauge, valve or pump where pipes are not meant to meet, and not the arm's own."""
+        kind = self._terminal.kind_of[fork]
+        if kind in _MEETING_PLACES or fork == arm.name:
+            return False
+        return kind in _INSTRUMENTS or fork not in self._graph[arm.name]
+
+    def _nearest_berths(self, node: str, but_for: Node) -> set[str]:
+        """The berths of the manifolds that are the fewest pipes away from a node, leaving out one arm."""
+        pipe_counts = nx.single_source_shortest_path_length(self._graph, node)
+        berths_at = defaultdict(set)
+        for arm in self._arms:
+            if arm != but_for and arm.name in pipe_counts:
+                berths_at[pipe_counts[self._manifold_of[arm] or arm.name]].add(arm.berth)
+        return berths_at[min(berths_at, default=0)]
 
     def _why_stray(self, arm: Node, manifold: str) -> str:
         """Small terminals do join all their arms at one node, so meeting there is not evidence enough."""

@@ -56,6 +56,16 @@ def test_an_arm_whose_pipe_ends_at_another_berths_manifold():
     assert warning.startswith("Arm J1a-arm2 of berth J1 joins J2a-header, the manifold of berth J2, but")
 
 
+@pytest.mark.parametrize("node", ["J2a-pressure", "J2a-temperature", "J2a-L1"])
+def test_an_arm_whose_pipe_ends_further_down_another_berths_line(node):
+    (warning,) = terminal_slips(with_pipe(hub(), "J1a-arm2-valve", "J1a-header", target=node))
+    assert warning.startswith(f"Arm J1a-arm2 of berth J1 joins the line of berth J2 at {node}, and passes no")
+
+
+def test_an_arm_may_join_its_own_berths_line_further_down():
+    assert terminal_slips(with_pipe(hub(), "J1a-arm2-valve", "J1a-header", target="J1a-pressure")) == []
+
+
 def test_an_arm_that_is_listed_under_the_wrong_berth():
     nodes = [replace(node, berth="J2") if node.name == "J1a-arm2" else node for node in hub().nodes]
     (warning,) = terminal_slips(replace(hub(), nodes=nodes))
