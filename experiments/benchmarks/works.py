@@ -11,7 +11,7 @@ from experiments.benchmarks.measuring import BASELINE, CHECKOUT, CP_SAT, FIRST_C
 from experiments.paper.protocol import ANNEAL, MIXED, SMALL
 from pavp.harness.request import POPULATION
 from pavp.io.cases.case_writer import write_lineup, write_terminal
-from pavp.io.cases.packaged import SHAPE_NAMES, case_paths
+from pavp.io.cases.packaged import case_paths
 from pavp.model import Case
 from pavp.reading import load_case
 from pavp.study import generate
@@ -70,7 +70,7 @@ _TINY = tuple(sorted(front.parent.name for front in TINY_CASES.glob("*/front.csv
 _ASSIGNMENT = "tuyttens-10", "tuyttens-20"
 ROWS = {
     "tiny": Row("every point of the known front", _TINY, 2),
-    "shapes": Row("within 0.5 % of the reference total", SHAPE_NAMES, 10, objective="total"),
+    "shapes": Row("within 0.5 % of the reference total", tuple(REFERENCES_USD), 10, objective="total"),
     "assignment": Row("every point of the exact front", _ASSIGNMENT, 10, data="assignment"),
     "assignment-50": Row("epsilon at most 1.02", ("tuyttens-50",), 10, data="assignment"),
     "study": Row("epsilon at most 1.01", (*SMALL, *MIXED), 5),

@@ -28,6 +28,7 @@ HEAP_TWIN = {BASELINE: "nsga2-heap", "adaptive-dijkstra": INIIDA}
 NOT_YET_STUDIED = ("local-search",)
 
 _TOO_SLOW = "hub-400"  # for the genetic algorithms: most of a second a generation
+_NOT_RUN = "refinery"  # the stored runs have none of it
 
 packaged = cache(load_case)
 
@@ -50,7 +51,7 @@ class Protocol:
     library_seeds: int = 3
     lineups: int = 5
     shrink: int = 1
-    library: tuple[str, ...] = tuple(name for name in PACKAGED_NAMES if name != _TOO_SLOW)
+    library: tuple[str, ...] = tuple(name for name in PACKAGED_NAMES if name not in (_TOO_SLOW, _NOT_RUN))
     without: tuple[str, ...] = ()
     archived: bool = True
     fresh: bool = False

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 # The study cases, each with a best-known front.
 CASE_NAMES = ("small-10", "small-27", "small-42", "mixed-10", "mixed-27", "mixed-42", "mixed-420")
-# The seven shapes, each with a best-known plan.
-SHAPE_NAMES = ("exchange", "mesh", "parcels", "full-tanks", "export", "hub", "santos")
+# The shapes, each with a best-known plan.
+SHAPE_NAMES = ("exchange", "mesh", "parcels", "full-tanks", "export", "hub", "santos", "refinery")
 PACKAGED_NAMES = (*CASE_NAMES, *SHAPE_NAMES, "hub-400")
 RECORD_USD_PER_DAY = 30_000.0  # in a record, the demurrage of calls that have no rate of their own
 _HOME = Path(__file__).parents[2] / "cases"
