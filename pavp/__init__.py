@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from pavp.outputs import save
     from pavp.planning.advancing import advance
     from pavp.planning.changes import plan_changes
-    from pavp.planning.plan_frames import turned_away, valve_lineup, waits
+    from pavp.planning.plan_frames import slack, turned_away, valve_lineup, waits
     from pavp.planning.replan import keep_started
     from pavp.planning.retiming import retime
     from pavp.plots import plot_front, plot_gantt
@@ -57,6 +57,7 @@ _HOMES = {
     "retime": "pavp.planning.retiming",
     "save": "pavp.outputs",
     "schedule": "pavp.scheduling.placer",
+    "slack": "pavp.planning.plan_frames",
     "solve": "pavp.solving",
     "to_frames": "pavp.frames",
     "to_graph": "pavp.io.cases.graph",
@@ -94,6 +95,7 @@ __all__ = [
     "retime",
     "save",
     "schedule",
+    "slack",
     "solve",
     "to_frames",
     "to_graph",

@@ -8,6 +8,7 @@ from pavp.model.pricing import Visit, demurrage_usd, measure_route, plan_visits,
 from pavp.planning.choose import demurrage_rates
 from pavp.planning.clock import describe_clock, moment, when
 from pavp.planning.lost_flows import LostFlow, describe_lost_flows, lost_flows
+from pavp.planning.slack import SLACK_HEADINGS, PlanSlack, describe_slack, plan_slack, slack_texts
 from pavp.planning.use import Use, asset_use
 from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
 from pavp.planning.waiting import describe_waiting
@@ -22,6 +23,12 @@ def print_bottleneck(case: Case, plan: Plan) -> None:
     say(describe_waiting(explanation.waits))
     say(f"Busiest: {'; '.join(f'{use.asset}, {use.busy_share:.0%} of the time' for use in busiest)}.")
     for line in describe_lost_flows(lost_flows(case, plan, explanation.levels)):
+        say(line)
+
+
+def print_fragile_calls(case: Case, plan: Plan, demurrage_usd_per_day: float | None) -> None:
+    """The calls with the least slack, and what their lateness would cost."""
+    for line in describe_slack(plan_slack(case, plan, demurrage_usd_per_day)):
         say(line)
 
 
@@ -58,6 +65,7 @@ def print_plan(
     _print_waits(case, [wait for wait in explanation.waits if wait.vessel in vessels])
     _print_use(asset_use(case, plan, explanation.waits))
     _print_lost_flows(lost_flows(case, plan, explanation.levels))
+    _print_slack(plan_slack(case, plan, demurrage_usd_per_day), vessels)
     _print_lineups(case, plan, operations)
 
 
@@ -155,6 +163,18 @@ def _print_lost_flows(flows: Sequence[LostFlow]) -> None:
     if rows:
         heading(f"Feed and drain turned away in the plan's {flows[0].period_h:,.0f} h")
         table(("tank", "flow", ">m³", ">share", ">hours", ">busy", ">settling", ">full", ">empty"), rows)
+
+
+def _print_slack(slack: PlanSlack, vessels: set[str]) -> None:
+    rows = slack_texts([each for each in slack.calls if each.call.vessel in vessels])
+    if rows or slack.note:
+        heading("Slack: how late a call can come, if the plan is kept")
+    if rows:
+        vessel, *figures, then = SLACK_HEADINGS
+        say(f"A late call adds this to the {'total' if slack.has_rates else 'time in port of all calls'}.")
+        table((vessel, *(f">{each}" for each in figures), then), rows)
+    if slack.note:
+        say(slack.note)
 
 
 def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> None:

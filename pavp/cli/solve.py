@@ -210,6 +210,7 @@ def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day
     summary.print_front(solution, recommended)
     summary.print_choice(solution, recommended, baseline, demurrage_usd_per_day)
     plan_view.print_bottleneck(case, plan)
+    plan_view.print_fragile_calls(case, plan, demurrage_usd_per_day)
     plan_view.warn_of_valves(case, plan, plan.operations)
     gaps.print_bound(solution)
     heading("Against first come, first served")

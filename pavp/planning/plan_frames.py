@@ -1,6 +1,7 @@
 """The workbook's account of one plan, as pandas DataFrames."""
 
 from collections.abc import Sequence
+from math import nan
 
 import pandas as pd
 
@@ -10,7 +11,8 @@ from pavp.io.results.plan_tables import Row
 from pavp.model import Case, Plan
 from pavp.planning.choose import operations_of
 from pavp.planning.lost_flows import LostFlow, lost_flows
-from pavp.planning.tables import valve_columns, valve_rows, wait_columns, wait_rows
+from pavp.planning.slack import plan_slack
+from pavp.planning.tables import slack_columns, slack_rows, valve_columns, valve_rows, wait_columns, wait_rows
 from pavp.scheduling.explanation import explain
 
 
@@ -80,6 +82,36 @@ def turned_away(case: Case, plan: Plan) -> pd.DataFrame:
     _require_valid(case, plan)
     flows = lost_flows(case, plan, explain(case, plan).levels)
     return _frame([flow._asdict() for flow in flows], LostFlow._fields)
+
+
+def slack(case: Case, plan: Plan, *, demurrage_usd_per_day: float | None = None) -> pd.DataFrame:
+    """How late each call can come, and what six hours late and a day late would cost if the plan were kept.
+
+    The figures are those of `retime`, with one call late and all others on time.
+    `slack(case, plan).nsmallest(3, "slack_h")` gives the most fragile calls.
+
+    Args:
+        case: The terminal and the line-up.
+        plan: A valid plan of that case, such as `solution.plan(1)`.
+        demurrage_usd_per_day: The rate of the calls that have none in the line-up.
+
+    Returns:
+        A row for each call, in order of arrival, but none for a call that is alongside or that a replan
+        keeps. The columns are those of the workbook's Slack sheet. `vessel` and `arrival_h` name the call.
+        `slack_h` is how late it can come before another call starts later or the plan no longer fits; it is
+        infinite if that never happens. `then` says which of these happens, and `harmed` to which vessel.
+        `late_6_extra_h` and `late_24_extra_h` are what 6 h and 24 h late add to the time in port of all
+        calls. With rates, `late_6_extra_usd` and `late_24_extra_usd` are what they add to the total. These
+        are NaN where the plan would not fit. A case with dates also has `arrival`.
+
+    Raises:
+        InputError: The plan breaks a rule or is a plan of another case, or the rate is below zero.
+    """
+    _require_valid(case, plan)
+    found = plan_slack(case, plan, demurrage_usd_per_day, is_whole=True)
+    if found.note:
+        raise InputError(found.note)
+    return _frame(slack_rows(case, found, no_fit=nan), slack_columns(case, found.has_rates))
 
 
 def _require_valid(case: Case, plan: Plan) -> None:

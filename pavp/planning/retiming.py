@@ -47,10 +47,10 @@ def retime(case: Case, plan: Plan | Solution) -> Plan:
         plan = with_own_clock(plan, _recommended(plan))
     check_is_plan(plan, "retime")
     placer = Placer(Backlog(case))
-    carried = _carried_over(placer.backlog, remainder(case, plan))
+    carried = carried_over(placer.backlog, remainder(case, plan))
     try:
-        decisions = _with_pins_met(placer, _with_new_parcels(placer, carried))
-        return placer.plan(_loosened(placer, decisions))
+        decisions = with_pins_met(placer, with_new_parcels(placer, carried))
+        return placer.plan(loosened(placer, decisions))
     except InputError as error:  # the terminal or a parcel has changed, and no longer allows a decision
         raise NoFeasiblePlanError(*error.mistakes) from None
 
@@ -68,7 +68,7 @@ def _recommended(solution: Solution) -> Plan:
     return solution.plan(recommend(solution, baseline=baseline))
 
 
-def _carried_over(backlog: Backlog, plan: Plan) -> list[Decision]:
+def carried_over(backlog: Backlog, plan: Plan) -> list[Decision]:
     """The plan's decisions for the parcels that are still to be planned, in the plan's order."""
     operations = match_operations(backlog.case, plan)
     carried = []
@@ -105,7 +105,7 @@ def _as_parcel_allows(backlog: Backlog, decision: Decision, berth: str) -> Decis
     return decision
 
 
-def _with_new_parcels(placer: Placer, carried: list[Decision]) -> list[Decision]:
+def with_new_parcels(placer: Placer, carried: list[Decision]) -> list[Decision]:
     """A parcel that joins a call follows the one listed before it. A new call is fitted in."""
     backlog = placer.backlog
     decisions = list(carried)
@@ -162,7 +162,7 @@ def _places_from(first: int, last: int) -> list[int]:
     return [*near, *range(near.stop, last, step), last]
 
 
-def _with_pins_met(placer: Placer, decisions: list[Decision]) -> list[Decision]:
+def with_pins_met(placer: Placer, decisions: list[Decision]) -> list[Decision]:
     """The decisions, with each parcel that misses its pinned start moved ahead just far enough to meet it."""
     backlog = placer.backlog
     starts_h = [backlog.all_parcels[number].pinned_start_h for number in backlog.operations]
@@ -194,7 +194,7 @@ def _ever_sooner(backlog: Backlog, decisions: list[Decision], number: int) -> It
         yield [*decisions[:place], *moved, *passed]
 
 
-def _loosened(placer: Placer, decisions: list[Decision]) -> list[Decision]:
+def loosened(placer: Placer, decisions: list[Decision]) -> list[Decision]:
     """The decisions if they fit; or else with as little given up as makes them fit, if anything does."""
     while placer.score(decisions).violation > 0:
         unplaced_h = placer.schedule(decisions).operations["unplaced_h"]

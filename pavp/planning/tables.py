@@ -1,7 +1,7 @@
 """A solution as rows, for the CSV files and the workbook."""
 
 from collections.abc import Iterable, Sequence
-from math import fsum
+from math import fsum, inf
 from operator import itemgetter
 
 from pavp.io.results.plan_tables import Cell, Row
@@ -17,6 +17,7 @@ from pavp.model.pricing import (
 from pavp.planning.choose import demurrage_rates, usd_per_hour_saved
 from pavp.planning.clock import date_at
 from pavp.planning.lost_flows import lost_flows
+from pavp.planning.slack import LATE_H, PlanSlack, plan_slack
 from pavp.planning.use import asset_use
 from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
 from pavp.planning.waiting import WAITING_FOR, hours_by_kind, waits_by_parcel
@@ -107,7 +108,38 @@ def plan_sheets(solution: Solution, number: int, demurrage_usd_per_day: float | 
         ],
         "Causes": _cause_rows(explanation.waits),
         "Turned away": [flow._asdict() for flow in lost_flows(case, plan, explanation.levels)],
+        "Slack": _slack_sheet(case, plan_slack(case, plan, demurrage_usd_per_day)),
     }
+
+
+def slack_columns(case: Case, has_rates: bool) -> list[str]:
+    """The columns of `slack_rows`."""
+    units = ("h", "usd") if has_rates else ("h",)
+    extras = [f"late_{late_h}_extra_{unit}" for late_h in LATE_H for unit in units]
+    return ["vessel", *_times(case, arrival=0.0), "slack_h", "then", "harmed", *extras]
+
+
+def slack_rows(case: Case, slack: PlanSlack, no_fit: Cell) -> list[Row]:
+    """A row for each call that can be late. `no_fit` stands for the price of a lateness that does not fit."""
+    rows: list[Row] = []
+    for each in slack.calls:
+        row: dict[str, Cell] = {"vessel": each.call.vessel, **_times(case, arrival=each.call.arrival_h)}
+        row |= {"slack_h": each.slack_h, "then": each.then or None, "harmed": each.harmed or None}
+        for late_h, extra in zip(LATE_H, each.extras, strict=True):
+            row[f"late_{late_h}_extra_h"] = extra.time_h if extra else no_fit
+            if slack.has_rates:
+                row[f"late_{late_h}_extra_usd"] = extra.total_usd if extra else no_fit
+        rows.append(row)
+    return rows
+
+
+def _slack_sheet(case: Case, slack: PlanSlack) -> list[Row]:
+    """A cell cannot hold infinity, so the sheet has words for it."""
+    rows = slack_rows(case, slack, no_fit="does not fit")
+    rows = [{**row, "slack_h": "no limit"} if row["slack_h"] == inf else row for row in rows]
+    if slack.note:
+        rows.append({**dict.fromkeys(slack_columns(case, slack.has_rates)), "then": slack.note})
+    return rows
 
 
 def wait_columns(case: Case) -> list[str]:

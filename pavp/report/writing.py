@@ -8,6 +8,7 @@ from plotly.offline import get_plotlyjs
 from pavp.io.atomic import write_whole
 from pavp.model.display import counted
 from pavp.planning import gaps
+from pavp.planning.slack import SLACK_HEADINGS, plan_slack, slack_texts
 from pavp.report.data import page_data
 from pavp.solution import Solution
 
@@ -19,7 +20,7 @@ def write_report(
 
     `demurrage_usd_per_day` is the rate of the calls that have none of their own.
     """
-    solution.plan(recommended)  # refuses a number that is no plan's
+    slack = plan_slack(solution.case, solution.plan(recommended), demurrage_usd_per_day)
     environment = Environment(
         loader=PackageLoader("pavp.report", "page"), autoescape=True, undefined=StrictUndefined
     )
@@ -32,6 +33,9 @@ def write_report(
         bound_sentences=gaps.bound_sentences(solution),
         bound_columns=gaps.LINE_COLUMNS,
         bound_rows=gaps.line_rows(solution),
+        slack=slack,
+        slack_headings=SLACK_HEADINGS,
+        slack_rows=slack_texts(slack.calls),
         data=page_data(solution, recommended, demurrage_usd_per_day),
         plotly_js=get_plotlyjs(),
     )

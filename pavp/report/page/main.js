@@ -20,6 +20,7 @@ function choosePlan(number) {
   showPlan(state.plan);
   showExplained(state.plan);
   showUse(state.plan);
+  showSlack(state.plan);
   showLostFlows(state.plan);
   listOperations(state.plan);
   showFront();

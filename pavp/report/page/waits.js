@@ -1,4 +1,4 @@
-// The tables that explain a plan: its waits by vessel, the use of berths and lines, and what it turns away.
+// The tables that explain a plan: its waits by vessel, the use of berths and lines, its slack, and what it turns away.
 
 const MOST_CAUSE_ROWS = 300;
 
@@ -14,6 +14,13 @@ function showExplained({ number, isExplained }) {
   byId("unexplained").hidden = isExplained;
   byId("explained-plans").textContent = data.plans.flatMap((plan, at) => (plan.levels ? [at + 1] : [])).join(", ");
   byId("show-command").textContent = `pavp show plans.json --plan ${number}`;
+}
+
+function showSlack({ number }) {
+  if (!byId("slack-card")) return; // no call can be late
+  byId("slack-box").hidden = number !== data.recommended;
+  byId("slack-elsewhere").hidden = number === data.recommended;
+  byId("slack-command").textContent = `pavp show plans.json --plan ${number}`;
 }
 
 function showUse(plan) {
