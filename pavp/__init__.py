@@ -8,6 +8,7 @@ from pavp.version import __version__
 
 if TYPE_CHECKING:
     from pavp.algorithms.functions import algorithm
+    from pavp.asking import what_if
     from pavp.checking.rules import check
     from pavp.frames import from_frames, to_frames
     from pavp.harness.evaluator import Evaluator
@@ -64,6 +65,7 @@ _HOMES = {
     "turned_away": "pavp.planning.plan_frames",
     "valve_lineup": "pavp.planning.plan_frames",
     "waits": "pavp.planning.plan_frames",
+    "what_if": "pavp.asking",
 }
 
 __all__ = [
@@ -102,6 +104,7 @@ __all__ = [
     "turned_away",
     "valve_lineup",
     "waits",
+    "what_if",
 ]
 
 

@@ -3,12 +3,16 @@
 from pathlib import Path
 
 from pavp import plots
-from pavp.io.atomic import write_together
+from pavp.errors import InputError
+from pavp.io.atomic import require_writable, write_together
 from pavp.io.results.plan_tables import Row, write_csv
 from pavp.io.results.plan_workbook import write_workbook
 from pavp.io.results.plans_json import write_solution
 from pavp.planning.choose import demurrage_rates, recommend
+from pavp.planning.differences import WhatIf, call_rows, case_rows, has_rates, range_rows
+from pavp.planning.scenarios import WHAT_IF_FILES, folder_name
 from pavp.planning.tables import front_rows, plan_sheets, schedule_rows
+from pavp.plots.style import new_figure, styled
 from pavp.report import write_report
 from pavp.solution import Solution
 
@@ -39,7 +43,9 @@ def recommended_number(solution: Solution, demurrage_usd_per_day: float | None =
     return recommend(solution, baseline=first_come_first_served(solution.case))
 
 
-def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float | None = None) -> None:
+def save(
+    solution: Solution | WhatIf, folder: str | Path, *, demurrage_usd_per_day: float | None = None
+) -> None:
     """Write all that `pavp solve` writes, or nothing. `read_solution(folder)` reopens it.
 
     The workbook and pictures show the recommended plan: the best at this demurrage or at the line-up's
@@ -47,12 +53,18 @@ def save(solution: Solution, folder: str | Path, *, demurrage_usd_per_day: float
 
     Args:
         solution: What `solve` or `read_solution` returned. If it has one plan, it also gets `tanks.png`.
+            Or what `what_if` returned: then each case gets a folder, as from `pavp what-if`.
         folder: Where to write. It is made if it does not exist.
         demurrage_usd_per_day: The rate of the calls that have none in the line-up.
 
     Raises:
         InputError: The folder cannot be written to, or the rate is below zero.
     """
+    if isinstance(solution, WhatIf):
+        if demurrage_usd_per_day not in (None, solution.demurrage_usd_per_day):
+            raise InputError("A what-if is saved at its own rate. Give demurrage_usd_per_day to what_if().")
+        _save_what_if(solution, Path(folder))
+        return
     number = recommended_number(solution, demurrage_usd_per_day)
     front = front_rows(solution, number, demurrage_usd_per_day)
     schedule = (row for each in range(len(solution.plans)) for row in schedule_rows(solution, each + 1))
@@ -84,6 +96,59 @@ def save_plan(
     with write_together(folder) as staging:
         _write_plan(solution, number, front, demurrage_usd_per_day, staging)
         _write_tank_levels(solution, number, staging)
+
+
+def what_if_files(result: WhatIf) -> list[str]:
+    """The names of the files that `save` writes beside the cases' folders."""
+    names = [name for name, rows in _what_if_tables(result).items() if rows]
+    has_fronts = any(len(solution.plans) > 1 for solution in result.solutions.values())
+    if has_fronts or not has_rates(result):
+        names.append("fronts.png")
+    return names
+
+
+def _what_if_tables(result: WhatIf) -> dict[str, list[Row]]:
+    return {
+        "what-if.csv": case_rows(result),
+        "calls.csv": call_rows(result),
+        "ranges.csv": range_rows(result),
+    }
+
+
+def _save_what_if(result: WhatIf, folder: Path) -> None:
+    require_writable(folder, WHAT_IF_FILES)
+    for label in result.labels:
+        require_writable(folder / folder_name(label), ONE_PLAN_FILES)
+    for label, solution in result.solutions.items():
+        save(solution, folder / folder_name(label), demurrage_usd_per_day=result.demurrage_usd_per_day)
+    names = what_if_files(result)
+    with write_together(folder) as staging:
+        for name, rows in _what_if_tables(result).items():
+            if name in names:
+                write_csv(rows, staging / name)
+        if "fronts.png" in names:
+            _write_fronts(result, staging / "fronts.png")
+
+    # What an earlier what-if left would pass for a result of this one.
+    stale = [folder / name for name in WHAT_IF_FILES if name not in names]
+    stale += [folder / folder_name(label) / name for label in result.failures for name in ONE_PLAN_FILES]
+    for path in stale:
+        path.unlink(missing_ok=True)
+
+
+@styled()
+def _write_fronts(result: WhatIf, path: Path) -> None:
+    """One plot; or two, if time counts waiting in some of the cases only."""
+    by_meaning: dict[bool, dict[str, Solution]] = {}
+    for label, solution in result.solutions.items():
+        by_meaning.setdefault(solution.case.terminal.parameters.count_waiting, {})[label] = solution
+    if len(by_meaning) == 1:
+        plots.save(plots.plot_front(result.solutions), path)
+        return
+    figure = new_figure(10, 4)
+    for ax, solutions in zip(figure.subplots(1, 2), by_meaning.values(), strict=True):
+        plots.plot_front(solutions, ax=ax)
+    plots.save(figure, path)
 
 
 def _write_tank_levels(solution: Solution, number: int, folder: Path) -> None:

@@ -27,6 +27,7 @@ def blocks(page, language):
         ("docs/python.md", ["fastest.png"], "V01"),
         ("docs/decisions.md", [], "Time in port changes"),
         ("docs/algorithms.md", [], "crossover"),
+        ("docs/what-if.md", [], "preparation_h=3"),
         ("docs/cli.md", ["out"], None),
         ("docs/report.md", ["front.pdf", "gantt.png", "tanks.png", "terminal.svg"], None),
     ],

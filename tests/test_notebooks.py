@@ -51,7 +51,7 @@ def test_the_researcher_gets_a_table_of_three_variants(run):
 def test_the_planner_gains_by_the_what_if_and_replans(run):
     variables = run("planner.ipynb")
     monday, tuesday = variables["monday"], pavp.read_solution("out/tuesday")
-    assert variables["what_if"].plan(1).time_h < monday.plan(1).time_h
+    assert variables["answer"].table.difference_usd["always open"] < 0
     begun = {(each.vessel, each.start_h) for each in monday.plan(1).operations if each.start_h < 12}
     assert begun and begun == {(each.vessel, each.start_h) for each in tuesday.case.kept}
     delays_h = {
