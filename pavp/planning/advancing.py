@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 from math import floor, inf
+from types import SimpleNamespace
 
 from pavp.errors import InputError
+from pavp.jit import plain
 from pavp.model import Case, Node, Operation, Outage, Parcel, Plan, Tank, TidePoint
 from pavp.model.pricing import Visit, preparation_h, quote_operation
 from pavp.model.values import drafting
 from pavp.planning.clock import hours_of, shifted_h, when
+from pavp.scheduling import stock
 from pavp.scheduling.explanation.levels import level_at, tank_levels
 from pavp.scheduling.explanation.replay import Replay
 from pavp.scheduling.placer import check_is_case
@@ -21,7 +24,7 @@ _M3_DIGITS = 7  # enough to keep a plan's hours, without the noise of floating p
 _SAME_H = 1e-8
 
 
-def advance(case: Case, plan: Plan, now: float | datetime | str) -> Case:
+def advance(case: Case, plan: Plan | None, now: float | datetime | str) -> Case:
     """The case as the plan expects it to be at `now`, which becomes its hour 0.
 
     Tanks have their levels and settling, and nodes their last cargo. A call at its berth is alongside, with
@@ -32,7 +35,8 @@ def advance(case: Case, plan: Plan, now: float | datetime | str) -> Case:
 
     Args:
         case: The case that the plan is for.
-        plan: The plan that is being worked to, such as `solution.plan(1)`.
+        plan: The plan that is being worked to, such as `solution.plan(1)`. With None the terminal stands
+            idle, as on a day with no ship or no feasible plan: every call waits, and the tanks flow on.
         now: A time from hour 0 on, in hours, or as a date if the case has dates.
 
     Returns:
@@ -40,24 +44,29 @@ def advance(case: Case, plan: Plan, now: float | datetime | str) -> Case:
         line-up is empty, and needs new parcels before it can be solved.
 
     Raises:
-        InputError: If `now` is no such time, or the plan breaks a rule of the case.
+        InputError: If `now` is no such time, or the plan breaks a rule of the case. Also if there is no
+            plan, but a call has moored.
     """
     check_is_case(case, "advance")
-    check_is_plan(plan, "advance")
     now_h = hours_of(now, case.hour_zero)
     if now_h < 0:
         raise InputError(f"A case can only be advanced, but {when(case, now_h)} is before its hour 0.")
+    if plan is None:
+        if case.kept or case.kept_stays or any(call.alongside_berth for call in case.calls):
+            raise InputError("A call has moored, so advance needs the plan that it is being worked to.")
+        return _Advance(case, Plan(0.0, 0.0, ()), now_h).case()
+    check_is_plan(plan, "advance")
     check_is_valid(case, plan)
     return _Advance(case, plan, now_h).case()
 
 
 class _Advance:
-    """Works out the state at one hour of a valid plan."""
+    """Works out the state at one hour of a valid plan, or of a plan with no operation."""
 
     def __init__(self, case: Case, plan: Plan, now_h: float) -> None:
         self._case = case
         self._now_h = now_h
-        self._replay = Replay(case, plan)
+        self._replay = Replay(case, plan) if plan.operations else None
         self._begun: dict[Operation, float] = {}  # in order of start, each with the share that is left
         for row, operation in case.match(plan.operations)[0].items():
             if self._hour(operation.start_h) < 0:
@@ -66,9 +75,11 @@ class _Advance:
     def case(self) -> Case:
         old = self._case
         parcels: dict[int, Parcel] = {}
+        if self._replay is None:
+            parcels = dict(enumerate(map(self._on_new_clock, old.parcels)))
         outages = list(self._outages())
         last_visit: dict[str, Visit] = {}
-        for visit in self._replay.visits:
+        for visit in self._replay.visits if self._replay else ():
             parcels |= self._parcels_left(visit, last_visit.get(visit.call.vessel))
             last_visit[visit.call.vessel] = visit
             if self._is_leaving(visit):
@@ -191,6 +202,8 @@ class _Advance:
         return replace(node, last_cargo=last.cargo, last_used_h=last_used_h)
 
     def _tank(self, tank: Tank) -> Tank:
+        if self._replay is None:
+            return self._idle_tank(tank)
         states = list(self._replay.tank_states(tank.name))
         state = next(each for each in reversed(states) if not each.operation or each.operation in self._begun)
         share_left = self._begun[state.operation] if state.operation else 0.0
@@ -204,6 +217,13 @@ class _Advance:
             level_m3 = level_at(tank_levels(states), self._now_h)
         level_m3 = min(max(0.0, round(level_m3, _M3_DIGITS)), tank.capacity_m3)
         return replace(tank, level_m3=level_m3, settling_until_h=settling_until_h)
+
+    def _idle_tank(self, tank: Tank) -> Tank:
+        """The engine has no timetable without an operation, so its rule gets stand-ins for the records."""
+        flows = SimpleNamespace(inflow_m3h=tank.feed_m3h - tank.drain_m3h, capacity_m3=tank.capacity_m3)
+        opening = SimpleNamespace(level_m3=tank.level_m3, rests_until_h=max(0.0, tank.settling_until_h))
+        level_m3 = plain(stock.level_m3)(flows, opening, self._now_h)
+        return replace(tank, level_m3=level_m3, settling_until_h=max(0.0, self._hour(tank.settling_until_h)))
 
     def _outages(self) -> Iterator[Outage]:
         """Those that are not over. One that repeats is given by its first time that is not."""

@@ -124,6 +124,20 @@ def test_a_plan_that_is_over_leaves_a_terminal_for_new_calls():
         pavp.solve(case)
 
 
+def test_with_no_plan_the_calls_wait_and_the_tanks_flow_on():
+    tank = Tank("T", 9000, "oil", level_m3=5000, drain_m3h=100)
+    case = sketch(["a T 0"], [("Alpha", 2, 1000)], [tank], outages=[Outage("B-a", 8, 12)])
+    later = pavp.advance(case, None, 10)
+    assert [(parcel.arrival_h, parcel.volume_m3) for parcel in later.parcels] == [(-8, 1000)]
+    assert later.terminal.tanks[0].level_m3 == 4000
+    assert later.terminal.outages == (Outage("B-a", -2, 2),)
+
+    empty = pavp.advance(later, pavp.schedule(later, [Decision(0)]), 10)
+    assert pavp.advance(empty, None, 5).clock_offset_h == 25
+    with pytest.raises(InputError, match="A call has moored"):
+        pavp.advance(alongside_case(), None, 1)
+
+
 def test_wrong_arguments_are_refused():
     plan = in_order(SLOW_LINE)
     for case, now, message in [
