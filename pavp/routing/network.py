@@ -20,19 +20,21 @@ from pavp.model.plan import DISCHARGE, LOAD, Pipes
 
 ALL_INSTRUMENTS = 2 ** len(REQUIRED_INSTRUMENTS) - 1  # a bit for each kind
 
-State = tuple[str, int]
+State = tuple[str, int]  # a node, and the instruments passed, as bits
 Path = tuple[int, ...]  # segment numbers, from an arm to a tank
-
 
 _TYPICAL_PUMPING_H = 12.0  # only to rank paths that pass pumps
 _TIE_USD_PER_M = 1e-6  # so that of two paths that cost the same, the shorter ranks first
+_MM_PER_M = 1000
+_SECONDS_PER_HOUR = 3600
 
 
 @dataclass(frozen=True)
 class Segment:
-    """Pipes in series. `nodes` leaves out the tail and ends with the head.
+    """Pipes in series, from the `tail` on the arm's side to the `head` on the tank's side.
 
-    The head's valve and pump stand apart, because segments that merge there pay for it once.
+    `nodes` leaves out the tail and ends with the head. The `inner_` fields add up the nodes between the two.
+    The head has fields of its own, because segments that merge there pay for its valve or pump only once.
     """
 
     tail: str
@@ -48,13 +50,19 @@ class Segment:
     head_valves: int
     inner_stroke_kwh: float  # to move each of its valves once
     head_stroke_kwh: float
-    max_m3h: float  # the least of its bores and of its nodes, with the tail and without the head
-    instruments: int
+    max_m3h: float  # the tightest limit of its pipes and nodes, with the tail and without the head
+    instruments: int  # the kinds among its `nodes`, as bits
     effort: float  # its cost, with length to break ties
 
 
 class Network:
-    """The segments that operations in one direction can use."""
+    """The segments that operations in one direction can use.
+
+    Attributes:
+        berth_of: The berth of each arm.
+        passed_at_arm: The instruments that count as passed from the start: all, if none is required.
+        barred: For each cargo, the numbers of the segments that may not carry it.
+    """
 
     def __init__(self, terminal: Terminal, direction: str = DISCHARGE) -> None:
         self.terminal = terminal
@@ -62,9 +70,9 @@ class Network:
         self.arms = sorted(arm for arms in terminal.arms_of.values() for arm in arms)
         self.tanks = sorted(terminal.tank_named)
         self.berth_of = {arm: berth for berth, arms in terminal.arms_of.items() for arm in arms}
-        outward = {
-            (ends[::-1] if direction == LOAD else ends): pipe for ends, pipe in terminal.pipe_between.items()
-        }
+        outward = terminal.pipe_between  # by their ends, with the arm's side first
+        if direction == LOAD:
+            outward = {(target, source): pipe for (source, target), pipe in outward.items()}
         self.segments = [_segment(terminal, outward, run) for run in _runs(terminal, outward)]
         self.passed_at_arm = 0 if terminal.parameters.require_instruments else ALL_INSTRUMENTS
         self._pipes: dict[tuple[int, ...], Pipes] = {}
@@ -89,7 +97,7 @@ class Network:
         return self._graphs[barred]
 
     def segments_of(self, pipes: Pipes) -> tuple[int, ...]:
-        """The segments, in order of number, of a route that keeps rule 4. It is the reverse of `pipes`."""
+        """The numbers of a route's segments, sorted. For a route that keeps rule 4, this undoes `pipes`."""
         return tuple(sorted({self._segment_of_pipe[pipe] for pipe in pipes}))
 
     @cached_property
@@ -97,10 +105,10 @@ class Network:
         return {
             pipe: number
             for number, segment in enumerate(self.segments)
-            for pipe in self._as_it_flows(segment)
+            for pipe in self._pipes_in_flow_order(segment)
         }
 
-    def _as_it_flows(self, segment: Segment) -> Iterator[tuple[str, str]]:
+    def _pipes_in_flow_order(self, segment: Segment) -> Iterator[tuple[str, str]]:
         nodes = [segment.tail, *segment.nodes]
         if self.direction == LOAD:
             nodes.reverse()
@@ -114,24 +122,26 @@ class Network:
         return self._pipes[numbers]
 
     def _order_pipes(self, segments: tuple[int, ...]) -> Pipes:
+        """A topological order: a pipe comes after all those that flow into it."""
         after = defaultdict(list)
-        unfed: dict[str, int] = defaultdict(int)
-        for segment in map(self.segments.__getitem__, segments):
-            for source, target in self._as_it_flows(segment):
+        inflows_left: dict[str, int] = defaultdict(int)
+        for number in segments:
+            for source, target in self._pipes_in_flow_order(self.segments[number]):
                 after[source].append(target)
-                unfed[target] += 1
-        ready = sorted(set(after) - set(unfed), reverse=True)
+                inflows_left[target] += 1
+        ready = sorted(set(after) - set(inflows_left), reverse=True)
         ordered = []
         while ready:
             source = ready.pop()
             for target in after[source]:
                 ordered.append((source, target))
-                unfed[target] -= 1
-                if not unfed[target]:
+                inflows_left[target] -= 1
+                if inflows_left[target] == 0:
                     ready.append(target)
         return tuple(ordered)
 
     def _state_graph(self, barred: frozenset[int]) -> "nx.DiGraph[State]":
+        """The states that can be reached from the arms without the barred segments."""
         graph: nx.DiGraph[State] = nx.DiGraph()
         frontier = [(arm, self.passed_at_arm) for arm in self.arms]
         graph.add_nodes_from(frontier)
@@ -158,12 +168,13 @@ def _runs(terminal: Terminal, pipes: Collection[tuple[str, str]]) -> Iterator[li
         if kind_of[source] != "tank" and kind_of[target] != "arm":
             leaving[source].append(target)
             entering[target].append(source)
-    inner = {node for node in leaving if entering[node] and len({*leaving[node], *entering[node]}) <= 2}
+    inner = set()  # the nodes at which nothing begins or branches
+    for node, targets in leaving.items():
+        neighbours = {*targets, *entering[node]}
+        if entering[node] and len(neighbours) <= 2:
+            inner.add(node)
     for tail in sorted(set(leaving) - inner):
-        runs = [[tail, node] for node in leaving[tail]]
-        for run in runs:
-            while run[-1] in inner and (onward := [node for node in leaving[run[-1]] if node != run[-2]]):
-                run.append(onward[0])
+        runs = [_follow_run(tail, node, leaving, inner) for node in leaving[tail]]
         heads = set()
         for run in sorted(runs, key=len):
             head = run[-1]
@@ -177,18 +188,36 @@ def _runs(terminal: Terminal, pipes: Collection[tuple[str, str]]) -> Iterator[li
             heads.add(head)
 
 
+def _follow_run(tail: str, second: str, leaving: dict[str, list[str]], inner: set[str]) -> list[str]:
+    """The nodes from `tail` through `second`, as far as the next branch or a dead end."""
+    run = [tail, second]
+    while run[-1] in inner:
+        onward = [node for node in leaving[run[-1]] if node != run[-2]]
+        if not onward:
+            break
+        run.append(onward[0])
+    return run
+
+
 def _segment(terminal: Terminal, outward: dict[tuple[str, str], Pipe], run: list[str]) -> Segment:
+    """What the pipes and nodes of one run add up to."""
     parameters = terminal.parameters
     pipes = [outward[ends] for ends in pairwise(run)]
     kinds = [terminal.kind_of[node] for node in run[1:]]
-    *inner_usd, head_usd = map(parameters.node_usd, kinds)
+    inner_kinds = kinds[:-1]
+    head_kind = kinds[-1]
+    inner_usd = sum(map(parameters.node_usd, inner_kinds), 0.0)
+    head_usd = parameters.node_usd(head_kind)
     powers_kw = [
         terminal.node_named[node].power_kw if kind == "pump" else 0.0
         for node, kind in zip(run[1:], kinds, strict=True)
     ]
     length_m = float(sum(pipe.length_m for pipe in pipes))
-    area_m2 = pi * (min(pipe.diameter_mm for pipe in pipes) / 2000) ** 2
+    radius_m = min(pipe.diameter_mm for pipe in pipes) / (2 * _MM_PER_M)
+    area_m2 = pi * radius_m**2
+    pipe_m3h = area_m2 * parameters.max_velocity_m_s * _SECONDS_PER_HOUR
     node_m3h = min((terminal.node_named[node].max_m3h for node in run[:-1]), default=inf)
+    pipe_usd = (parameters.pipe_usd_per_m + _TIE_USD_PER_M) * length_m
     pump_usd = sum(powers_kw) * _TYPICAL_PUMPING_H * parameters.energy_usd_per_kwh
     return Segment(
         tail=run[0],
@@ -196,15 +225,19 @@ def _segment(terminal: Terminal, outward: dict[tuple[str, str], Pipe], run: list
         nodes=tuple(run[1:]),
         pipes=tuple(pipes),
         length_m=length_m,
-        inner_valve_usd=sum(inner_usd, 0.0),
+        inner_valve_usd=inner_usd,
         head_valve_usd=head_usd,
         inner_kw=sum(powers_kw[:-1], 0.0),
         head_kw=powers_kw[-1],
-        inner_valves=sum(kind in VALVE_KINDS for kind in kinds[:-1]),
-        head_valves=int(kinds[-1] in VALVE_KINDS),
-        inner_stroke_kwh=sum(map(parameters.stroke_kwh, kinds[:-1]), 0.0),
-        head_stroke_kwh=parameters.stroke_kwh(kinds[-1]),
-        max_m3h=min(node_m3h, area_m2 * parameters.max_velocity_m_s * 3600),
+        inner_valves=_count_valves(inner_kinds),
+        head_valves=_count_valves([head_kind]),
+        inner_stroke_kwh=sum(map(parameters.stroke_kwh, inner_kinds), 0.0),
+        head_stroke_kwh=parameters.stroke_kwh(head_kind),
+        max_m3h=min(node_m3h, pipe_m3h),
         instruments=sum(1 << bit for bit, kind in enumerate(REQUIRED_INSTRUMENTS) if kind in kinds),
-        effort=(parameters.pipe_usd_per_m + _TIE_USD_PER_M) * length_m + sum(inner_usd) + head_usd + pump_usd,
+        effort=pipe_usd + inner_usd + head_usd + pump_usd,
     )
+
+
+def _count_valves(kinds: list[str]) -> int:
+    return len([kind for kind in kinds if kind in VALVE_KINDS])

@@ -1,4 +1,8 @@
-"""Whether a union of paths is a route (rules 4 and 5), and what it adds up to (rule 14)."""
+"""Whether a union of paths is a route (rules 4 and 5), and what it adds up to (rule 14).
+
+A union is *sound* if it has no cycle, and every way through it from an arm to a tank passes all the required
+instruments. `trace` follows it from the arms in topological order. `route_book.py` describes the records.
+"""
 
 from math import inf
 
@@ -91,12 +95,13 @@ def record_route(book: RouteBook, size: int, arms: int) -> int:
         route.power_kw += segment.inner_kw
         route.valves += segment.inner_valves
         route.stroke_kwh += segment.inner_stroke_kwh
-        if not book.nodes[segment.head].is_paid:
+        if not book.nodes[segment.head].is_paid:  # segments that merge share their head
             route.valve_usd += segment.head_valve_usd
             route.power_kw += segment.head_kw
             route.valves += segment.head_valves
             route.stroke_kwh += segment.head_stroke_kwh
             book.nodes[segment.head].is_paid = True
+        # The arms pump equal parts of the flow, and `ways` of them send their part through this segment.
         ways = count_bits(book.nodes[segment.tail].feeders)
         route.max_m3h = min(route.max_m3h, segment.max_m3h * count_bits(arms) / ways)
         for line in range(segment.first_line, segment.end_line):
@@ -119,6 +124,7 @@ def _add_line(lists: Ints, route: Record, line: int) -> None:
 def make_room(book: RouteBook) -> None:
     """Forget every route but the given ones, if the book might not hold those of one more entry."""
     header = book.header[0]
+    # The hash table is kept at most half full, so that a search soon meets an empty slot.
     if (
         2 * header.entries >= len(book.entries)
         or header.routes + MAX_ROUTES > len(book.routes)
@@ -136,7 +142,7 @@ def count_bits(bits: int) -> int:
     """The size of a set that is held as bits."""
     count = ZERO
     while bits:
-        bits &= bits - 1
+        bits &= bits - 1  # clears the lowest bit that is set
         count += 1
     return count
 
