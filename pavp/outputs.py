@@ -1,6 +1,9 @@
 """A solution's folder: the plans, their tables, pictures and report."""
 
+from collections.abc import Iterable
 from pathlib import Path
+
+from matplotlib.axes import Axes
 
 from pavp import plots
 from pavp.errors import InputError
@@ -10,9 +13,11 @@ from pavp.io.results.plan_workbook import write_workbook
 from pavp.io.results.plans_json import write_solution
 from pavp.planning.choose import demurrage_rates, recommend
 from pavp.planning.differences import WhatIf, call_rows, case_rows, has_rates, range_rows
+from pavp.planning.left_out import headline
 from pavp.planning.scenarios import WHAT_IF_FILES, folder_name
-from pavp.planning.tables import front_rows, plan_sheets, schedule_rows
+from pavp.planning.tables import front_rows, left_out_rows, plan_sheets, schedule_rows
 from pavp.plots.style import new_figure, styled
+from pavp.plots.wording import set_warning
 from pavp.report import write_report
 from pavp.solution import Solution
 
@@ -72,8 +77,8 @@ def save(
         write_solution(
             solution, staging / "plans.json", recommended=number, demurrage_usd_per_day=demurrage_usd_per_day
         )
-        write_csv(front, staging / "front.csv")
-        write_csv(schedule, staging / "schedule.csv")
+        write_csv(_with_left_out(solution, front), staging / "front.csv")
+        write_csv(_with_left_out(solution, schedule), staging / "schedule.csv")
         write_report(
             solution, staging / "report.html", recommended=number, demurrage_usd_per_day=demurrage_usd_per_day
         )
@@ -151,13 +156,35 @@ def _write_fronts(result: WhatIf, path: Path) -> None:
     plots.save(figure, path)
 
 
+def _with_left_out(solution: Solution, rows: Iterable[Row]) -> Iterable[Row]:
+    """A CSV file has no room above its header, so each row names the calls that a partial plan leaves out."""
+    if not solution.left_out:
+        return rows
+    vessels = "|".join(each.vessel for each in solution.left_out)
+    return ({**row, "left_out": vessels} for row in rows)
+
+
 def _write_tank_levels(solution: Solution, number: int, folder: Path) -> None:
-    plots.save(plots.plot_tank_levels(solution.case, solution.plan(number)), folder / "tanks.png")
+    _save_picture(
+        solution, plots.plot_tank_levels(solution.case, solution.plan(number)), folder / "tanks.png"
+    )
 
 
 def _write_plan(
     solution: Solution, number: int, front: list[Row], usd_per_day: float | None, folder: Path
 ) -> None:
-    write_workbook({"Front": front, **plan_sheets(solution, number, usd_per_day)}, folder / "plans.xlsx")
-    plots.save(plots.plot_front(solution, highlight=number), folder / "front.png")
-    plots.save(plots.plot_gantt(solution.case, solution.plan(number)), folder / "gantt.png")
+    sheets = {
+        "Left out": left_out_rows(solution),
+        "Front": front,
+        **plan_sheets(solution, number, usd_per_day),
+    }
+    write_workbook(sheets, folder / "plans.xlsx")
+    _save_picture(solution, plots.plot_front(solution, highlight=number), folder / "front.png")
+    _save_picture(solution, plots.plot_gantt(solution.case, solution.plan(number)), folder / "gantt.png")
+
+
+def _save_picture(solution: Solution, picture: Axes, path: Path) -> None:
+    if solution.left_out:
+        vessels = ", ".join(each.vessel for each in solution.left_out)
+        set_warning(picture, f"{headline(solution.left_out)}: {vessels}")
+    plots.save(picture, path)

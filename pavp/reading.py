@@ -1,9 +1,9 @@
 """A case from its files, or by name."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
 from itertools import chain
 from math import inf
 from pathlib import Path
@@ -39,6 +39,7 @@ def load_case(
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
+    partial: bool = False,
 ) -> Case:
     """Read a terminal (a folder or a workbook) and a line-up, or with one argument a packaged case.
 
@@ -47,6 +48,7 @@ def load_case(
     what a file leaves open.
 
     Raises InputError with every mistake found, including each parcel that the terminal cannot serve.
+    With `partial`, such parcels are read too, for `solve(partial=True)` to leave out.
     What is only doubtful is an InputWarning.
     """
     conventions = Conventions(date_order, decimal, encoding)
@@ -54,7 +56,15 @@ def load_case(
     is_packaged = vessels is None
     if vessels is None:
         terminal, vessels = case_paths(name)
-    return read_case(Path(terminal), Path(vessels), name, hour_zero, conventions, is_packaged=is_packaged)
+    return read_case(
+        Path(terminal),
+        Path(vessels),
+        name,
+        hour_zero,
+        conventions,
+        is_packaged=is_packaged,
+        must_serve_all=not partial,
+    )
 
 
 @drafting()
@@ -66,6 +76,7 @@ def read_case(
     conventions: Conventions,
     *,
     is_packaged: bool = False,
+    must_serve_all: bool = True,
 ) -> Case:
     """The case in these files, or in sheets that are already at hand."""
     if isinstance(hour_zero, str):
@@ -77,7 +88,7 @@ def read_case(
     mistakes, table = Mistakes(), None
     with mistakes.gathering():
         table = lineup_table(vessels, conventions, mistakes)
-    settle = partial(_settle_hour_zero, table, hour_zero, mistakes)
+    settle = functools.partial(_settle_hour_zero, table, hour_zero, mistakes)
     draft = draft_terminal(terminal, settle, conventions, mistakes)
     hour_zero = draft.clock.hour_zero
     # The port's own table, and so the packaged `santos`, gives one ship two like parcels.
@@ -85,9 +96,9 @@ def read_case(
     case = Case(draft.terminal, tuple(parcels), hour_zero, name, clock_offset_h=draft.clock.offset_h)
     case = _in_one_spelling(case)
     mistakes.add(*_contradictions(case, draft.has_sound_routes))
-    if table and case.terminal.berths:
+    if table and case.terminal.berths and must_serve_all:
         mistakes.add(*_service_faults(case, table.rows, draft.has_sound_routes))
-    if table and not mistakes:
+    if table and not mistakes and must_serve_all:
         mistakes.add(*opening_faults(case))
     if table and not mistakes:
         warn_of_lineup_beyond_tides(case)

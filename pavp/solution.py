@@ -10,7 +10,9 @@ import numpy as np
 from pavp.errors import InputError
 from pavp.model import Case, Plan
 from pavp.model.bound import Bound
+from pavp.model.charges import Charges
 from pavp.model.display import counted, html
+from pavp.model.left_out import LeftOut
 from pavp.model.pricing import total
 from pavp.version import __version__
 
@@ -38,21 +40,47 @@ class RunRecord:
                 object.__setattr__(self, name, value.item())
 
 
+@dataclass(frozen=True)
+class Previous:
+    """What became of the plan that `solve` was given as `previous`.
+
+    `retimed` is that plan for today's case, or None if it could not be made to fit. `given_up` has a sentence
+    for each of its decisions that no longer fitted, and `unfrozen` for each that `freeze_h` could not hold.
+    """
+
+    _case: Case = field(repr=False)
+    _charges: Charges = field(repr=False)
+    retimed: Plan | None
+    given_up: tuple[str, ...] = ()
+    unfrozen: tuple[str, ...] = ()
+
+    def charges_usd(self, plan: Plan) -> float:
+        """The price of all that a plan for today's case changes. It is no part of that plan's cost."""
+        return self._charges.usd(self._case, plan)
+
+
 @dataclass(frozen=True, repr=False)
 class Solution:
-    """The plans of a front, cheapest first: each is dearer and faster than the one before."""
+    """The plans of a front, cheapest first: each is dearer and faster than the one before.
+
+    A partial solution lists the calls that it has `left_out`, and its `case` has only the others.
+    `previous` is there if `solve` was given a previous plan; it is not stored.
+    """
 
     case: Case
     plans: tuple[Plan, ...]
     run: RunRecord
     bound: Bound | None = None  # if one was asked for
+    left_out: tuple[LeftOut, ...] = ()
+    previous: Previous | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         cost = _span([plan.cost_usd for plan in self.plans], ",.0f")
         time = _span([plan.time_h for plan in self.plans], ",.1f")
+        lack = f"; {counted(len(self.left_out), 'call')} left out" if self.left_out else ""
         return (
             f"<Solution of {self.case.name or 'a case'} by {self.run.algorithm}, seed {self.run.seed}: "
-            f"{counted(len(self.plans), 'plan')}, {cost} USD, {time} h>"
+            f"{counted(len(self.plans), 'plan')}, {cost} USD, {time} h{lack}>"
         )
 
     def _repr_html_(self) -> str:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from pavp.cli.console import heading, note, say, table
 from pavp.model import Case, Operation, Plan
+from pavp.model.left_out import LeftOut
 from pavp.model.pricing import Visit, demurrage_usd, measure_route, plan_visits, total
 from pavp.planning.choose import demurrage_rates
 from pavp.planning.clock import describe_clock, moment, when
+from pavp.planning.left_out import headline, sentences
 from pavp.planning.lost_flows import LostFlow, describe_lost_flows, lost_flows
 from pavp.planning.slack import SLACK_HEADINGS, PlanSlack, describe_slack, plan_slack, slack_texts
 from pavp.planning.use import Use, asset_use
@@ -14,6 +16,15 @@ from pavp.planning.valves import contested_valves, flushes_by_operation, valve_l
 from pavp.planning.waiting import describe_waiting
 from pavp.scheduling.explanation import Wait, explain
 from pavp.solution import Solution
+
+
+def print_left_out(case: Case, left_out: Sequence[LeftOut]) -> None:
+    """The calls that a partial plan does not serve. This goes before all else."""
+    if left_out:
+        say(f"{headline(left_out)}.", "bold yellow")
+        for sentence in sentences(case, left_out):
+            say(f"  {sentence}")
+        say()
 
 
 def print_bottleneck(case: Case, plan: Plan) -> None:
@@ -51,6 +62,7 @@ def print_plan(
 ) -> None:
     """A plan's totals and use, and the schedule, waits and valve line-ups of these of its operations."""
     case, plan = solution.case, solution.plan(number)
+    print_left_out(case, solution.left_out)
     say(f"Plan {number} of {len(solution.plans)}{f' for {case.name}' if case.name else ''}", "bold")
     print_totals(case, plan)
     if demurrage_rates(case, demurrage_usd_per_day):

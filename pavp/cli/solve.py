@@ -3,10 +3,11 @@
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +17,7 @@ from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, Hou
 from pavp.errors import InputError
 
 if TYPE_CHECKING:
+    from pavp.model import Case
     from pavp.solution import Solution
 
 _SEARCH, _REPLANNING = "Search", "Replanning"
@@ -77,6 +79,33 @@ def command(
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Cores to use; by default all.", rich_help_panel=_SEARCH)
     ] = None,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="If not all calls fit, leave out as few as can be found.")
+    ] = False,
+    previous: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PLANS_JSON",
+            help="Start from an earlier plan. With --objective total, charge for changes to it.",
+            rich_help_panel=_REPLANNING,
+        ),
+    ] = None,
+    change_usd: Annotated[
+        float | None,
+        typer.Option(
+            metavar="USD",
+            help="The charge for a call at another berth; by default 5,000. Smaller changes cost a fifth.",
+            rich_help_panel=_REPLANNING,
+        ),
+    ] = None,
+    freeze: Annotated[
+        float | None,
+        typer.Option(
+            metavar="HOURS",
+            help="Change nothing that starts so soon, where the rules allow.",
+            rich_help_panel=_REPLANNING,
+        ),
+    ] = None,
     keep: Annotated[
         Path | None,
         typer.Option(
@@ -108,6 +137,7 @@ def command(
       pavp solve terminal vessels.csv --demurrage 30000 --out monday
       pavp solve hub --objective total
       pavp solve mixed-42 --algorithm iniida --generations 1000 --seed 7
+      pavp solve tuesday/terminal tuesday/vessels.csv --objective total --previous monday --freeze 12
       pavp solve terminal late.csv --keep monday/plans.json --plan 12 --now 36
     """
     from pavp.cli.replanning import Replanning
@@ -115,17 +145,13 @@ def command(
     from pavp.io.atomic import refuse_to_overwrite, require_writable
     from pavp.outputs import ONE_PLAN_FILES, files_of, recommended_number, save
     from pavp.planning.choose import demurrage_rates, recommend, thin
-    from pavp.reading import load_case
 
     count = _plan_count(plans)
     check_request(Request(generations=generations, evaluations=evaluations, time_limit_s=time_limit))
-    earlier = Replanning.from_options(keep, plan, now, hour_zero)
-    zero = earlier.stored.hour_zero if earlier else hour_zero
-    case = load_case(
-        terminal, vessels, hour_zero=zero, date_order=date_order, decimal=decimal, encoding=encoding
-    )
-    if earlier:
-        case = earlier.bind(case, date_order)
+    earlier = Replanning.from_options(keep, previous, plan, now, hour_zero)
+    zero = earlier.kept.stored.hour_zero if earlier.kept else hour_zero
+    reading = {"hour_zero": zero, "date_order": date_order, "decimal": decimal, "encoding": encoding}
+    case = earlier.bind(_read_case(terminal, vessels, reading, partial), date_order)
     by_demurrage = demurrage_rates(case, demurrage) is not None
     require_writable(out, ONE_PLAN_FILES)
     refuse_to_overwrite([Path(terminal), vessels], [out / name for name in ONE_PLAN_FILES])
@@ -139,6 +165,11 @@ def command(
                 algorithm,
                 objective=objective,
                 demurrage_usd_per_day=demurrage if objective == "total" or bound is not None else None,
+                initial=earlier.start(case),
+                previous=earlier.previous.plan if earlier.previous else None,
+                change_usd=change_usd,
+                freeze_h=freeze,
+                partial=partial,
                 seed=seed,
                 generations=generations,
                 evaluations=evaluations,
@@ -151,17 +182,31 @@ def command(
             )
         if by_demurrage and count is not None:
             solution = thin(solution, count, keep=recommend(solution, demurrage))
-        if earlier:
-            earlier.copy_if_replaced(out)
+        earlier.copy_if_replaced(out)
         save(solution, out, demurrage_usd_per_day=demurrage)
 
     recommended = recommended_number(solution, demurrage)
     _print_summary(solution, recommended, demurrage)
-    if earlier:
-        earlier.print_changes(case, solution.plan(recommended))
+    earlier.print_changes(solution, recommended, demurrage, is_charged=objective == "total")
     heading(f"Written to {out}")
     say(", ".join(files_of(solution)))
     say(f"Open report.html, or run: pavp show {_quoted(out / 'plans.json')} --plan {recommended}")
+
+
+def _read_case(terminal: str, vessels: Path | None, reading: dict[str, Any], partial: bool) -> "Case":
+    """The case. If its only mistakes are calls that cannot be served, the error says what to do."""
+    from pavp.reading import load_case
+
+    try:
+        return load_case(terminal, vessels, partial=partial, **reading)
+    except InputError as error:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                load_case(terminal, vessels, partial=True, **reading)
+        except InputError:
+            raise error from None
+        *others, last = error.mistakes
+        raise InputError(*others, f"{last} --partial leaves out what cannot be served.") from None
 
 
 def _plan_count(text: str) -> int | None:
@@ -203,6 +248,7 @@ def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day
 
     case, run, plan = solution.case, solution.run, solution.plan(recommended)
     baseline = first_come_first_served(case)
+    plan_view.print_left_out(case, solution.left_out)
     say(f"{case.name}: {counted(len(solution.plans), 'plan')} for {counted(len(case.calls), 'call')}", "bold")
     stopped = ", stopped early" if run.interrupted else ""
     say(f"{run.algorithm}, seed {run.seed}, {run.evaluations:,} evaluations in {run.seconds:.1f} s{stopped}")

@@ -34,6 +34,16 @@ def demurrage_rates(case: Case, default_usd_per_day: float | None) -> list[float
     return rates if any(rate is not None for rate in rates) else None
 
 
+def with_rates(case: Case, default_usd_per_day: float | None) -> Case:
+    """The case with its call's demurrage rate in every row, or as it is if no call has one."""
+    rates = demurrage_rates(case, default_usd_per_day)
+    if rates is None:
+        return case
+    rate_of = {row: rate for call, rate in zip(case.calls, rates, strict=True) for row in call.parcels}
+    parcels = (replace(each, demurrage_usd_per_day=rate_of[row]) for row, each in enumerate(case.parcels))
+    return replace(case, parcels=tuple(parcels))
+
+
 def total_usd(case: Case, plan: Plan, demurrage_usd_per_day: float | None) -> float:
     """Cost plus demurrage. The rate is that of the calls that have none of their own."""
     return plan.cost_usd + demurrage_usd(case, plan, demurrage_usd_per_day)

@@ -18,16 +18,17 @@ Initial = Plan | Solution | Iterable[Plan | Solution]
 def initial_plans(case: Case, initial: Initial | None) -> tuple[Plan, ...]:
     """Valid plans of the case. Any other is re-timed, or left out with a warning if that fails."""
     plans = []
-    for number, plan in enumerate(_listed(initial), 1):
+    for number, plan in enumerate(listed_plans(initial), 1):
         try:
             plans.append(retime(case, plan) if check(case, plan) else replace(plan, case_clock=case.clock))
         except NoFeasiblePlanError as error:
             message = f"Initial plan {number} does not fit this case, and is not used. {error.misfits[0]}"
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warnings.warn(message, InputWarning, stacklevel=6)
     return tuple(plans)
 
 
-def _listed(initial: object) -> list[Plan]:
+def listed_plans(initial: object) -> list[Plan]:
+    """The plans that `initial` stands for. Raises InputError if it is of another type."""
     if initial is None:
         return []
     if isinstance(initial, Plan):
@@ -39,7 +40,7 @@ def _listed(initial: object) -> list[Plan]:
             f"initial takes a Plan, a Solution or a list of them, not a {type(initial).__name__}. "
             "pavp.read_solution reads a plans.json."
         )
-    return [plan for each in initial for plan in _listed(each)]
+    return [plan for each in initial for plan in listed_plans(each)]
 
 
 def matching_rows(front: Sequence[tuple[float, float]], given: Sequence[Plan]) -> list[int]:

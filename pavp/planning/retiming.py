@@ -43,16 +43,23 @@ def retime(case: Case, plan: Plan | Solution) -> Plan:
         NoFeasiblePlanError: If the decisions cannot be kept. It says what does not fit, and why.
     """
     check_is_case(case, "retime")
-    if isinstance(plan, Solution):
-        plan = with_own_clock(plan, _recommended(plan))
-    check_is_plan(plan, "retime")
+    plan = plan_meant(plan, "retime")
     placer = Placer(Backlog(case))
     carried = carried_over(placer.backlog, remainder(case, plan))
     try:
         decisions = with_pins_met(placer, with_new_parcels(placer, carried))
         return placer.plan(loosened(placer, decisions))
+
     except InputError as error:  # the terminal or a parcel has changed, and no longer allows a decision
         raise NoFeasiblePlanError(*error.mistakes) from None
+
+
+def plan_meant(plan: Plan | Solution, function: str) -> Plan:
+    """A plan, or a solution's recommended one. Raises InputError if a public function was given neither."""
+    if isinstance(plan, Solution):
+        return with_own_clock(plan, _recommended(plan))
+    check_is_plan(plan, function)
+    return plan
 
 
 def with_own_clock(solution: Solution, plan: Plan) -> Plan:

@@ -41,6 +41,14 @@ def front_rows(solution: Solution, recommended: int, demurrage_usd_per_day: floa
     return rows
 
 
+def left_out_rows(solution: Solution) -> list[Row]:
+    """A row for each call that a partial plan does not serve."""
+    return [
+        {"vessel": each.vessel, **_times(solution.case, arrival=each.arrival_h), "reason": each.reason}
+        for each in solution.left_out
+    ]
+
+
 def schedule_rows(solution: Solution, number: int) -> list[Row]:
     """An operation a row, in order of start. `wait_h` is its call's idle time before it.
 

@@ -7,7 +7,7 @@ from plotly.offline import get_plotlyjs
 
 from pavp.io.atomic import write_whole
 from pavp.model.display import counted
-from pavp.planning import gaps
+from pavp.planning import gaps, left_out
 from pavp.planning.slack import SLACK_HEADINGS, plan_slack, slack_texts
 from pavp.report.data import page_data
 from pavp.solution import Solution
@@ -30,6 +30,8 @@ def write_report(
         run=solution.run,
         plan_count=len(solution.plans),
         counted=counted,
+        left_out_headline=left_out.headline(solution.left_out),
+        left_out=left_out.sentences(solution.case, solution.left_out),
         bound_sentences=gaps.bound_sentences(solution),
         bound_columns=gaps.LINE_COLUMNS,
         bound_rows=gaps.line_rows(solution),

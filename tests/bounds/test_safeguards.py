@@ -79,7 +79,7 @@ def test_solve_hands_first_come_first_served_to_the_comparison(monkeypatch):
     monkeypatch.setattr(Bounder, "bounded", lambda _, solution, __, plans: in_hand.extend(plans) or solution)
     case = tiny("one-vessel")
     baseline = first_come_first_served(case)
-    monkeypatch.setattr("pavp.solving.first_come_first_served", lambda _: baseline)
+    monkeypatch.setattr("pavp.searching.first_come_first_served", lambda _: baseline)
     pavp.solve(case, evaluations=50, bound_s=1)
     assert any(plan is baseline for plan in in_hand)
 

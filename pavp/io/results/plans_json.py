@@ -26,6 +26,7 @@ from pavp.io.conventions import InputWarning
 from pavp.model import Case, Node, Operation, Parameters, Parcel, Plan, Stay, Tank
 from pavp.model.bound import Bound
 from pavp.model.clock import Clock
+from pavp.model.left_out import LeftOut
 from pavp.model.parameters import VALVE_KINDS, VALVE_KWH, VALVE_USD
 from pavp.model.pricing import plan_visits
 from pavp.solution import RunRecord, Solution
@@ -60,11 +61,23 @@ class StoredPlans(BaseModel):
     bound: Bound | None = None
     case: Case | None = None
     clock_offset_h: float = 0.0
+    left_out: tuple[LeftOut, ...] = ()
 
     @property
     def clock(self) -> Clock:
         """The clock on which the plans' hours count."""
         return Clock(self.hour_zero, self.clock_offset_h)
+
+    def number_meant(self, number: int | None, path: str | Path) -> int:
+        """The number that a user gave, or else that of the only or the recommended plan."""
+        count = len(self.plans)
+        if number is None:
+            number = 1 if count == 1 else self.recommended
+        if number is None or not 1 <= number <= count:
+            raise InputError(
+                f"{path}: give --plan K, from 1 to {count}, for the plan that is being worked to."
+            )
+        return number
 
 
 def write_solution(
@@ -85,8 +98,10 @@ def write_solution(
         "valve_usd": VALVE_USD | dict(case.terminal.parameters.valve_usd),
         "valve_kwh": _DEFAULT_KWH | dict(case.terminal.parameters.valve_kwh),
     }
-    head = {
-        "format": number_of_format,
+    head: dict[str, Any] = {"format": number_of_format}
+    if solution.left_out:
+        head["left_out"] = _plain(solution.left_out)
+    head |= {
         "hour_zero": stored_case.pop("hour_zero", None),
         "recommended": recommended,
         "demurrage_usd_per_day": demurrage_usd_per_day,
@@ -173,7 +188,7 @@ def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
     for fault in let_pass.values():
         advice = "Earlier versions of pavp allowed that. Solve the case again before you work to these plans."
         warnings.warn(f"{path}: {fault}. {advice}", InputWarning, stacklevel=3)
-    return Solution(case, stored.plans, stored.run, stored.bound)
+    return Solution(case, stored.plans, stored.run, stored.bound, stored.left_out)
 
 
 def _oldest_format(solution: Solution) -> int:
