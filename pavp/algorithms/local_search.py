@@ -1,5 +1,6 @@
 """A simple baseline for any number of objectives. It uses only public names, so you can start from a copy."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Annotated, TypeVar
 
@@ -10,6 +11,7 @@ from pydantic import Field
 from pavp import Decision, Evaluator, Score, algorithm
 
 Item = TypeVar("Item")
+Move = Callable[[Evaluator, list[Decision], int, Generator], None]  # changes the list at a place
 Steps = Annotated[int, Field(ge=1, description="the steps of the first climb; later climbs are longer")]
 Slack = Annotated[
     float,
@@ -20,25 +22,34 @@ GROWTH = 0.01  # a climb is longer by this share of the evaluations so far
 SLACK = 0.005  # in widths of the front, for a climb with one step for each pair of parcels
 WEIGHT_SPREAD = 0.5  # below 1, more climbs go to the ends of the front
 LEAST_WIDTH = 0.1  # of the front in an objective, as a share of its values
+RANDOM_START = 0.1  # the chance that a climb starts from any plan of the front, and not from the best
+REMEMBERED = 20  # the moves of so many improving steps are drawn more often
 ANOTHER_MOVE = 0.3  # the chance that a step makes one more move
 MOST_DRAWS = 20  # of moves for one step, so that a case with no choices ends too
 MOST_SHIFT = 5  # places in the order
+ROUNDING = 1e-9  # weighted sums that differ by less are equal
 
 
 @algorithm
 def local_search(evaluator: Evaluator, rng: Generator, steps: Steps = 50, slack: Slack = 1.0) -> None:
     """Weigh the objectives at random, climb from the plan that is best under those weights, and repeat."""
     current = evaluator.score(evaluator.first_come())
+    successes: deque[Move] = deque(maxlen=REMEMBERED)
     while True:
         rating = random_rating(evaluator, rng)
         current = min([current, *evaluator.front], key=rating)
+        if evaluator.front and rng.random() < RANDOM_START:
+            current = pick(evaluator.front, rng)
         length = steps + int(GROWTH * evaluator.evaluations)
         # A step may be a little worse, and less so as the climb goes on. That leads out of local optima.
         first_allowance = slack * SLACK * length / len(current.decisions) ** 2
         for allowance in np.linspace(first_allowance, 0, length):
-            score = evaluator.score(neighbour(evaluator, current.decisions, rng))
+            decisions, move = neighbour(evaluator, current.decisions, [*MOVES, *successes], rng)
+            score = evaluator.score(decisions)
             violation, weighted_sum = rating(current)
-            if rating(score) <= (violation, weighted_sum + allowance):
+            if rating(score) < (violation, weighted_sum - ROUNDING):
+                successes.append(move)
+            if rating(score) <= (violation, weighted_sum + allowance + ROUNDING):
                 current = score
 
 
@@ -52,16 +63,18 @@ def random_rating(evaluator: Evaluator, rng: Generator) -> Callable[[Score], tup
     return lambda score: (score.violation, weights @ score.objectives)
 
 
-def neighbour(evaluator: Evaluator, start: Sequence[Decision], rng: Generator) -> list[Decision]:
-    """The decisions after a move or a few. A move that changes nothing does not count."""
+def neighbour(
+    evaluator: Evaluator, start: Sequence[Decision], moves: Sequence[Move], rng: Generator
+) -> tuple[list[Decision], Move]:
+    """The decisions after a move or a few, and the last of these. One that changes nothing does not count."""
     decisions = list(start)
     for _ in range(MOST_DRAWS):
         before = decisions.copy()
-        move = pick(MOVES, rng)
+        move = pick(moves, rng)
         move(evaluator, decisions, pick(range(len(decisions)), rng), rng)
         if decisions != before and rng.random() > ANOTHER_MOVE:
             break
-    return decisions
+    return decisions, move
 
 
 def change_arms(evaluator: Evaluator, decisions: list[Decision], place: int, rng: Generator) -> None:
