@@ -51,7 +51,7 @@ def solve(
 
     Args:
         case: The terminal and the line-up.
-        algorithm: A name, a function of the problem or a pymoo algorithm.
+        algorithm: A name, a function under `pavp.algorithm`, a function of the problem or a pymoo algorithm.
         objective: "front", or "total" for the one plan of least cost plus demurrage. Each call then counts at
             its own rate.
         demurrage_usd_per_day: The rate of the calls that have none.

@@ -26,6 +26,7 @@ def blocks(page, language):
         ("README.md", ["fronts.pdf"], "cost_usd"),
         ("docs/python.md", ["fastest.png"], "V01"),
         ("docs/decisions.md", [], "Time in port changes"),
+        ("docs/evaluator.md", [], "mine,moves=1"),
         ("docs/algorithms.md", [], "crossover"),
         ("docs/what-if.md", [], "preparation_h=3"),
         ("docs/cli.md", ["out"], None),
