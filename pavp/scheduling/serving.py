@@ -182,10 +182,10 @@ def _serve_operation(timetable: Timetable, book: RouteBook, number: int, uses_as
     choice = timetable.choices[number]
     first = first_hold(timetable, number)
     first_pick = number * timetable.rules[0].pick_width
-    is_route_free = choice.route == NONE
+    may_drop_tanks = choice.route == NONE and not choice.has_strict_shares
     while True:
         route = _place_on_best_route(timetable, book, number, uses_ask and not operation.is_kept, ask)
-        if not (is_route_free and 0 < operation.idle_tanks < choice.tank_count):
+        if not (may_drop_tanks and 0 < operation.idle_tanks < choice.tank_count):
             break
         _leave_out_idle_tanks(choice, timetable.picks[first_pick:], timetable.holds[first + 1 :])
         choice.route = NONE

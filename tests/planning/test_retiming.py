@@ -196,3 +196,9 @@ def test_an_initial_plan_that_does_not_fit_is_reported():
         assert starts(pavp.solve(late, initial=in_order(QUEUE), evaluations=50).plan(1))["Bravo"] == 3
     with pytest.raises(InputError, match="initial takes a Plan"):
         pavp.solve(QUEUE, initial="plans.json")
+
+
+def test_a_full_tank_is_not_left_out_together_with_its_strict_share():
+    case = sketch(["a T1 0", "a T2 0"], [("Alpha", 0, 1000)], [Tank("T1", 500, "oil", level_m3=500)])
+    with pytest.raises(NoFeasiblePlanError):
+        pavp.schedule(case, [Decision(0, ["a"], ["T1", "T2"], shares=[400, 600])])
