@@ -2,18 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from pavp.checking.rules import check, check_operations
+from pavp.checking.operations import unknowns
+from pavp.checking.rules import check
 from pavp.errors import InputError, NoFeasiblePlanError
-from pavp.model import Case, Plan
-from pavp.model.front import non_dominated
+from pavp.model import Case, Operation, Plan
+from pavp.model.front import no_worse, non_dominated
 from pavp.model.pricing import priced_plan
 from pavp.planning.choose import total_usd
-from pavp.planning.retiming import carried_over, loosened, with_new_parcels, with_pins_met
+from pavp.planning.remainder import match_operations
+from pavp.planning.retiming import loosened, with_new_parcels, with_pins_met
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.decision import Decision
 from pavp.scheduling.placer import Placer
+from pavp.scheduling.replay import decisions_of
 from pavp.scheduling.validation import validated
 
 _MOST_RETIMINGS = 3  # of one plan, as it is handed from case to case
@@ -27,61 +31,102 @@ def exchanged(
     Whenever a plan of the result is valid as it stands in another case, that case has one that is no worse.
     For that, a plan that a case gains is offered in its turn, and the last round makes no new plans.
     """
-    takers = {label: _Taker(case) for label, case in cases.items()}
-    held = {label: list(plans.get(label, ())) for label in cases}
-    gained = dict(held)
+    traders = {
+        label: _Trader(case, plans.get(label, ()), objective, usd_per_day) for label, case in cases.items()
+    }
     for handovers in range(_MOST_RETIMINGS + 1):
-        offers = gained
-        gained = {}
-        for label, taker in takers.items():
-            offered = [plan for giver, given in offers.items() if giver != label for plan in given]
-            taken = taker.take(offered, may_retime=handovers < _MOST_RETIMINGS)
-            best = _best(cases[label], [*held[label], *taken], objective, usd_per_day)
-            gained[label] = [plan for plan in best if plan not in held[label]]
-            held[label] = best
-    return held
+        offers = [offer for trader in traders.values() for offer in trader.new_offers()]
+        for trader in traders.values():
+            for offer in offers:
+                trader.consider(offer, may_retime=handovers < _MOST_RETIMINGS)
+    return {label: trader.plans for label, trader in traders.items()}
 
 
-def _best(case: Case, plans: list[Plan], objective: str, usd_per_day: float | None) -> list[Plan]:
-    if objective == "total" and plans:
-        # Cost and time break a tie, so that equal cases end with equal figures.
-        return [min(plans, key=lambda plan: (total_usd(case, plan, usd_per_day), plan.cost_usd, plan.time_h))]
-    return [plans[row] for row in non_dominated([(plan.cost_usd, plan.time_h) for plan in plans])]
+@dataclass
+class _Offer:
+    """A plan, and the engine of the case that it is for."""
+
+    plan: Plan
+    placer: Placer
+
+    @cached_property
+    def decisions(self) -> dict[Operation, Decision]:
+        """In turn. Only the plan's own case can tell which waits were chosen, and which were forced."""
+        operations, _ = self.placer.backlog.case.match(self.plan.operations)
+        return {operations[each.parcel]: each for each in decisions_of(self.placer, self.plan)}
 
 
-class _Taker:
-    """Makes plans of one case from those of others."""
+class _Trader:
+    """One case, and its best plans so far."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, plans: Sequence[Plan], objective: str, usd_per_day: float | None) -> None:
         self._case = case
+        self._is_front = objective == "front"
+        self._usd_per_day = usd_per_day
         self._placer = Placer(Backlog(case))
-        self._seen: set[object] = set()
+        self._offered: set[Plan] = set()
+        self.plans = self._best(plans)
 
-    def take(self, offered: Sequence[Plan], may_retime: bool) -> Iterator[Plan]:
-        for plan in offered:
-            if (key := (plan.operations, plan.calls)) in self._seen:
-                continue
-            self._seen.add(key)
-            taken = self._as_it_stands(plan)
-            if taken is None and may_retime:
-                taken = self._retimed(plan)
-            if taken is not None:
-                yield taken
+    def new_offers(self) -> list[_Offer]:
+        """The plans that it has not offered yet."""
+        offers = [_Offer(plan, self._placer) for plan in self.plans if plan not in self._offered]
+        self._offered.update(self.plans)
+        return offers
+
+    def consider(self, offer: _Offer, may_retime: bool) -> None:
+        """Keep another case's plan, as it stands or else re-timed, if it is among the best here."""
+        if offer.placer is self._placer:
+            return
+        plan = self._as_it_stands(offer.plan)
+        if plan is None and may_retime:
+            plan = self._retimed(offer)
+        if plan is not None:
+            self.plans = self._best([*self.plans, plan])
+
+    def _best(self, plans: Sequence[Plan]) -> list[Plan]:
+        if self._is_front:
+            return [plans[row] for row in non_dominated([(plan.cost_usd, plan.time_h) for plan in plans])]
+
+        def rank(plan: Plan) -> tuple[float, float, float]:
+            """Cost and time break a tie, so that equal cases end with equal figures."""
+            return total_usd(self._case, plan, self._usd_per_day), plan.cost_usd, plan.time_h
+
+        return sorted(plans, key=rank)[:1]
+
+    def _is_matched(self, cost_usd: float, time_h: float) -> bool:
+        """Whether the front has a plan that is no worse. That saves building and checking most offers."""
+        points = [(plan.cost_usd, plan.time_h) for plan in self.plans]
+        return self._is_front and bool(points) and bool(no_worse(points, (cost_usd, time_h)).any())
 
     def _as_it_stands(self, plan: Plan) -> Plan | None:
         """The same operations at this case's prices, if they keep its rules."""
-        if check_operations(self._case, plan.operations, plan.calls):
-            return None  # and it may not even have a price
-        priced = priced_plan(self._case, plan.operations, plan.calls)
-        return None if check(self._case, priced) else priced
+        if any(any(unknowns(self._case.terminal, operation)) for operation in plan.operations):
+            return None
+        try:
+            priced = priced_plan(self._case, plan.operations, plan.calls)
+        except ZeroDivisionError:  # here, nothing flows through so many arms at once
+            return None
+        if self._is_matched(priced.cost_usd, priced.time_h) or check(self._case, priced):
+            return None
+        return priced
 
-    def _retimed(self, plan: Plan) -> Plan | None:
+    def _retimed(self, offer: _Offer) -> Plan | None:
         """As `retime`, but a call whose equipment this case lacks keeps its turn, and is given other."""
         placer = self._placer
+        backlog = placer.backlog
+        row_of = {operation: row for row, operation in match_operations(self._case, offer.plan).items()}
+        carried = [
+            decision if decision.parcel == row_of[operation] else replace(decision, parcel=row_of[operation])
+            for operation, decision in offer.decisions.items()
+            if operation in row_of and backlog.operation_of[row_of[operation]] not in backlog.kept
+        ]
         try:
-            carried = _within_reach(placer.backlog, carried_over(placer.backlog, plan))
-            decisions = with_pins_met(placer, with_new_parcels(placer, carried))
-            return placer.plan(loosened(placer, decisions))
+            decisions = with_new_parcels(placer, _within_reach(backlog, carried))
+            decisions = loosened(placer, with_pins_met(placer, decisions))
+            score = placer.score(decisions)
+            if score.violation > 0 or self._is_matched(score.cost_usd, score.time_h):
+                return None
+            return placer.plan(decisions)
         except (InputError, NoFeasiblePlanError):
             return None
 

@@ -13,6 +13,7 @@ from pavp import Decision, InputError, NoFeasiblePlanError
 from pavp.cli.app import app
 from pavp.io.cases.case_writer import write_case, write_lineup, write_terminal
 from pavp.io.cases.other_case import paths_of_other_case
+from pavp.model import Outage
 from pavp.model.bound import Bound, Line
 from pavp.model.front import no_worse
 from pavp.planning.choose import total_usd
@@ -92,6 +93,12 @@ def test_a_plan_is_repriced_or_else_retimed():
     held = exchanged(cases, {"base": [in_order(ONE_BERTH)]}, "front", None)
     assert points(held["dearer"]).tolist() == [[4100, 9]]
     assert points(held["slower"]).tolist() == [[2100, 12]]
+
+
+def test_a_wait_for_an_outage_is_not_handed_to_a_case_without_it():
+    closed = with_terminal(with_parameters(ONE_BERTH, preparation_h=3), outages=(Outage("B-a1", 0, 10),))
+    held = exchanged({"closed": closed, "open": ONE_BERTH}, {"closed": [in_order(closed)]}, "front", None)
+    assert points(held["open"]).tolist() == [[2100, 9]]
 
 
 def test_a_case_that_lacks_a_plans_equipment_still_gains_its_order():
