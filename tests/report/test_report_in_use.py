@@ -82,6 +82,15 @@ def test_a_long_plan_continues_over_several_strips(browser, tmp_path):
     assert sum(each.vessel in chart for each in plan.operations) == 90
 
 
+def test_slack_is_shown_for_the_recommended_plan_and_no_other(browser, tmp_path):
+    with opened(browser, three_plans(), tmp_path, recommended=2) as page:
+        expect(page.locator("#slack tr").first).to_be_visible()
+        expect(page.locator("#slack-elsewhere")).to_be_hidden()
+        page.click("#faster")
+        expect(page.locator("#slack")).to_be_hidden()
+        expect(page.locator("#slack-command")).to_have_text("pavp show plans.json --plan 3")
+
+
 def test_on_a_phone_nothing_is_cut_off_a_swipe_scrolls_and_a_tap_chooses(browser, tmp_path):
     with opened(browser, awkward_solution(), tmp_path, **PHONE) as page:
         assert page.evaluate("document.documentElement.scrollWidth") == 390
