@@ -19,8 +19,13 @@ def command(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The .csv or .xlsx file to write.")],
     per_day: Annotated[
         float | None,
+        typer.Option(metavar="RATE", help="Traffic, in vessels a day, in place of --berth-use."),
+    ] = None,
+    berth_use: Annotated[
+        float | None,
         typer.Option(
-            metavar="RATE", help="Traffic, in vessels a day. By default it keeps the berths 30 % busy."
+            metavar="SHARE",
+            help="Traffic, as the berths' busy share of the time; 0.3 by default.",
         ),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed draws the same line-up.")] = 1,
@@ -32,7 +37,7 @@ def command(
 ) -> None:
     """Draw a synthetic line-up that a terminal can serve.
 
-    Example: pavp generate mixed --vessels 60 --per-day 3 --seed 2 --out busy.csv
+    Example: pavp generate mixed --vessels 60 --berth-use 0.5 --seed 2 --out busy.csv
     """
     from pavp.io.cases.case_writer import write_lineup
     from pavp.io.cases.terminal_reader import read_terminal
@@ -46,7 +51,7 @@ def command(
         raise InputError(f"{out} exists. Give another name, or --force to replace it.")
     first_arrival = parse_date(hour_zero, date_order) if hour_zero else None
     plant = read_terminal(terminal_path(terminal), first_arrival, Conventions(date_order, decimal, encoding))
-    case = generate(plant, vessels, per_day=per_day, seed=seed)
+    case = generate(plant, vessels, per_day=per_day, berth_use=berth_use, seed=seed)
     write_lineup(case.parcels, out, first_arrival)
     say(f"Wrote {out}: a synthetic line-up of {vessels:,} over {case.parcels[-1].arrival_h / 24:,.1f} days.")
 

@@ -8,6 +8,7 @@ from pavp.cli.app import app
 from pavp.errors import InputError
 from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.io.cases.packaged import PACKAGED_NAMES, case_paths
+from pavp.model.pricing import quote
 from pavp.reading import load_case
 from pavp.scheduling.faults import service_faults
 from pavp.solving import first_come_first_served
@@ -77,11 +78,29 @@ def test_the_seed_decides_and_the_traffic_is_as_asked():
     assert service_faults(case) == []
 
 
+def test_the_berths_are_as_busy_as_asked():
+    case = generate(tiny("one-vessel").terminal, 900, berth_use=0.6)
+    [berth] = case.terminal.berths
+    arms = min(2, len(case.terminal.arms_of[berth.name]))
+    busy_h = sum(quote(case.terminal.parameters, each, berth, arms, 0, 0).duration_h for each in case.parcels)
+    assert busy_h / case.parcels[-1].arrival_h == pytest.approx(0.6, rel=0.1)  # three standard deviations
+    assert generate(MIXED, 9, berth_use=0.3).parcels == generate(MIXED, 9).parcels
+
+
+def test_a_sweep_of_traffic_has_no_name_twice():
+    traffic = [{}, {"per_day": 0.5}, {"per_day": 3}, {"berth_use": 0.5}, {"berth_use": 0.501}]
+    names = [generate(MIXED, 5, **each).name.removeprefix("synthetic-5-") for each in traffic]
+    assert names == ["seed1", "0.5perday-seed1", "3perday-seed1", "use0.5-seed1", "use0.501-seed1"]
+
+
 @pytest.mark.parametrize(
     ("terminal", "vessels", "options", "message"),
     [
         (MIXED, 0, {}, "at least 1 vessel"),
         (MIXED, 5, {"per_day": float("nan")}, "above zero, not nan"),
+        (MIXED, 5, {"berth_use": 60}, "such as 0.6 for 60 %, not 60"),
+        (MIXED, 5, {"berth_use": 0}, "above 0"),
+        (MIXED, 5, {"berth_use": 0.5, "per_day": 2}, "not both"),
         (MIXED, 5, {"seed": -1}, "0 or more"),
         (replace(MIXED, pipes=()), 5, {}, "No berth"),
     ],
@@ -97,5 +116,5 @@ def test_the_command_writes_a_lineup_and_never_replaces_one_unasked(tmp_path):
     assert CliRunner().invoke(app, arguments).exit_code == 0
     assert CliRunner().invoke(app, [*arguments, "--seed=2"]).exit_code == 2
     assert load_case(case_paths("mixed-10")[0], out) == generate(MIXED, 12)
-    assert CliRunner().invoke(app, [*arguments, "--seed=2", "--force"]).exit_code == 0
-    assert load_case(case_paths("mixed-10")[0], out) == generate(MIXED, 12, seed=2)
+    assert CliRunner().invoke(app, [*arguments, "--seed=2", "--berth-use=0.7", "--force"]).exit_code == 0
+    assert load_case(case_paths("mixed-10")[0], out) == generate(MIXED, 12, berth_use=0.7, seed=2)
