@@ -16,10 +16,11 @@ from pavp.model import Plan
 from pavp.model.bound import Bound
 from pavp.model.front import knee
 from pavp.plots import plot_gantt, save
-from pavp.plots.study import Effort, draw_attainment, plot_convergence
+from pavp.plots.attainment import draw_attainment
+from pavp.plots.convergence import Effort, plot_convergence
 from pavp.plots.style import INK, new_figure, styled
 from pavp.study import Study
-from pavp.study.indicators import Front
+from pavp.study.quantities import Front
 from pavp.study.runs import Run
 
 COLUMN_IN = 4.0  # so that text of 9 points is still 8 in a column of 3.5 inches

@@ -2,7 +2,7 @@
 
 from experiments.paper.drawing import save_fronts
 from experiments.paper.protocol import BASELINE, Protocol
-from pavp.study.indicators import Front
+from pavp.study.quantities import Front
 from pavp.study.runs import RunSpec
 
 ITERATIONS = (20, 100, 500)

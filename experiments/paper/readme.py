@@ -38,7 +38,7 @@ def text(protocol: Protocol) -> str:
     return template.render(
         protocol=protocol,
         claims=sorted(verdicts, key=lambda claim: claim.number),
-        normalisation=indicators.NORMALISATION,
+        normalisation=indicators.normalisation(quality.objectives),
         method=statistics.METHOD,
         significance=statistics.SIGNIFICANCE,
         machines=protocol.archive.machines(running_times.runs(protocol)),

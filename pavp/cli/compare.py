@@ -33,6 +33,21 @@ def command(
             "Repeat it; the others are tested against the first.",
         ),
     ] = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="A name for the tables and plots: one for each --algorithm."),
+    ] = None,
+    math_labels: Annotated[
+        bool, typer.Option("--math-labels", help="Set what a label has between dollar signs as mathematics.")
+    ] = False,
+    objectives: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A,B",
+            help="One to four of cost_usd, time_h, total_usd, waiting_h, makespan_h, valve_strokes and "
+            "energy_kwh. By default the first two.",
+        ),
+    ] = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -41,7 +56,13 @@ def command(
     ] = None,
     fronts: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE", help="Results from elsewhere: case, algorithm, seed, cost_usd, time_h."),
+        typer.Option(
+            metavar="FILE", help="Results from elsewhere: case, algorithm, seed and each objective."
+        ),
+    ] = None,
+    reference: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Fixed reference fronts: case and each objective."),
     ] = None,
     seeds: Annotated[
         str, typer.Option(metavar="N|LIST", help="Seeds 1 to N, or a list such as 3,7,11-20.")
@@ -75,6 +96,7 @@ def command(
 
       pavp compare mixed-10 mixed-42 --algorithm iniida --algorithm sms-emoa --generations 200
       pavp compare mixed-42 --algorithm iniida --vary mutation_factor=0.1,0.2,0.4 --evaluations 4000
+      pavp compare mixed-10 --algorithm nsga3 --objectives cost_usd,time_h,energy_kwh --evaluations 4000
       pavp compare port/terminal may.csv june.csv --algorithm iniida --algorithm mine:make --time-limit 5
 
     Exit status 1 means that some runs failed; the others are kept.
@@ -86,6 +108,7 @@ def command(
     from pavp.study import compare
 
     sources = _sources(cases)
+    algorithms = _labelled(algorithm or [], label or [])
     seed_numbers = _seeds(seeds)
     varied = parse_settings(vary or (), "--vary population=20,50")
     loaded = [
@@ -95,14 +118,17 @@ def command(
     with progress_bar("Running") as show:
         study = compare(
             _named_apart(loaded, sources),
-            algorithm or [],
+            algorithms,
             out=out,
             seeds=seed_numbers,
             generations=generations,
             evaluations=evaluations,
             time_limit_s=time_limit,
             vary={name: [value.strip() for value in values.split(",")] for name, values in varied.items()},
+            objectives=",".join(objectives) if objectives else None,
             fronts=fronts or (),
+            reference=reference,
+            math_labels=math_labels,
             conventions=Conventions(date_order, decimal, encoding),
             workers=workers,
             scheduler=scheduler,
@@ -118,6 +144,14 @@ def command(
         total = len(study.failures) + len(study.finished)
         note(f"{len(study.failures)} of {total} runs failed; see {out / 'failures.txt'}.", "red")
         raise typer.Exit(1)
+
+
+def _labelled(algorithms: list[str], labels: list[str]) -> list[str] | list[tuple[str, str]]:
+    if not labels:
+        return algorithms
+    if len(labels) != len(algorithms):
+        raise InputError(f"Give one --label for each --algorithm: {len(algorithms)}, not {len(labels)}.")
+    return list(zip(labels, algorithms, strict=True))
 
 
 def _named_apart(cases: list["Case"], sources: list[tuple[str, str | None]]) -> list["Case"]:
@@ -170,11 +204,10 @@ def _sources(arguments: list[str]) -> list[tuple[str, str | None]]:
 
 
 def _show(study: "Study") -> None:
-    from pavp.study.cells import basis_caption
-    from pavp.study.tables import TITLES, rank_caption, rank_cells, summary_cells
+    from pavp.study.tables import indicator_name, rank_caption, rank_cells, summary_cells
 
-    header = ["Algorithm", *TITLES.values()]
-    tables = [summary_cells(study, indicator, effect=False)[1:] for indicator in TITLES]
+    header = ["Algorithm", *(indicator_name(study, indicator) for indicator in study.indicators)]
+    tables = [summary_cells(study, indicator, effect=False)[1:] for indicator in study.indicators]
     for column, case in enumerate(study.summary["case"].unique(), 1):
         rows = []
         for rows_of_algorithm in zip(*tables, strict=True):
@@ -183,10 +216,12 @@ def _show(study: "Study") -> None:
         heading(case)
         table(header, rows)
     marks = f"Against {study.algorithms[0]}: + better, − worse, = no significant difference."
-    say(f"\nMedian (IQR). {marks} {basis_caption(study.summary)}", "dim")
+    say(f"\nMedian (IQR). {marks} {study.basis()}", "dim")
     if len(study.ranks):
         heading("Across cases")
-        table(header, rank_cells(study)[1:])
+        (_, *indicators), *ranks = rank_cells(study)
+        table(["Algorithm", *indicators], ranks)
         say(rank_caption(study), "dim")
     for text in study.notes:
-        say(text, "yellow")
+        if text not in study.doubts:  # those were warnings
+            say(text, "yellow")

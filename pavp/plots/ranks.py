@@ -7,18 +7,34 @@ from matplotlib.axes import Axes
 
 from pavp.errors import InputError
 from pavp.plots.fonts import fit_fonts, width_in
+from pavp.plots.series import set_as_maths
 from pavp.plots.style import BLUE, INK, figure_of, new_figure, styled
 from pavp.study import Study
 from pavp.study.statistics import SIGNIFICANCE
-from pavp.study.tables import TITLES, indicator_title, short_basis
+from pavp.study.tables import TITLES, indicator_name, short_basis
 
 _ROUNDING = 1e-9  # two ranks can be exactly the critical distance apart
 
 
 @styled()
-def plot_ranks(study: Study, *, indicator: str = "hypervolume", ax: Axes | None = None) -> Axes:
-    """Each algorithm's mean rank over the cases. A bar joins those within the critical distance."""
-    indicator_title(indicator)
+def plot_ranks(study: Study, *, indicator: str | None = None, ax: Axes | None = None) -> Axes:
+    """Each algorithm's mean rank over the cases. A bar joins those within the critical distance.
+
+    Args:
+        study: What `compare` or `read_study` returned.
+        indicator: One of the study's `indicators`. By default the hypervolume, or for one objective the gap.
+        ax: The axes to draw on. By default there is a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the study has no such indicator, or too few cases or algorithms.
+    """
+    indicator = indicator or study.main_indicator
+    indicator_name(study, indicator)  # refuses an unknown one
+    if indicator == "value":
+        indicator = "gap"  # they rank alike
     rows = study.ranks[study.ranks["indicator"] == indicator]
     if rows.empty:
         raise InputError("Mean ranks need two algorithms that both have runs on two cases.")
@@ -41,6 +57,8 @@ def plot_ranks(study: Study, *, indicator: str = "hypervolume", ax: Axes | None 
     right = _draw_distance(ax, distance)
 
     ax.set_yticks(places, names, color=INK)
+    if study.math_labels:
+        set_as_maths(ax.get_yticklabels())
     ax.set_xticks(range(1, len(names) + 1))
     ax.set_xlim(1 - step * (len(groups) + 2), max(len(names), right) + 3 * step)
     ax.set_ylim(len(names) - 0.4, -1.9)

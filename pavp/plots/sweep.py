@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import offset_copy
 
 from pavp.algorithms.settings import labelled, value_text
@@ -21,13 +22,27 @@ _APART_PT = 4  # between the bars of neighbouring lines
 
 @styled()
 def plot_sweep(
-    study: Study, case: str, setting: str, *, indicator: str = "hypervolume", ax: Axes | None = None
+    study: Study, case: str, setting: str, *, indicator: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """The median at each value of a varied setting, with bars between the quartiles.
 
     An algorithm that lacks the setting is a level line.
+
+    Args:
+        study: What `compare` or `read_study` returned.
+        case: The name of one of its cases.
+        setting: One that `vary` named.
+        indicator: One of the study's `indicators`. By default the hypervolume, or for one objective the gap.
+        ax: The axes to draw on. By default there is a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the study has no such indicator, or did not vary the setting.
     """
-    title = indicator_title(indicator)
+    indicator = indicator or study.main_indicator
+    title = indicator_title(study, indicator)
     swept = {name: point for name, point in study.sweep.items() if setting in point.values}
     if not swept:
         raise InputError(f"The study did not vary '{setting}'.")
@@ -58,10 +73,12 @@ def plot_sweep(
         axes.vlines(x, low, high, color=style["color"], linewidth=0.8, transform=beside)
     axes.margins(0.08)
     axes.set_xticks(list(places.values()), [value_text(value) for value in places])
-    axes.set(xlabel=setting, ylabel=f"{title}\n{short_basis(study, indicator, case)}")
+    axes.set(xlabel=setting, ylabel=f"{title}\n{short_basis(study, indicator, case)}".strip())
+    if indicator == "gap":
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(True)
     set_title(axes, case, "median and quartiles")
-    return finish(axes, own_figure=ax is None)
+    return finish(axes, own_figure=ax is None, with_maths=study.math_labels)
 
 
 def _places(values: list[Any]) -> dict[Any, float]:

@@ -85,7 +85,7 @@ def _all_rank_sums(ranks: Integers) -> tuple[Integers, Floats] | None:
         shares = pd.Series(np.repeat(chances / len(orders), len(orders)))
         merged = shares.groupby(list(longer.T)).sum()
         sums = merged.index.to_frame().to_numpy()
-        chances = merged.to_numpy(np.float64)
+        chances = np.asarray(merged, dtype=np.float64)
     return sums, chances
 
 

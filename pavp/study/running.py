@@ -37,7 +37,8 @@ def run_missing(
     missing = [spec for spec in wanted.values() if store.load(spec) is None]
     report = on_progress or (lambda done, total: None)
     stored = len(wanted) - len(missing)
-    report(stored, len(wanted))
+    if wanted:
+        report(stored, len(wanted))
     if not missing:
         return []
     failures: dict[Future[Any], Failure] = {}
@@ -57,7 +58,7 @@ def run_missing(
 
 
 def _task(spec: RunSpec, fork: bool) -> Callable[[], Outcome | Failure]:
-    if spec.method.is_registered:
+    if spec.method.is_registered and not spec.functions:
         return partial(execute, spec, spec.identity)
     call = partial(_attempt, str(spec), cloudpickle.dumps(replace(spec)), spec.identity)
     return partial(_run_apart, pickle.dumps(call), spec.case if fork else None)
@@ -71,6 +72,7 @@ def _run_apart(pickled_call: bytes, case_to_warm_up: Case | None) -> Outcome | F
     global _is_warm
     if case_to_warm_up and not _is_warm:
         search(case_to_warm_up, "nsga2-heap,population=2", Request(generations=1))
+        search(case_to_warm_up, "local-search", Request(evaluations=2)).all_decisions(case_to_warm_up)
         _is_warm = True
     return call_apart(pickled_call, fork=case_to_warm_up is not None)
 

@@ -12,7 +12,9 @@ from pavp.algorithms.registry import Algorithm, find_algorithm
 from pavp.harness.request import Checkpoint, GenerationRates, Request
 from pavp.harness.verifying import verify_front
 from pavp.model import Case
+from pavp.model.objectives import COST_AND_TIME, Objective, PlanFunction, names_of
 from pavp.study.fingerprint import case_digest, code_digest, digest, versions
+from pavp.study.stored_plans import pack
 from pavp.study.user_code import describe, module_digest
 
 
@@ -33,6 +35,27 @@ class RunSpec:
     timed: bool = False
     evaluations: int | None = None
     given: Algorithm | None = field(default=None, compare=False)
+    objectives: tuple[Objective, ...] = COST_AND_TIME
+    constraints: tuple[PlanFunction, ...] = ()
+
+    @property
+    def functions(self) -> tuple[PlanFunction, ...]:
+        """The user's own objectives and constraints."""
+        return (*(each for each in self.objectives if callable(each)), *self.constraints)
+
+    @property
+    def request(self) -> Request:
+        """What the algorithm is asked."""
+        return Request(
+            seed=self.seed,
+            generations=self.generations,
+            evaluations=self.evaluations,
+            time_limit_s=self.time_limit_s,
+            threads=self.threads,
+            routing=self.routing,
+            objectives=self.objectives,
+            constraints=self.constraints,
+        )
 
     @cached_property
     def method(self) -> Algorithm:
@@ -45,10 +68,12 @@ class RunSpec:
         method = self.method
         build = method.name if method.is_registered or method.module else method.build
         module = method.module and import_module(method.module)
-        source, modules = describe((build, module, sorted(method.chosen.items())))
+        source, modules = describe((build, module, sorted(method.chosen.items()), *self.functions))
         asked = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
         return asked | {
             "case": case_digest(self.case),
+            "objectives": names_of(self.objectives),
+            "constraints": len(self.constraints),
             "versions": versions(),
             "code": code_digest(with_annealer=method.build is None),
             "source": source,
@@ -72,13 +97,15 @@ class RunSpec:
 class Outcome:
     """A run's fronts and settings. `rates` is empty, or holds the mean of each field of `GenerationRates`.
 
-    It is `checked` if the plans of its last front went through the checker.
+    It is `checked` if the plans of its last front went through the checker. `decisions` are theirs, packed;
+    they are empty if they were not kept.
     """
 
     checkpoints: Sequence[Checkpoint]
     settings: Mapping[str, float | str] = field(default_factory=dict)
     rates: Mapping[str, float] = field(default_factory=dict)
     checked: bool = False
+    decisions: bytes = field(default=b"", repr=False)
 
 
 @dataclass(frozen=True)
@@ -128,17 +155,16 @@ def execute(spec: RunSpec, identity: Mapping[str, Any]) -> Outcome:
         raise RuntimeError("the worker has other code of pavp than the study; update and restart it")
     if any(module_digest(name) != hashed for name, hashed in identity["modules"].items()):
         raise RuntimeError(f"the worker has other files for {spec.algorithm} than the study; update them")
-    request = Request(
-        seed=spec.seed,
-        generations=spec.generations,
-        evaluations=spec.evaluations,
-        time_limit_s=spec.time_limit_s,
-        threads=spec.threads,
-        routing=spec.routing,
-    )
+    request = spec.request
     result = spec.method.run(spec.case, request)
-    verify_front(spec.case, result)
-    return Outcome(tuple(result.checkpoints), dict(result.settings), _means(result.rates), checked=True)
+    verify_front(spec.case, result, request)
+    return Outcome(
+        checkpoints=tuple(result.checkpoints),
+        settings=dict(result.settings),
+        rates=_means(result.rates),
+        checked=True,
+        decisions=pack(result.all_decisions(spec.case)),
+    )
 
 
 def _means(rates: Sequence[GenerationRates]) -> dict[str, float]:

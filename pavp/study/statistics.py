@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pavp.study.indicators import SCALES, Scores
+from pavp.study.indicators import SCALES
 from pavp.study.permutations import MOST_RUNS_EXACT, friedman, mann_whitney
 
 SIGNIFICANCE = 0.05
@@ -77,12 +77,12 @@ def least_seeds(rivals: int) -> int:
     return seeds
 
 
-def summarise(runs: pd.DataFrame, baseline: str) -> pd.DataFrame:
+def summarise(runs: pd.DataFrame, baseline: str, indicators: Sequence[str]) -> pd.DataFrame:
     """A row for each case, indicator and algorithm, tested against `baseline`."""
     rows = []
     for _, of_case in runs.groupby("case", sort=False):
         samples = {str(name): sample for name, sample in of_case.groupby("algorithm", sort=False)}
-        for indicator in Scores._fields:
+        for indicator in indicators:
             tests = _against(baseline, {name: merit(sample, indicator) for name, sample in samples.items()})
             rows += [_described(sample, indicator) | tests[name] for name, sample in samples.items()]
     return pd.DataFrame(rows, columns=SUMMARY_COLUMNS)

@@ -1,4 +1,4 @@
-"""A study's tables, as CSV, Markdown and LaTeX."""
+"""A study's tables, as CSV and Markdown, and the words that they share with its LaTeX and its plots."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -10,27 +10,19 @@ import pandas as pd
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
 from pavp.io.cells.names import guard_formula
-from pavp.study.cells import basis_caption, indicator_cells
-from pavp.study.indicators import NORMALISATION, SCALES
+from pavp.model.objectives import COST_AND_TIME
+from pavp.study.cells import TALLY, cells_by_case, indicator_cells, tally
+from pavp.study.indicators import SCALES, normalisation, sentence_start
+from pavp.study.latex_text import MATHS
+from pavp.study.quantities import in_words, quantity
 from pavp.study.results import Study
 from pavp.study.statistics import METHOD, SIGNIFICANCE
 
-TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "epsilon": "Epsilon"}
+TITLES = {"hypervolume": "Hypervolume", "igd_plus": "IGD+", "epsilon": "Epsilon", "gap": "Gap"}
 _RANK_TESTS = {
     "exact": "exact",
     "permutation": "by random permutations",
     "approximate": "by the approximations for many cases",
-}
-_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "−": "$-$",
-    "–": "--",
 }
 
 
@@ -40,10 +32,17 @@ def write_text(text: str, path: Path) -> None:
         temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
-def write_csv(table: pd.DataFrame, path: Path, *, rounded: bool = True) -> None:
-    """Write a table whole, with nine digits of each number or with all."""
+def write_csv(table: pd.DataFrame, path: Path, *, rounded: bool = True, marked: bool = False) -> None:
+    """Write a table whole, with nine digits of each number or with all.
+
+    Excel needs a byte order mark to see that a file is UTF-8. It gets one if it is `marked`, or not ASCII.
+    """
     digits = "%.9g" if rounded else None
-    write_text(table.map(_inert).to_csv(index=False, float_format=digits, lineterminator="\n"), path)
+    inert = table.map(_inert).rename(columns=_inert)
+    text = inert.to_csv(index=False, float_format=digits, lineterminator="\n")
+    if marked or not text.isascii():
+        text = "\ufeff" + text
+    write_text(text, path)
 
 
 def _inert(value: object) -> object:
@@ -53,31 +52,29 @@ def _inert(value: object) -> object:
 
 def summary_cells(study: Study, indicator: str, *, effect: bool = True) -> list[list[str]]:
     """A header, then a row for each algorithm: a cell for each case, and its count of each mark."""
-    return indicator_cells(_rows_of(study, indicator), study.title, effect=effect)
-
-
-def _rows_of(study: Study, indicator: str) -> pd.DataFrame:
-    return study.summary[study.summary["indicator"] == indicator]
+    return indicator_cells(study.summary_of(indicator), study.title, effect=effect)
 
 
 def markdown_table(rows: Iterable[Sequence[object]]) -> str:
     """The first row is the header. Every cell is plain text."""
-    header, *body = (list(map(_markdown_text, row)) for row in rows)
+    return _markdown_grid([list(map(_markdown_text, row)) for row in rows])
+
+
+def _markdown_grid(rows: Sequence[Sequence[str]]) -> str:
+    header, *body = rows
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *body])
 
 
 def rank_cells(study: Study) -> list[list[str]]:
     """A header, then a row for each algorithm, best first: its mean rank by each indicator."""
     ranks = study.ranks.set_index(["algorithm", "indicator"])["mean_rank"]
-    tests = study.ranks.groupby("indicator")["p_friedman"].first()
-    return [
-        ["algorithm", *TITLES.values()],
-        *(
-            [study.title(name), *(f"{ranks[name, indicator]:.2f}" for indicator in TITLES)]
-            for name in study.ranks["algorithm"].unique()
-        ),
-        ["Friedman's p", *(f"{tests[indicator]:.3g}" for indicator in TITLES)],
-    ]
+    tests = study.ranks.groupby("indicator", sort=False)["p_friedman"].first()
+    indicators = list(tests.index)
+    rows = [["algorithm", *(TITLES[indicator] for indicator in indicators)]]
+    for name in study.ranks["algorithm"].unique():
+        rows.append([study.title(name), *(f"{ranks[name, indicator]:.2f}" for indicator in indicators)])
+    rows.append(["Friedman's p", *(f"{p_value:.3g}" for p_value in tests)])
+    return rows
 
 
 def rank_caption(study: Study) -> str:
@@ -87,7 +84,7 @@ def rank_caption(study: Study) -> str:
     return (
         f"Mean ranks of the medians over {tests['cases'].iloc[0]} cases; 1 is best. "
         f"{_rule_of_ranks(tests['critical_distance'])} The tests are {methods}. "
-        f"{basis_caption(study.summary)}"
+        f"{study.basis()}"
     )
 
 
@@ -108,61 +105,85 @@ def _rule_of_ranks(distances: "pd.Series[float]") -> str:
 
 def summary_markdown(study: Study) -> str:
     """A table for each indicator, and the mean ranks."""
-    parts = ["# Summary", METHOD, NORMALISATION + " `references.csv` gives each case's reference."]
+    parts = [
+        "# Summary",
+        f"{METHOD} The best median on a case is in bold.",
+        f"{_markdown_text(normalisation(study.objectives))} `references.csv` gives each case's reference.",
+    ]
     parts += [f"**{_markdown_text(note)}**" for note in study.notes]
-    for indicator in TITLES:
-        parts.append(f"## {indicator_title(indicator)}")
-        parts.append(_markdown_text(basis_caption(_rows_of(study, indicator))))
-        parts.append(markdown_table(summary_cells(study, indicator)))
+    for indicator in study.indicators:
+        parts.append(f"## {_markdown_text(indicator_title(study, indicator))}")
+        parts.append(_markdown_text(study.basis(indicator)))
+        parts.append(_markdown_by_case(study, indicator))
     if len(study.ranks):
-        parts += ["## Across cases", _markdown_text(rank_caption(study)), markdown_table(rank_cells(study))]
+        ranks = [[_markdown_label(study, name), *values] for name, *values in rank_cells(study)]
+        parts += ["## Across cases", _markdown_text(rank_caption(study)), _markdown_grid(ranks)]
     if study.failures:
         failures = [(failure.run, failure.error) for failure in study.failures]
         parts += ["## Failed runs, which the tables leave out", markdown_table([("run", "error"), *failures])]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def summary_latex(study: Study) -> str:
-    """The same tables, each with the study's notes in its caption."""
-    notes = list(study.notes)
-    if study.failures:
-        notes.append(f"Failed runs are left out: {len(study.failures)}.")
-    lines = [r"% Needs \usepackage{booktabs} and \usepackage{adjustbox}."]
-    for indicator in TITLES:
-        caption = [f"{indicator_title(indicator)}.", basis_caption(_rows_of(study, indicator)), METHOD]
-        lines += _latex_table(" ".join(caption + notes), summary_cells(study, indicator))
-    if len(study.ranks):
-        lines += _latex_table(" ".join([rank_caption(study), *notes]), rank_cells(study))
-    return "\n".join(lines)
+def _markdown_by_case(study: Study, indicator: str) -> str:
+    cells = cells_by_case(study.summary_of(indicator))
+    algorithms = [name for name in study.algorithms if any(name in of_case for of_case in cells.values())]
+    rows = [["case", *(_markdown_label(study, study.title(name)) for name in algorithms)]]
+    for case, of_case in cells.items():
+        texts = {name: cell.text(effect=True, best="**{}**") for name, cell in of_case.items()}
+        rows.append([_markdown_label(study, case), *(texts.get(name, "no runs") for name in algorithms)])
+    tallies = [tally(cells, name) for name in algorithms]
+    if any(tallies):
+        rows.append([TALLY, *tallies])
+    return _markdown_grid(rows)
 
 
-def _latex_table(caption: str, cells: Sequence[Sequence[str]]) -> list[str]:
-    escapes = str.maketrans(_LATEX)
-    header, *body = (" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in cells)
-    return [
-        r"\begin{table}\centering",
-        rf"\caption{{{caption.translate(escapes)}}}",
-        r"\begin{adjustbox}{max width=\linewidth}",
-        rf"\begin{{tabular}}{{{'l' * len(cells[0])}}}",
-        *(r"\toprule", header, r"\midrule", *body, r"\bottomrule"),
-        *(r"\end{tabular}", r"\end{adjustbox}", r"\end{table}", ""),
-    ]
+def _markdown_label(study: Study, label: str) -> str:
+    if not study.math_labels:
+        return _markdown_text(label)
+    parts = MATHS.split(" ".join(label.split()))
+    parts[::2] = map(_markdown_escaped, parts[::2])
+    parts[1::2] = (maths.replace("|", r"\vert ") for maths in parts[1::2])
+    return "".join(parts)
 
 
 def _markdown_text(value: object) -> str:
-    return re.sub(r"([\\|*_`<\[&$~])", r"\\\1", " ".join(str(value).split()))
+    return _markdown_escaped(" ".join(str(value).split()))
 
 
-def indicator_title(indicator: str) -> str:
+def _markdown_escaped(text: str) -> str:
+    return re.sub(r"([\\|*_`<\[&$~])", r"\\\1", text)
+
+
+def indicator_name(study: Study, indicator: str) -> str:
+    """What heads an indicator's column. Raises InputError if the study has no such indicator."""
+    if indicator not in study.indicators:
+        raise InputError(f"There is no indicator '{indicator}'; choose from {', '.join(study.indicators)}.")
+    if indicator != "value":
+        return TITLES[indicator]
+    unit = quantity(study.objectives[0]).unit
+    return sentence_start(study.objectives) + (f" in {unit}" if unit else "")
+
+
+def indicator_title(study: Study, indicator: str) -> str:
     """An indicator's name, and which way is better."""
-    if indicator not in TITLES:
-        raise InputError(f"There is no indicator '{indicator}'; choose from {', '.join(TITLES)}.")
-    return f"{TITLES[indicator]} ({'more' if indicator == 'hypervolume' else 'less'} is better)"
+    better = "more" if indicator == "hypervolume" else "less"
+    return f"{indicator_name(study, indicator)} ({better} is better)"
 
 
 def short_basis(study: Study, indicator: str, case: str | None = None) -> str:
     """An indicator's scale and reference front in two short lines, for a plot of one case or of all."""
+    if indicator == "value":
+        return ""
     rows = study.summary if case is None else study.summary[study.summary["case"] == case]
     origins = " or ".join(rows["reference_front"].unique())
-    scale = "log cost and log time" if SCALES[indicator] == "log" else "ratios of cost and of time"
-    return f"on {scale}\nreference: {origins}"
+    count = len(study.objectives)
+    words = in_words(study.objectives) if count <= 2 else f"{count} objectives"
+    if indicator == "gap":
+        scale = f"in {words}"
+    elif SCALES[indicator] == "ratio":
+        scale = f"on ratios of {words}"
+    elif study.objectives == COST_AND_TIME:
+        scale = "on log cost and log time"
+    else:
+        scale = f"on logs of {words}"
+    return f"{scale}\nreference: {origins}"

@@ -111,7 +111,7 @@ def study():
 def test_every_table_names_its_reference_and_scale(study, tmp_path):
     write_study(study, tmp_path)
     named = "Reference front: the best known (small-10); the best of this study's runs (mine)."
-    captions = [line for line in (tmp_path / "summary.tex").read_text().splitlines() if "caption" in line]
+    captions = [line for line in (tmp_path / "summary.tex").read_text().splitlines() if r"\caption" in line]
     sections = (tmp_path / "summary.md").read_text("utf-8").split("## ")[1:]
     for texts in (captions, sections):
         assert [named in text for text in texts] == [True] * 4

@@ -1,6 +1,5 @@
 import json
 import logging
-import re
 import shutil
 import subprocess
 import sys
@@ -23,6 +22,7 @@ from pavp.search import operators
 from pavp.study import fingerprint, runs
 from pavp.study.runs import RunSpec
 from pavp.study.store import Store
+from pavp.study.stored_plans import pack
 from tests.study_cases import ROOT, made_up_run, stored_fronts, tiny
 
 # These tests start processes.
@@ -190,17 +190,6 @@ def test_a_dask_cluster_finds_the_same_fronts(tmp_path):
     assert stored_fronts(remote) == stored_fronts(local)
 
 
-def test_the_page_on_new_algorithms_runs(folder):
-    page = (ROOT / "docs/new-algorithm.md").read_text("utf-8")
-    module, script = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    (folder / "mine.py").write_text(module)
-    (folder / "script.py").write_text(script)
-    result = subprocess.run([sys.executable, "script.py"], capture_output=True, check=True)
-    assert b"Restless,mutation_rate=0.4" in result.stdout
-    assert list(pd.read_csv(folder / "study/runs.csv")["evaluations"]) == [400] * 30
-    assert r"Restless,mutation\_rate=0.8 & 0." in (folder / "study/summary.tex").read_text()
-
-
 def test_the_key_covers_input_settings_and_versions(monkeypatch):
     case = tiny("detour")
     spec = RunSpec(case, "iniida", 1, 10)
@@ -288,14 +277,14 @@ configured = build(None)
 def test_the_store_takes_damaged_and_foreign_files_as_missing(tmp_path):
     store, run = Store(tmp_path), made_up_run(tiny("detour"), "iniida", 1, [], [(0.1 + 0.2, 2)])
     spec = RunSpec(tiny("detour"), "iniida", 1, 2)
-    store.save(spec, run.outcome)
+    store.save(spec, replace(run.outcome, decisions=pack([])))
     path = store.path(spec)
     text = path.read_text()
     assert [each.front.tolist() for each in store.load(spec).outcome.checkpoints] == [
         [],
         [[0.1 + 0.2, 2]],
     ]
-    for damaged in (text[:-9], "[]", json.dumps(json.loads(text) | {"format": 2})):
+    for damaged in (text[:-9], "[]", json.dumps(json.loads(text) | {"format": 3})):
         path.write_text(damaged)
         assert store.load(spec) is None
     assert (store.drop("spea2"), store.drop("iniida"), path.exists()) == (0, 1, False)

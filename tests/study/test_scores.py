@@ -7,8 +7,10 @@ import pytest
 
 from pavp.io.cases.packaged import best_known_front
 from pavp.plots import save
+from pavp.plots.attainment import attained
+from pavp.plots.convergence import convergence
 from pavp.plots.ranks import alike
-from pavp.plots.study import attained, convergence, plot_attainment, plot_convergence, plot_fronts, plot_ranks
+from pavp.plots.study import plot_attainment, plot_convergence, plot_fronts, plot_ranks
 from pavp.reading import load_case
 from pavp.study.folder import write_study
 from pavp.study.indicators import Reference

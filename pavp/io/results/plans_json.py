@@ -17,13 +17,13 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from pavp.checking.rules import check
 from pavp.errors import InputError
 from pavp.io.atomic import write_whole
 from pavp.io.conventions import InputWarning
-from pavp.model import Case, Node, Operation, Parameters, Parcel, Plan, Stay, Tank
+from pavp.model import Case, Node, Operation, Parcel, Plan, Stay, Tank
 from pavp.model.bound import Bound
 from pavp.model.clock import Clock
 from pavp.model.left_out import LeftOut
@@ -91,13 +91,7 @@ def write_solution(
     case = solution.case
     number_of_format = _oldest_format(solution)
     omitted = _NEW_IN_FORMAT_2 if number_of_format == 1 else set()
-    stored_case = _plain(case, omitted)
-    for parcel in stored_case["parcels"]:
-        del parcel["source"]  # it means nothing away from the file that was read
-    stored_case["terminal"]["parameters"] |= {  # in full, so that later defaults do not reprice the plans
-        "valve_usd": VALVE_USD | dict(case.terminal.parameters.valve_usd),
-        "valve_kwh": _DEFAULT_KWH | dict(case.terminal.parameters.valve_kwh),
-    }
+    stored_case = case_as_json(case, omitted)
     head: dict[str, Any] = {"format": number_of_format}
     if solution.left_out:
         head["left_out"] = _plain(solution.left_out)
@@ -132,6 +126,23 @@ def write_solution(
             file.write(f'{"," if number > 1 else ""}\n{encode(figures)[:-1]},"operations":[\n  ')
             file.write(",\n  ".join(map(line, plan.operations)) + "]}")
         file.write(f'\n],\n"case": {encode(stored_case)}\n}}\n')
+
+
+def case_as_json(case: Case, omitted: Collection[str] = ()) -> dict[str, Any]:
+    """A case in JSON's types, without the `omitted` fields where they are at their defaults."""
+    stored = _plain(case, omitted)
+    for parcel in stored["parcels"]:
+        del parcel["source"]  # it means nothing away from the file that was read
+    stored["terminal"]["parameters"] |= {  # in full, so that later defaults do not reprice the plans
+        "valve_usd": VALVE_USD | dict(case.terminal.parameters.valve_usd),
+        "valve_kwh": _DEFAULT_KWH | dict(case.terminal.parameters.valve_kwh),
+    }
+    return stored
+
+
+def case_from_json(stored: object) -> Case:
+    """The case that `case_as_json` was given. Raises ValueError if it is not one."""
+    return _without_default_prices(TypeAdapter(Case).validate_json(json.dumps(stored)))
 
 
 def read_solution(path: str | Path) -> Solution:
@@ -171,11 +182,8 @@ def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
             f"{path}: holds plans, but not the case and run that `pavp solve` stores with them. "
             "`pavp check TERMINAL VESSELS PLANS_JSON` can still check it."
         )
-    terminal = stored.case.terminal
-    terminal = replace(terminal, parameters=_without_default_prices(terminal.parameters))
-    case = replace(
-        stored.case, terminal=terminal, hour_zero=stored.hour_zero, clock_offset_h=stored.clock_offset_h
-    )
+    case = _without_default_prices(stored.case)
+    case = replace(case, hour_zero=stored.hour_zero, clock_offset_h=stored.clock_offset_h)
     faults, let_pass = list[str](), dict[int, str]()
     for number, plan in enumerate(stored.plans, 1):
         for breach in check(case, plan):
@@ -232,12 +240,14 @@ def _plain(value: Any, omitted: Collection[str] = ()) -> Any:
     return value.isoformat() if isinstance(value, datetime) else value
 
 
-def _without_default_prices(parameters: Parameters) -> Parameters:
-    return replace(
+def _without_default_prices(case: Case) -> Case:
+    parameters = case.terminal.parameters
+    parameters = replace(
         parameters,
         valve_usd=dict(parameters.valve_usd.items() - VALVE_USD.items()),
         valve_kwh=dict(parameters.valve_kwh.items() - _DEFAULT_KWH.items()),
     )
+    return replace(case, terminal=replace(case.terminal, parameters=parameters))
 
 
 def _mistakes(error: ValidationError) -> list[str]:
