@@ -93,8 +93,6 @@ def solve(
     check_is_case(case, "solve")
     if plans is not None and not (isinstance(plans, Integral) and plans >= 1):
         raise InputError(f"plans must be at least 1 and whole, or None for all, not {plans!r}.")
-    if bound_s is not None and case.state_features:
-        raise InputError(f"pavp has no bound yet for a case with {', '.join(case.state_features)}.")
     check_terms(previous, change_usd, freeze_h, objective)
     search = Search(
         algorithm=find_algorithm(algorithm).with_settings(settings or {}),

@@ -35,8 +35,10 @@ class Inlet(NamedTuple):
         return len(self.arms) < self.arm_count
 
 
-def list_inlets(network: Network, berth: str, shared: Collection[str]) -> list[Inlet]:
-    """The inlets of a berth. `shared` are the nodes whose use is to be told apart."""
+def list_inlets(
+    network: Network, berth: str, shared: Collection[str], fixed_arms: Collection[str] = ()
+) -> list[Inlet]:
+    """The inlets of a berth, or of `fixed_arms`. `shared` are the nodes whose use is to be told apart."""
     terminal = network.terminal
     paths = [_forced_path(network, arm) for arm in terminal.arms_of[berth] if arm in network.graph]
     counts = [
@@ -44,6 +46,11 @@ def list_inlets(network: Network, berth: str, shared: Collection[str]) -> list[I
         for count in range(1, len(paths) + 1)
         if equations.interference(count, terminal.parameters.arm_interference) > 0
     ]
+    if fixed_arms:
+        paths = [path for path in paths if path[0] in fixed_arms]
+        if len(paths) < len(fixed_arms) or len(paths) not in counts:
+            return []
+        return list(_inlets_of(network, paths, len(paths), shared))
     sets_up_to = accumulate(comb(len(paths), count) for count in counts)
     most_named = max(1, sum(sets <= _MOST_ARM_SETS for sets in sets_up_to))
     inlets: list[Inlet] = []

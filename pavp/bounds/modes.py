@@ -93,7 +93,8 @@ class ModeLister:
 
     def modes(self, parcel: Parcel, berth: Berth) -> list[Mode]:
         """A mode for each inlet and each flow to which the way onward may hold it."""
-        return [mode for inlet in self._inlets(berth.name) for mode in self._modes_of(inlet, parcel, berth)]
+        inlets = self._inlets(berth.name, fixed_arms=parcel.fixed_arms)
+        return [mode for inlet in inlets for mode in self._modes_of(inlet, parcel, berth)]
 
     def _modes_of(self, inlet: Inlet, parcel: Parcel, berth: Berth) -> Iterator[Mode]:
         first_head, *other_heads = inlet.heads

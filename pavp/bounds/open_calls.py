@@ -88,7 +88,8 @@ class OpenCall:
         """The earliest start of each parcel, if the call had the terminal to itself."""
         hour = max(self.ready_h, self.moor_h + self.mooring_h(berthing.berth))
         starts_h = []
-        for least_h in berthing.least_h:
+        for parcel, least_h in zip(self.parcels, berthing.least_h, strict=True):
+            hour = max(hour, parcel.earliest_start_h)
             starts_h.append(hour)
             if self.call.parallel == 1:
                 hour += least_h

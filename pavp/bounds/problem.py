@@ -136,6 +136,7 @@ class Problem:
         """The nodes to keep operations apart on. Leaving one out could only weaken a bound.
 
         Left out are those that only one berth's calls reach, and those whose users all meet at another node.
+        That other node must have the same last cargo, if the node has one.
         """
         terminal = self.terminal
         companions: dict[str, set[str]] = {}
@@ -151,9 +152,18 @@ class Problem:
         if not terminal.changeovers and all(call.parallel == 1 for call in self.case.calls):
             shared = {node for node in shared if len(berths_of[node]) > 1 or node in with_outages}
         for node in sorted(shared - with_outages - set(terminal.tank_named)):
-            if companions[node] & shared:
+            if any(self._stands_in(other, node) for other in companions[node] & shared):
                 shared.remove(node)
         return shared - set(terminal.tank_named)
+
+    def _stands_in(self, other: str, name: str) -> bool:
+        node = self.terminal.node_named[name]
+        if not node.last_cargo or not self.terminal.changeovers:
+            return True
+        stand_in = self.terminal.node_named.get(other)
+        if stand_in is None:
+            return False
+        return stand_in.last_cargo == node.last_cargo and stand_in.last_used_h >= node.last_used_h
 
     @cached_property
     def groups(self) -> list[tuple[OpenCall, ...]]:
@@ -211,8 +221,11 @@ class Problem:
         return values_usd
 
     def closed_spans(self, asset: str, until_h: float) -> list[Span]:
-        """When a berth, node or tank is out, or held by what a replan keeps."""
+        """When a berth, node or tank is out, still in its last use, or held by what a replan keeps."""
         spans = outage_spans(self.terminal, asset, until_h, overlap_h=_OVERLAP_H)
+        node = self.terminal.node_named.get(asset)
+        if node and node.last_used_h > 0:
+            spans.append((-inf, node.last_used_h))
         return merged([*spans, *self.kept_holds.get(asset, ())], _OVERLAP_H)
 
     def no_move_spans(self, movement: Movement, until_h: float, slack_m: float = SLACK_M) -> list[Span]:

@@ -12,11 +12,16 @@ from pavp.model import Operation, Tank
 
 
 class Stock(NamedTuple):
-    """A tank as the kept operations leave it. Its own flow runs again from `flows_from_h`."""
+    """A tank as the kept operations leave it.
+
+    Left alone, it has settled at `settled_h`. Its own flow never runs again before `flows_from_h`, which is
+    earlier only where a receipt may cut the first settling short.
+    """
 
     tank: Tank
     level_m3: float
     flows_from_h: float
+    settled_h: float
     receivers: frozenset[int]  # the numbers of the open calls that may discharge into it
     loaders: frozenset[int]  # and of those that may load from it
 
@@ -27,9 +32,7 @@ class Stock(NamedTuple):
         """The tank after those of the kept operations that use it."""
         level_m3 = tank.level_m3
         operations = [operation for operation in kept if tank.name in operation.tanks]
-        flows_from_h = 0.0  # a receipt may cut the first settling short, so that is left out if none is kept
-        if operations:
-            flows_from_h = max(0.0, tank.settling_until_h)
+        flows_from_h = max(0.0, tank.settling_until_h)
         for operation in sorted(operations, key=attrgetter("start_h")):
             level_m3 += (tank.feed_m3h - tank.drain_m3h) * max(0.0, operation.start_h - flows_from_h)
             level_m3 = min(max(level_m3, 0.0), tank.capacity_m3)
@@ -40,7 +43,11 @@ class Stock(NamedTuple):
                 level_m3 += operation.tanks[tank.name]
                 flows_from_h = operation.end_h + tank.settle_h
         level_m3 = min(level_m3, tank.capacity_m3)
-        return cls(tank, level_m3, flows_from_h, frozenset(receivers), frozenset(loaders))
+        settled_h = flows_from_h
+        receivers = frozenset(receivers)
+        if receivers and not operations:
+            flows_from_h = min(flows_from_h, tank.settle_h)
+        return cls(tank, level_m3, flows_from_h, settled_h, receivers, frozenset(loaders))
 
     def gain_m3h(self, is_load: bool) -> float:
         """How fast the tank's own flow makes room, or for a load cargo."""

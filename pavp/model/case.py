@@ -89,6 +89,18 @@ class Parcel(Checked):
         return 0.0 if self.under_way else self.fixed_start_h
 
     @property
+    def earliest_start_h(self) -> float:
+        """The hour before which its pins do not let it start; -inf if it has none."""
+        if self.pinned_start_h is None:
+            return self.not_before_h
+        return max(self.pinned_start_h, self.not_before_h)
+
+    @property
+    def latest_start_h(self) -> float:
+        """Its pinned start; inf if it has none."""
+        return inf if self.pinned_start_h is None else self.pinned_start_h
+
+    @property
     def is_load(self) -> bool:
         """Whether it flows from the tanks to the vessel."""
         return self.direction == LOAD

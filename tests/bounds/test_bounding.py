@@ -30,7 +30,7 @@ def run(*arguments):
     return result.exit_code, " ".join(result.output.split())
 
 
-@pytest.mark.parametrize("name", [name for name in TINY_NAMES if name != "alongside"])
+@pytest.mark.parametrize("name", TINY_NAMES)
 def test_a_tiny_case_is_closed_from_any_plan(name):
     case = tiny(name)
     poor, tariff = any_plan(case, ample()), Tariff.of_total(case, 30_000)

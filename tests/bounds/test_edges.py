@@ -57,6 +57,11 @@ def test_a_planted_case_has_no_false_proof(seed):
     assert_no_false_proof(*planted(seed, calls=2 + seed % 2))
 
 
+@pytest.mark.parametrize("seed", range(int(os.environ.get("PAVP_PLANTED_CASES", "2"))))
+def test_a_planted_case_with_todays_state_has_no_false_proof(seed):
+    assert_no_false_proof(*planted(seed, calls=2, state=True))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("budget", [{"evaluations": 1}, {}])
 @pytest.mark.parametrize("name", EDGE_NAMES)

@@ -58,6 +58,21 @@ def test_no_bound_is_above_the_optimum(name, typical_gap):
     assert np.median(found) < typical_gap
 
 
+@cache
+def with_state():
+    cases = [random_case(seed, most_parcels=3, most_choices=200, state=True) for seed in range(50)]
+    return [(case, plan) for case in cases if (plan := least_total(case))]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "typical_gap"), [("prices", 0.03), ("program", 1e-4)])
+def test_no_bound_is_above_the_optimum_with_todays_state(name, typical_gap):
+    assert len({feature for case, _ in with_state() for feature in case.state_features}) == 6
+    found = gaps(BOUNDS[name], with_state())
+    assert found.min() >= 0
+    assert np.median(found) < typical_gap
+
+
 @pytest.mark.parametrize("name", BOUNDS)
 def test_rounding_a_duration_up_is_caught(name, monkeypatch):
     def rounded_up(*arguments, quote=modes.quote):

@@ -41,6 +41,7 @@ STEP = record_type(
     network=np.int32,  # a row of `Grid.least_usd_per_m3`
     volume_m3=np.float64,
     earliest_h=np.float64,
+    latest_h=np.float64,  # its pinned start
     deadline_h=np.float64,
     later_usd=np.float64,  # the least that the parcels after it add
     later_h=np.float64,

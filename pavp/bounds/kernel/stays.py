@@ -144,6 +144,8 @@ def _pump(
     step = tables.steps[berthing.first + place]
     is_last = berthing.first + place + 1 == berthing.end
     start_h = max(start * grid.cell_h, step.earliest_h)
+    if start_h > step.latest_h:
+        return
     stock_usd = step.volume_m3 * grid.least_usd_per_m3[step.network, start]
     for number in range(step.first, step.end):
         mode = tables.modes[number]

@@ -134,6 +134,7 @@ class Layout:
             "network": self.networks[call.networks[place], parcel.is_load],
             "volume_m3": volume_m3,
             "earliest_h": call.earliest_starts_h(berthing)[place],
+            "latest_h": parcel.latest_start_h + LATE_H,
             "deadline_h": parcel.deadline_h + LATE_H,
             "later_h": fsum(later_h),
             "least_usd": min(mode["least_usd"] for mode in modes),

@@ -98,6 +98,8 @@ def _add_operation(
     program.equal(end_h, start_h + route.duration_h)
     if deadline_h < inf:
         program.at_most(end_h, deadline_h, slack=SLACK_H)
+    if route.parcel.latest_start_h < inf:
+        program.at_most(start_h, route.parcel.latest_start_h, slack=SLACK_H)
     for node, is_held in route.holds.items():
         if node in problem.shared or node in route.tanks:
             spans = problem.closed_spans(node, latest_h)

@@ -33,10 +33,12 @@ def horizon_h(
 def _last_change_h(problem: Problem, calls: Sequence[OpenCall], stocks: Sequence[Stock]) -> float:
     terminal = problem.terminal
     hours = [call.ready_h for call in calls]
+    hours += [parcel.earliest_start_h for call in calls for parcel in call.parcels]
+    hours += [node.last_used_h for node in terminal.nodes]
     hours += [outage.start_h for outage in terminal.outages]
     hours += [outage.end_h for outage in terminal.outages if outage.end_h < inf]
     hours += [point.time_h for point in terminal.tides[-1:]]
-    hours += [stock.flows_from_h for stock in stocks]
+    hours += [stock.settled_h for stock in stocks]
     hours += [end_h for holds in problem.kept_holds.values() for _, end_h in holds]
     return max(hours)
 

@@ -1,4 +1,4 @@
-"""The order of calls on a berth, and of operations on a node (rules 8, 9 and 18)."""
+"""The order of calls on a berth, and of operations on a node (rules 8, 9, 18 and 23)."""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations, permutations
@@ -7,6 +7,7 @@ from pavp.bounds.milp.calls import CallVariables, OperationVariables
 from pavp.bounds.milp.program import Linear, Program, total
 from pavp.bounds.problem import Problem
 from pavp.bounds.slack import SLACK_H
+from pavp.model import Changeover
 
 
 class Precedence:
@@ -67,35 +68,47 @@ def keep_operations_apart(
 def add_changeovers(
     precedence: Precedence, problem: Problem, operations: Sequence[OperationVariables]
 ) -> Linear:
-    """Rule 18: a flush between two operations that have no third between them on a node. Returns the cost."""
+    """Rules 18 and 23: the flushes on each node. Returns their cost.
+
+    There is one between two operations that have no third between them, and one after the node's last cargo.
+    """
     terminal = problem.terminal
     program = precedence.program
     if not terminal.changeovers:
         return Linear()
     dearest_usd = max(changeover.cost_usd for changeover in terminal.changeovers)
     paid = {operation: program.continuous() for operation in operations}  # as a share of the dearest flush
+
+    def add_flush(changeover: Changeover, from_h: Linear, after: OperationVariables, when: Linear) -> None:
+        program.at_most(from_h + changeover.hours, after.start_h, when=when, slack=SLACK_H)
+        if changeover.cost_usd:
+            program.at_most(when * (changeover.cost_usd / dearest_usd), paid[after])
+
     for node in sorted(problem.shared):
         holds = _holders(operations, node)
         may_hold = {operation: operation.route.may_hold(node) for operation in operations}
         for one, other in permutations(holds, 2):
-            changeover = terminal.changeover(one.route.parcel.cargo, other.route.parcel.cargo)
-            if changeover is None:
-                continue
-            follows = holds[one] + holds[other] + precedence.is_before(one, other) - 2
-            follows -= _count_between(precedence, one, other, may_hold)
-            program.at_most(one.end_h + changeover.hours, other.start_h, when=follows, slack=SLACK_H)
-            if changeover.cost_usd:
-                program.at_most(follows * (changeover.cost_usd / dearest_usd), paid[other])
+            if changeover := terminal.changeover(one.route.parcel.cargo, other.route.parcel.cargo):
+                follows = holds[one] + holds[other] + precedence.is_before(one, other) - 2
+                follows -= _count_between(precedence, one, other, may_hold)
+                add_flush(changeover, one.end_h, other, follows)
+        used = terminal.node_named[node]
+        if not used.last_cargo or problem.kept_holds.get(node):
+            continue
+        for other, is_held in holds.items():
+            if changeover := terminal.changeover(used.last_cargo, other.route.parcel.cargo):
+                is_first = is_held - _count_between(precedence, None, other, may_hold)
+                add_flush(changeover, Linear(constant=used.last_used_h), other, is_first)
     return total(paid.values()) * dearest_usd
 
 
 def _count_between(
     precedence: Precedence,
-    one: OperationVariables,
+    one: OperationVariables | None,
     other: OperationVariables,
     may_hold: Mapping[OperationVariables, Linear],
 ) -> Linear:
-    """At most the number of operations that may hold a node after the one, and before the other."""
+    """At most the number of operations that may hold a node after the one, if any, and before the other."""
     program = precedence.program
     are_between = []
     for third, may_hold_node in may_hold.items():
@@ -103,7 +116,8 @@ def _count_between(
             continue
         is_between = program.continuous(0, 1)
         program.at_most(is_between, may_hold_node)
-        program.at_most(is_between, precedence.is_before(one, third))
+        if one:
+            program.at_most(is_between, precedence.is_before(one, third))
         program.at_most(is_between, precedence.is_before(third, other))
         are_between.append(is_between)
     return total(are_between)

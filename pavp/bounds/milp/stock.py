@@ -29,7 +29,7 @@ class TankConstraints:
 
     def add(self, call_numbers: set[int]) -> None:
         """Add settling, room and cargo. What a call outside these may provide is not limited."""
-        self._add_settling()
+        self._add_settling(has_all_receipts=self._stock.receivers <= call_numbers)
         for is_load in (False, True):
             if self._stock.providers(is_load) <= call_numbers:
                 self._add_balance(is_load)
@@ -69,10 +69,13 @@ class TankConstraints:
             return operation.end_h
         return operation.end_h + self._tank.settle_h
 
-    def _add_settling(self) -> None:
+    def _add_settling(self, *, has_all_receipts: bool) -> None:
         for (earlier, later), follows in self._follows.items():
             if later.is_load and not (earlier and earlier.is_load):
-                self._program.at_most(self._flows_from_h(earlier), later.start_h, when=follows, slack=SLACK_H)
+                settled_h = self._flows_from_h(earlier)
+                if earlier is None and has_all_receipts:
+                    settled_h = Linear(constant=self._stock.settled_h)
+                self._program.at_most(settled_h, later.start_h, when=follows, slack=SLACK_H)
 
     def _add_balance(self, is_load: bool) -> None:
         """Each receipt finds room for its share. With `is_load`, each load finds cargo."""
