@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 
 from pavp.errors import InputError, NoFeasiblePlanError
 from pavp.model import Case, Plan
@@ -172,8 +173,8 @@ def _places_from(first: int, last: int) -> list[int]:
 def with_pins_met(placer: Placer, decisions: list[Decision]) -> list[Decision]:
     """The decisions, with each parcel that misses its pinned start moved ahead just far enough to meet it."""
     backlog = placer.backlog
-    starts_h = [backlog.all_parcels[number].pinned_start_h for number in backlog.operations]
-    pinned = [(hour, n) for hour, n in zip(starts_h, backlog.operations, strict=True) if hour is not None]
+    pins_h = {number: backlog.all_parcels[number].latest_start_h for number in backlog.operations}
+    pinned = [number for number, pin_h in pins_h.items() if pin_h < inf]
     met: list[int] = []
 
     def meets(candidate: list[Decision], numbers: list[int]) -> bool:
@@ -181,7 +182,7 @@ def with_pins_met(placer: Placer, decisions: list[Decision]) -> list[Decision]:
         placed = placer.scheduler.timetable.operations[numbers]
         return bool((placed["start_h"] <= placed["latest_start_h"]).all())
 
-    for _, number in sorted(pinned):
+    for number in sorted(pinned, key=pins_h.__getitem__):
         for candidate in _ever_sooner(backlog, decisions, number):
             if meets(candidate, [*met, number]):
                 decisions = candidate

@@ -18,14 +18,13 @@ def new_queue(backlog: Backlog) -> tuple[Records, Records]:
     latest_of: dict[str, int] = {}
     for place, (leg, (queued, numbers)) in enumerate(zip(legs, cut, strict=True)):
         call = queued.call
-        pin_h = backlog.all_parcels[numbers[-1]].pinned_start_h
         leg["first"] = numbers[0]
         leg["last"] = numbers[-1]
         leg["previous"] = latest_of.get(call.vessel, NONE)
         leg["has_berth"] = not backlog.moors_with(numbers[0])
         leg["berth"] = backlog.asset_number[queued.berths[0]]
         leg["earliest_h"] = max(call.arrival_h, 0.0, backlog.case.now_h)
-        leg["pin_h"] = inf if pin_h is None else pin_h
+        leg["pin_h"] = backlog.all_parcels[numbers[-1]].latest_start_h
         for number in numbers:
             parcel = backlog.all_parcels[number]
             cargo_bit = 1 << (backlog.cargoes.index(parcel.cargo) % CARGO_BITS)

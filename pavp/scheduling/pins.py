@@ -42,7 +42,7 @@ def pin_faults(case: Case) -> Iterator[str]:
 
 
 def _why_too_soon(case: Case, parcel: Parcel) -> str:
-    start_h = parcel.pinned_start_h or 0.0
+    start_h = parcel.latest_start_h
     if start_h < case.now_h - TOLERANCE_H:
         return f"the plan that is kept has not started it by the replan at hour {case.now_h:g}"
     if parcel.alongside_berth:
@@ -78,7 +78,7 @@ def _why_no_way(terminal: Terminal, parcel: Parcel) -> str:
 
 def _obstacles(terminal: Terminal, parcel: Parcel, duration_h: float) -> dict[str, str]:
     """The nodes and tanks that the parcel cannot use from its pinned start, each with the reason."""
-    start_h = parcel.pinned_start_h or 0.0
+    start_h = parcel.latest_start_h
     is_first_use = start_h <= TOLERANCE_H  # later, another operation may have changed a line or a tank
     obstacles = {}
     for node in terminal.nodes:

@@ -150,7 +150,8 @@ def end_turn(queue: Record, legs: Records, number: int, in_the_way: int) -> bool
         leg.held_for = queue.urgent
         return False
 
-    if leg.misses_pin and leg.ways_given < _MOST_WAYS_GIVEN and queue.last_served not in (NONE, leg.previous):
+    may_try_again = leg.turn == WAITING and leg.ways_given < _MOST_WAYS_GIVEN
+    if leg.misses_pin and may_try_again and queue.last_served not in (NONE, leg.previous):
         last = legs[queue.last_served]
         if last.due_h > leg.pin_h or last.pin_h == leg.pin_h:
             leg.ways_given += 1

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pavp.jit import NONE, ZERO, Floats, Ints, Record, Records, constants, entry_point, inlined, kernel
-from pavp.routing.route_book import FIRST_GIVEN_ROUTE, NO_ROUTE, RouteBook
+from pavp.routing.route_book import FIRST_GIVEN_ROUTE, LINE_BITS, NO_ROUTE, RouteBook
 from pavp.routing.router import find_routes, first_arm_node
 from pavp.routing.tracing import make_room, record_route, trace
 from pavp.scheduling import queueing
@@ -16,7 +16,7 @@ from pavp.scheduling.engine import equip, place
 from pavp.scheduling.measures import measure
 from pavp.scheduling.spans import excess_h, is_out
 from pavp.scheduling.stock import level_m3
-from pavp.scheduling.timetable import Timetable, first_hold, link, unlink
+from pavp.scheduling.timetable import Timetable, first_hold, last_use, link, unlink
 
 # How to go through a batch's operations: one by one as listed, as one call, or as all the calls that wait.
 AS_LISTED, ONE_CALL, WHOLE_QUEUE = constants(3)
@@ -183,15 +183,42 @@ def _serve_operation(timetable: Timetable, book: RouteBook, number: int, uses_as
     first = first_hold(timetable, number)
     first_pick = number * timetable.rules[0].pick_width
     may_drop_tanks = choice.route == NONE and not choice.has_strict_shares
+    may_detour = choice.route == NONE and not uses_ask and operation.latest_start_h < inf
     while True:
         route = _place_on_best_route(timetable, book, number, uses_ask and not operation.is_kept, ask)
-        if not (may_drop_tanks and 0 < operation.idle_tanks < choice.tank_count):
+        if may_detour and (operation.unrouted or operation.start_h > operation.latest_start_h):
+            # To meet a pinned start, go round ever more lines. If that fails, go back to the usual routes.
+            more_lines = _lines_in_the_way(timetable, number) & ~choice.avoid
+            choice.avoid |= more_lines
+            if more_lines == 0:
+                may_detour = False
+                choice.avoid = 0
+        elif may_drop_tanks and 0 < operation.idle_tanks < choice.tank_count:
+            _leave_out_idle_tanks(choice, timetable.picks[first_pick:], timetable.holds[first + 1 :])
+        else:
             break
-        _leave_out_idle_tanks(choice, timetable.picks[first_pick:], timetable.holds[first + 1 :])
         choice.route = NONE
     for hold in range(first, first + operation.hold_count):
         link(timetable.holds, hold, timetable.holds[hold].before)
     return route
+
+
+@kernel
+def _lines_in_the_way(timetable: Timetable, number: int) -> int:
+    """Those of an operation's lines, as bits, that are held, unflushed or out at its pinned start."""
+    operation = timetable.operations[number]
+    from_h = operation.earliest_start_h
+    first = first_hold(timetable, number)
+    lines = ZERO
+    for hold in range(first + 1 + timetable.choices[number].tank_count, first + operation.hold_count):
+        line = timetable.holds[hold].asset
+        last_cargo, free_h = last_use(timetable, timetable.holds[hold].before)
+        is_taken = (
+            free_h + timetable.changeovers[last_cargo, operation.cargo].hours > operation.latest_start_h
+        )
+        if is_taken or is_out(timetable.spans, timetable.assets[line], from_h, from_h + operation.duration_h):
+            lines |= 1 << (line % LINE_BITS)
+    return lines
 
 
 @inlined

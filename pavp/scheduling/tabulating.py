@@ -134,7 +134,7 @@ def _horizon_h(backlog: Backlog) -> float:
     hours = [0.0, backlog.case.now_h, *(parcel.arrival_h for parcel in backlog.all_parcels)]
     hours += [outage.end_h for outage in outages if outage.end_h < inf]
     hours += [operation.end_h for operation in backlog.kept.values()]
-    hours += map(_earliest_start_h, backlog.all_parcels)
+    hours += [parcel.earliest_start_h for parcel in backlog.all_parcels]
     hours += [tank.settling_until_h for tank in terminal.tanks]
     hours += [node.last_used_h for node in terminal.nodes]
     hours += [point.time_h for point in terminal.tides[-1:]]
@@ -200,8 +200,8 @@ def _operations(backlog: Backlog) -> Records:
         real[name] = [getattr(parcel, name) for parcel in parcels]
     real["arm_m3h"] = [parcel.pump_efficiency * parcel.pump_m3h for parcel in parcels]
     real["preparation_h"] = [preparation_h(backlog.parameters, parcel) for parcel in parcels]
-    real["earliest_start_h"] = [_earliest_start_h(parcel) for parcel in parcels]
-    real["latest_start_h"] = [_latest_start_h(parcel) for parcel in parcels]
+    real["earliest_start_h"] = [parcel.earliest_start_h for parcel in parcels]
+    real["latest_start_h"] = [parcel.latest_start_h + _PIN_SLACK_H for parcel in parcels]
     real["cargo"] = [backlog.cargoes.index(parcel.cargo) for parcel in parcels]
     real["direction"] = [backlog.directions.index(parcel.direction) for parcel in parcels]
     real["call"] = [number for number, call in enumerate(backlog.all_calls) for _ in call.operations]
@@ -209,18 +209,6 @@ def _operations(backlog: Backlog) -> Records:
     nobody["end_h"] = -inf
     nobody["frees_berth_h"] = -inf
     return operations
-
-
-def _earliest_start_h(parcel: Parcel) -> float:
-    if parcel.pinned_start_h is None:
-        return parcel.not_before_h
-    return max(parcel.pinned_start_h, parcel.not_before_h)
-
-
-def _latest_start_h(parcel: Parcel) -> float:
-    if parcel.pinned_start_h is None:
-        return inf
-    return parcel.pinned_start_h + _PIN_SLACK_H
 
 
 def _holds(backlog: Backlog, width: int) -> Records:

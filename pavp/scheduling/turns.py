@@ -16,7 +16,7 @@ def starting_at_once(backlog: Backlog) -> set[int]:
     """The operations that are under way or pinned to hour 0, and those before them in their calls."""
     numbers: set[int] = set()
     for number, parcel in zip(backlog.operations, backlog.parcels, strict=True):
-        if parcel.pinned_start_h is not None and parcel.pinned_start_h <= TOLERANCE_H:
+        if parcel.latest_start_h <= TOLERANCE_H:
             numbers.update(range(backlog.call_of[number].operations[0], number + 1))
     return numbers
 
