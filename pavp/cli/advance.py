@@ -1,5 +1,6 @@
 """`pavp advance`: the files of a case as its plan expects it to be at a later time."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -65,7 +66,12 @@ def command(
         note("warning: The plan has pumped everything by then. Add the next calls to vessels.csv.", "yellow")
     heading(f"Written to {out}")
     say("terminal, vessels.csv. Correct them from the dips and the log, and then:")
-    say(f"  pavp solve {out / 'terminal'} {out / 'vessels.csv'} --previous {plans_json}")
+    words = ["pavp", "solve", str(out / "terminal"), str(out / "vessels.csv"), "--previous", str(plans_json)]
+    if len(solution.plans) > 1:
+        words += ["--plan", str(plan)]
+    if stored.demurrage_usd_per_day is not None:
+        words += ["--demurrage", f"{stored.demurrage_usd_per_day:.10g}"]
+    say(f"  {shlex.join(words)}")
 
 
 def _print_state(case: "Case", advanced: "Case") -> None:

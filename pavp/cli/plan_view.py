@@ -10,6 +10,7 @@ from pavp.planning.choose import demurrage_rates
 from pavp.planning.clock import describe_clock, moment, when
 from pavp.planning.left_out import headline, sentences
 from pavp.planning.lost_flows import LostFlow, describe_lost_flows, lost_flows
+from pavp.planning.pins import UNDER_WAY, pin_notes
 from pavp.planning.slack import SLACK_HEADINGS, PlanSlack, describe_slack, plan_slack, slack_texts
 from pavp.planning.use import Use, asset_use
 from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
@@ -71,7 +72,7 @@ def print_plan(
     say(describe_clock(case))
     vessels = {operation.vessel for operation in operations}
     explanation = explain(case, plan)
-    _print_schedule(case, operations)
+    _print_schedule(case, plan, operations)
     if plan.calls:
         _print_calls(case, [visit for visit in plan_visits(case, plan) if visit.call.vessel in vessels])
     _print_waits(case, [wait for wait in explanation.waits if wait.vessel in vessels])
@@ -92,7 +93,8 @@ def warn_of_valves(case: Case, plan: Plan, operations: Sequence[Operation]) -> N
         note(f"warning: one operation opens {_some(opened)} while another needs it shut.", "yellow")
 
 
-def _print_schedule(case: Case, operations: Sequence[Operation]) -> None:
+def _print_schedule(case: Case, plan: Plan, operations: Sequence[Operation]) -> None:
+    pins = pin_notes(case, plan)
     heading("Schedule")
     table(
         ("vessel", "cargo", ">arrival", ">start", ">end", "berth", ">arms", ">pipe m", "tanks", ""),
@@ -105,7 +107,7 @@ def _print_schedule(case: Case, operations: Sequence[Operation]) -> None:
                 str(len(each.arms)),
                 f"{measure_route(case.terminal, each.pipes).length_m:,.0f}",
                 ", ".join(each.tanks),
-                "kept" if each in case.kept else "",
+                "kept" if each in case.kept else pins.get(each, ""),
             )
             for each in operations
         ),
@@ -192,10 +194,13 @@ def _print_slack(slack: PlanSlack, vessels: set[str]) -> None:
 def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> None:
     contested = contested_valves(case.terminal, plan)
     flushes_for = flushes_by_operation(case.terminal, plan)
+    pins = pin_notes(case, plan)
     heading("Valve line-ups, in the direction of flow")
     for operation in operations:
         lineup = valve_lineup(case.terminal, operation)
         start = when(case, operation.start_h)
+        if pins.get(operation) == UNDER_WAY:
+            start = "under way; check that it is lined up like this"
         shares = ", ".join(f"{tank} {share_m3:,.0f} m³" for tank, share_m3 in operation.tanks.items())
         say()
         say(f"{operation.vessel} ({operation.cargo}), berth {operation.berth}, {start}")
@@ -204,9 +209,9 @@ def _print_lineups(case: Case, plan: Plan, operations: Sequence[Operation]) -> N
             ("from", "to"), ends[::-1] if operation.is_load else ends, strict=True
         ):
             say(f"  {f'{word} {kind}:':12}{names}")
-        for before, _, nodes, changeover in flushes_for.get(operation, ()):
-            line = ", ".join(nodes)
-            say(f"  flush:      {changeover.hours:g} h after {before.vessel} ({before.cargo}): {line}")
+        for flush in flushes_for.get(operation, ()):
+            after = f"{flush.follows} ({flush.before.cargo})"
+            say(f"  flush:      {flush.changeover.hours:g} h after {after}: {', '.join(flush.nodes)}")
         say(f"  keep shut:  {', '.join(lineup.shut) or 'none'}")
         say(f"  open:       {', '.join(lineup.open) or 'none'}")
         if lineup.pumps:

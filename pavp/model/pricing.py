@@ -53,6 +53,11 @@ class Flush(NamedTuple):
     nodes: tuple[str, ...]
     changeover: Changeover
 
+    @property
+    def follows(self) -> str:
+        """What it follows, for a message: a vessel, or "the last cargo"."""
+        return self.before.vessel or "the last cargo"
+
 
 @dataclass(frozen=True)
 class Totals:

@@ -17,6 +17,7 @@ from pavp.model.pricing import (
 from pavp.planning.choose import demurrage_rates, usd_per_hour_saved
 from pavp.planning.clock import date_at
 from pavp.planning.lost_flows import lost_flows
+from pavp.planning.pins import pin_notes
 from pavp.planning.slack import LATE_H, PlanSlack, plan_slack
 from pavp.planning.use import asset_use
 from pavp.planning.valves import contested_valves, flushes_by_operation, valve_lineup
@@ -59,6 +60,7 @@ def schedule_rows(solution: Solution, number: int) -> list[Row]:
     rows: list[Row] = []
     visits = plan_visits(case, plan)
     waits_h = waits_by_parcel(visits)
+    pins = pin_notes(case, plan) if case.state_features else {}
     for visit in visits:
         for position, operation in zip(visit.call.parcels, visit.operations, strict=True):
             wait_h, wait_to_sail_h = waits_h[position]
@@ -91,6 +93,8 @@ def schedule_rows(solution: Solution, number: int) -> list[Row]:
                 row |= {"flow_m3h": parcel.volume_m3 / quote.pumping_h}
                 row |= {"pump_usd": quote.pump_usd, "changeover_usd": changeover_usd}
                 row |= {"wait_to_sail_h": wait_to_sail_h}
+            if pins:
+                row["pin"] = pins.get(operation)
             rows.append(row)
     return sorted(rows, key=itemgetter("start_h"))
 
@@ -107,7 +111,7 @@ def plan_sheets(solution: Solution, number: int, demurrage_usd_per_day: float | 
         "Use": [use._asdict() for use in asset_use(case, plan, explanation.waits)],
         "Calls": _call_rows(case, plan, demurrage_usd_per_day),
         "Flushes": [
-            {"after_vessel": before.vessel, "from_cargo": before.cargo}
+            {"after_vessel": before.vessel or None, "from_cargo": before.cargo}
             | {"for_vessel": after.vessel, "to_cargo": after.cargo}
             | _times(case, line_free=before.end_h, needed=after.start_h)
             | {"flush_h": changeover.hours, "flush_usd": changeover.cost_usd, "nodes": "|".join(nodes)}
@@ -213,9 +217,14 @@ def valve_rows(case: Case, plan: Plan, operations: Iterable[Operation]) -> list[
         openers = contested.get(operation, {})
         steps: list[tuple[str, int | None, str, str | None]] = [
             *(
-                ("flush", None, node, f"{changeover.hours:g} h after {before.vessel} ({before.cargo})")
-                for before, _, nodes, changeover in flushes_for.get(operation, ())
-                for node in nodes
+                (
+                    "flush",
+                    None,
+                    node,
+                    f"{each.changeover.hours:g} h after {each.follows} ({each.before.cargo})",
+                )
+                for each in flushes_for.get(operation, ())
+                for node in each.nodes
             ),
             *(("no valve", None, name, "nothing shuts this off from the route") for name in lineup.unguarded),
             *(

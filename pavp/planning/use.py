@@ -12,7 +12,10 @@ from pavp.scheduling.explanation import Wait, line_name
 
 
 class Use(NamedTuple):
-    """`busy_share` is of the time from first arrival to last departure; `waited_h` is queueing for it."""
+    """`busy_share` is of the time from the first arrival, or hour 0, to the last departure.
+
+    `waited_h` is queueing for the asset.
+    """
 
     asset: str
     operations: int
@@ -24,7 +27,7 @@ class Use(NamedTuple):
 def asset_use(case: Case, plan: Plan, waits: Sequence[Wait]) -> list[Use]:
     """Every berth and shared line of a valid plan, busiest first."""
     visits = plan_visits(case, plan)
-    span_h = max(visit.stay.sail_h for visit in visits) - visits[0].call.arrival_h
+    span_h = max(visit.stay.sail_h for visit in visits) - max(0.0, visits[0].call.arrival_h)
     queues_h = defaultdict[tuple[str, tuple[str, ...]], list[float]](list)
     for wait in waits:
         queues_h[wait.kind, wait.assets].append(wait.duration_h)

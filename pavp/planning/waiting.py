@@ -20,7 +20,9 @@ WAITING_FOR = {
     "closure": "closed hours",
     "outage": "outages",
     "order": "calls that go first but are not ready",
+    "pin": "pinned starts",
     "replan": "the new plan to begin",
+    "past": "hour 0, at which they are alongside",
     "slack": "the plan's own choice",
 }
 
@@ -34,11 +36,14 @@ def hours_by_kind(waits: Iterable[Wait]) -> dict[str, float]:
 
 
 def describe_waiting(waits: Iterable[Wait]) -> str:
-    """A sentence that says what the vessels wait for."""
-    parts = [f"{hours:,.1f} h for {WAITING_FOR[kind]}" for kind, hours in hours_by_kind(waits).items()]
-    if not parts:
-        return "No vessel waits."
-    return f"Vessels wait {', '.join(parts)}."
+    """A sentence or two that say what the vessels wait for."""
+    hours_of_kind = hours_by_kind(waits)
+    past_h = hours_of_kind.pop("past", None)
+    parts = [f"{hours:,.1f} h for {WAITING_FOR[kind]}" for kind, hours in hours_of_kind.items()]
+    text = f"Vessels wait {', '.join(parts)}." if parts else "No vessel waits."
+    if past_h:
+        text += f" Those alongside were in port for {past_h:,.1f} h before hour 0, which counts as waiting."
+    return text
 
 
 def waits_by_parcel(visits: Iterable[Visit]) -> dict[int, tuple[float, float]]:

@@ -36,7 +36,7 @@ from pavp.plots.marks import (
 )
 from pavp.plots.style import ACCENT, BAND, GRID, INK, MUTED, box, figure_of, new_figure, size_in, styled
 from pavp.plots.time_axis import time_axis
-from pavp.plots.timeline import Slot, cut, horizon, slots, tide_curve, tide_range_m
+from pavp.plots.timeline import Slot, cut, horizon, present_h, slots, tide_curve, tide_range_m
 from pavp.plots.wording import set_title
 
 _MAX_STRIPS = 8
@@ -135,8 +135,8 @@ def _draw_rows(ax: Axes, case: Case, strip: Strip) -> None:
     ax.spines["left"].set_visible(False)
     bands = [box(strip.from_h, strip.to_h, row.top, row.bottom) for row in strip.rows[::2]]
     ax.add_collection(PolyCollection(bands, facecolor=BAND, zorder=0))
-    if strip.from_h <= case.now_h <= strip.to_h:
-        ax.axvline(case.now_h, color=INK, linestyle="--", linewidth=1)
+    if strip.from_h <= present_h(case) <= strip.to_h:
+        ax.axvline(present_h(case), color=INK, linestyle="--", linewidth=1)
 
 
 def _draw_marks(ax: Axes, strip: Strip) -> None:

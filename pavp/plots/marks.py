@@ -73,7 +73,10 @@ def plan_marks(case: Case, plan: Plan, visits: Sequence[Visit]) -> list[Mark]:
         mooring = stay.moor_h, stay.moor_h + berth.mooring_h
         unmooring = stay.sail_h - berth.unmooring_h, stay.sail_h
         marks.append(Mark(ALONGSIDE, berth.name, stay.moor_h, stay.sail_h))
-        for draught_m, (from_h, to_h) in (call.draught_m, mooring), (call.sailing_draught_m, unmooring):
+        movements = [(call.draught_m, mooring), (call.sailing_draught_m, unmooring)]
+        if call.alongside_berth:
+            del movements[0]
+        for draught_m, (from_h, to_h) in movements:
             if to_h > from_h:
                 marks.append(Mark(MOVING, berth.name, from_h, to_h))
             if case.terminal.tides and low_water(berth, draught_m):

@@ -13,6 +13,8 @@ from pavp.scheduling.explanation import Level
 
 Corner = tuple[float, float]  # an hour, and a level or height
 
+_MOST_PAST_SHARE = 0.15  # of the time after hour 0
+
 
 class Slot(NamedTuple):
     """An operation and the wait before it: from arrival until mooring, or since the call last pumped."""
@@ -34,19 +36,33 @@ def slots(case: Case, visits: Iterable[Visit]) -> list[Slot]:
     for visit in visits:
         call = visit.call
         for row, operation, wait_h in zip(call.parcels, visit.operations, visit.waits_h, strict=False):
-            is_first, start_h = row == call.parcels[0], operation.start_h
-            wait = (call.arrival_h, visit.stay.moor_h) if is_first else (start_h - wait_h, start_h)
+            wait = (operation.start_h - wait_h, operation.start_h)
+            if row == call.parcels[0] and call.alongside_berth:
+                wait = (0.0, 0.0)  # when it moored is not known
+            elif row == call.parcels[0]:
+                wait = (call.arrival_h, visit.stay.moor_h)
             found.append(Slot(row, case.parcels[row], operation, wait))
     return sorted(found, key=lambda slot: slot.operation.start_h)
 
 
 def horizon(plan: Plan) -> Span:
-    """From the first arrival to the last departure, with a little room on each side."""
+    """From the first arrival to the last departure, with a little room on each side.
+
+    Of the time before hour 0, in which nothing is planned, it has only a little.
+    """
     first_h = min((operation.arrival_h for operation in plan.operations), default=0.0)
     ends_h = [operation.end_h for operation in plan.operations] + [stay.sail_h for stay in plan.calls]
     last_h = max(ends_h, default=1.0)
+    first_h = max(first_h, -_MOST_PAST_SHARE * last_h)
     margin_h = min(0.01 * (last_h - first_h), 4.0)
     return first_h - margin_h, last_h + margin_h
+
+
+def present_h(case: Case) -> float:
+    """The hour to mark as now: that of a replan, or hour 0 if a call is alongside. Otherwise -inf."""
+    if any(call.alongside_berth for call in case.calls):
+        return max(0.0, case.now_h)
+    return case.now_h
 
 
 def lanes(spans: Sequence[Span]) -> list[int]:

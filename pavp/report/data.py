@@ -25,6 +25,7 @@ from pavp.model.pricing import (
 from pavp.planning.choose import demurrage_rates
 from pavp.planning.gaps import is_bound_wrong
 from pavp.planning.lost_flows import LostFlow, describe_lost_flows, lost_flows
+from pavp.planning.pins import pin_note
 from pavp.planning.use import asset_use
 from pavp.planning.valves import flushes_by_operation, valve_lineup
 from pavp.planning.waiting import describe_waiting, waits_by_parcel
@@ -37,6 +38,7 @@ from pavp.plots.timeline import (
     bar_lanes,
     horizon,
     level_curve,
+    present_h,
     slots,
     tide_curve,
     tide_range_m,
@@ -83,7 +85,7 @@ def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float
         "countWaiting": terminal.parameters.count_waiting,
         "hourZeroMs": case.hour_zero and case.hour_zero.replace(tzinfo=UTC).timestamp() * 1000,
         "zone": case.hour_zero and case.hour_zero.tzname(),
-        "nowH": _finite(case.now_h),
+        "nowH": _finite(present_h(case)),
         "grades": [grade._asdict() for grade in grades.all],
         "berths": [{"name": berth.name, "word": berth_word(berth)} for berth in terminal.berths],
         "looks": [look._asdict() for look in LOOKS],
@@ -104,6 +106,7 @@ def page_data(solution: Solution, recommended: int, demurrage_usd_per_day: float
                 "volumeM3": parcel.volume_m3,
                 "isLoad": parcel.is_load,
                 "arrivalH": parcel.arrival_h,
+                "pin": pin_note(parcel),
                 "grade": grades.all.index(grades.of(parcel)),
             }
             for parcel in case.parcels
@@ -250,10 +253,16 @@ class _PlanPacker:
     def _flushes(self, plan: Plan, visits: list[Visit]) -> list[list[Any]]:
         needed = flushes_by_operation(self.terminal, plan)
         return [
-            [row, before.vessel, before.cargo, changeover.hours, [self.node_at[node] for node in nodes]]
+            [
+                row,
+                each.follows,
+                each.before.cargo,
+                each.changeover.hours,
+                [self.node_at[n] for n in each.nodes],
+            ]
             for visit in (visits if needed else ())
             for row, operation in zip(visit.call.parcels, visit.operations, strict=True)
-            for before, _, nodes, changeover in needed.get(operation, ())
+            for each in needed.get(operation, ())
         ]
 
     def _wait(self, wait: Wait) -> list[float]:

@@ -7,12 +7,18 @@ import pytest
 
 import pavp
 from pavp import Decision, InputError, NoFeasiblePlanError
+from pavp.io.cases.packaged import best_known_plans
+from pavp.io.results.plans_json import read_plans
 from pavp.model import Changeover, Outage
+from pavp.model.pricing import total
 from pavp.planning.choose import total_usd
 from pavp.routing.lines import shared_lines
 from pavp.scheduling.backlog import Backlog
+from pavp.scheduling.explanation import explain
 from pavp.scheduling.faults import service_faults
+from pavp.scheduling.first_come import first_come_schedule
 from pavp.scheduling.placer import Placer
+from pavp.search import PavpProblem
 from pavp.solving import first_come_first_served
 from tests.builders import points, sketch, with_one_berth, with_parameters, with_parcel, with_terminal
 from tests.exhaustive import least_total
@@ -178,6 +184,53 @@ def test_the_engine_calls_valid_what_the_checker_does(seed):
 def test_a_planted_plan_is_made_again_from_its_decisions(seed):
     case, plan = planted(seed, calls=4, magnitudes=False, state=True)
     assert_same_plan(pavp.schedule(case, pavp.decisions(case, plan)), plan)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_queue_serves_every_call_whatever_the_pins(seed):
+    case, _ = planted(seed, calls=14, tightness=0, magnitudes=False, state=True)
+    schedule = first_come_schedule(case)
+    assert sorted(schedule.choices["rank_h"]) == list(range(len(case.parcels)))
+    problem = PavpProblem(case)
+    decoded = problem.schedule(problem.first_come_chromosome())
+    for each in (schedule, decoded):
+        assert any(each.violations()) == bool(pavp.check(case, each.plan()))
+
+
+@pytest.mark.parametrize(("name", "now_h"), [("mesh", 84.8), ("santos", 644.6)])
+def test_parcels_under_way_find_routes_that_the_heap_lacks(name, now_h):
+    plan = read_plans(best_known_plans(name)).plans[0]
+    assert first_come_first_served(pavp.advance(pavp.load_case(name), plan, now_h))
+
+
+def test_the_waits_have_their_causes():
+    case = with_node(with_parcel(alongside_case(), BRAVO, not_before_h=4.0), "a2", last_cargo="tar")
+    waits = pavp.waits(case, first_come_first_served(case))
+    hours = waits.groupby(["vessel", "kind"])["wait_h"].sum()
+    assert (hours["Alpha", "past"], hours["Charlie", "pin"], hours["Bravo", "replan"]) == (10, 4, 2)
+    assert "slack" not in set(waits["kind"])
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_plan_that_hurries_has_a_cause_for_every_wait(seed):
+    case = servable_case(seed, has_all=seed % 2, replan=False, state=True)
+    if plan := first_come_first_served(case):
+        waits = explain(case, plan).waits
+        assert sum(wait.duration_h for wait in waits) == pytest.approx(
+            total(case, plan.operations, plan.calls).waiting_h, abs=0.01
+        )
+        assert all(wait.kind != "slack" for wait in waits)
+
+
+def test_a_flush_after_a_last_cargo_is_named():
+    case = with_terminal(sketch(["a T 0"], [("Alpha", 0, 1000)]), changeovers=(Changeover((), (), 3.0, 0.0),))
+    case = with_node(case, "a", last_cargo="tar", last_used_h=1.0)
+    plan = first_come_first_served(case)
+    assert [(wait.cause, wait.duration_h) for wait in explain(case, plan).waits] == [
+        ("the end of the last use of a", 1),
+        ("the flush of a after its last cargo", 3),
+    ]
+    assert pavp.valve_lineup(case, plan)["warning"][0] == "3 h after the last cargo (tar)"
 
 
 @pytest.mark.parametrize("seed", range(10))

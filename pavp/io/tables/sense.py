@@ -71,7 +71,9 @@ def _judge(column: Column, rows: Sequence[Row], low: float, high: float) -> None
 
 
 def _is_remainder(row: Row, column: str) -> bool:
-    """Whether the number is what is left of a parcel under way, which may be ever so little."""
+    """Whether the number may be ever so little: what is left of a parcel under way, or today's dip."""
+    if column == "level_m3":
+        return "settling_until" in row.notation.places
     return column in QUANTITIES and bool(row.word("under_way", TRUTH))
 
 

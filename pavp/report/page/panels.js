@@ -103,7 +103,7 @@ function operationFacts(operation) {
     ["Arrives", moment(operation.arrivalH)],
     ["Waits to start", hours(operation.waitH)],
     moves && ["Moors", moment(stay.moorH)],
-    ["Starts", moment(operation.startH) + (operation.kept ? " (kept)" : "")],
+    ["Starts", moment(operation.startH) + (operation.kept ? " (kept)" : operation.pin && ` (${operation.pin})`)],
     ["Ends", moment(operation.endH)],
     operation.sailWaitH > 0 && ["Waits to sail", hours(operation.sailWaitH)],
     moves && ["Has left", moment(stay.sailH)],

@@ -18,6 +18,7 @@ class Cause(NamedTuple):
 
 
 NO_CAUSE = Cause("nothing that the rules require", "slack")
+BEFORE_HOUR_ZERO = Cause("hour 0; it is alongside, and may have been pumping", "past")
 
 
 def cause_of(delay: Delay, operation: Operation, *, is_to_sail: bool) -> Cause:
@@ -29,6 +30,8 @@ def cause_of(delay: Delay, operation: Operation, *, is_to_sail: bool) -> Cause:
             return Cause("hour 0, when the plan begins", "replan")
         case "replan", _:
             return Cause("the new plan to begin", "replan")
+        case "pin", _:
+            return Cause("its pinned start", "pin")
         case "vessel", _:
             return Cause("the end of its earlier call", "vessel")
         case "tide", _:
@@ -48,6 +51,10 @@ def cause_of(delay: Delay, operation: Operation, *, is_to_sail: bool) -> Cause:
             return _held_by(ahead, operation)
         case "flush", Operation() as ahead:
             return _flush_after(ahead, operation)
+        case "line", None:
+            return Cause(f"the end of the last use of {delay.asset}", "line", (delay.asset,))
+        case "flush", None:
+            return Cause(f"the flush of {delay.asset} after its last cargo", "flush", (delay.asset,))
     return NO_CAUSE
 
 

@@ -141,7 +141,7 @@ class Replay:
         )
         queue = [last]
         frees_h = self._frees_berth_h if reason == why.BERTH else self._ends_h
-        while reason in _QUEUES:
+        while reason in _QUEUES and last.ahead:
             hold = self._hold_before[hold]
             holder = self._holder[hold]
             if holder not in operations or frees_h[holder] <= from_h:

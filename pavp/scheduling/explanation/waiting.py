@@ -30,7 +30,8 @@ class Wait:
 
     `kind` is "berth", "vessel" (its earlier call), "line", "tank", "room", "cargo", "settling", "flush",
     "outage", "tide", "closure" (no mooring, as at night), "order" (a call that goes first is not ready),
-    "replan" or "slack". If the cause is that of a waiting call ahead, `behind` names its vessel.
+    "pin", "replan", "past" (the time in port, before hour 0, of a call that is alongside) or "slack".
+    If the cause is that of a waiting call ahead, `behind` names its vessel.
     `parcel` is a position in `Case.parcels`; a wait to sail goes with the last parcel of its call.
     """
 
@@ -121,6 +122,8 @@ def _idle_periods(call: _Call, delays: Mapping[Operation, Delays]) -> Iterator[_
     mooring_h = visit.mooring_h
 
     at_anchor = [_until_mooring(delay, mooring_h) for delay in delays[visit.operations[0]].to_start]
+    # Until its pin lets a call come, a taken berth or a low tide costs it nothing.
+    at_anchor.sort(key=lambda delay: delay.reason not in ("beginning", "pin"))
     yield _IdlePeriod(call, 0, visit.call.arrival_h, visit.stay.moor_h, at_anchor)
 
     idle_from_h = visit.stay.moor_h + mooring_h
@@ -183,6 +186,8 @@ class _Explainer:
             if min(delay.until_h, period.end_h) <= period.explained_until_h:
                 continue
             cause = causes.cause_of(delay, period.operation, is_to_sail=period.is_to_sail)
+            if delay.reason == "beginning" and period.call.visit.call.alongside_berth:
+                cause = causes.BEFORE_HOUR_ZERO
             if ahead := self._call_ahead(period, delay):
                 self._blame_queue(period, delay, cause, ahead)
             else:
