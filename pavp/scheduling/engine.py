@@ -128,11 +128,7 @@ def _wait_for_replan(timetable: Timetable, number: int) -> None:
 def _wait_for_pin(timetable: Timetable, number: int) -> None:
     """22: a parcel starts no earlier than its `fixed_start` or its `not_before`."""
     operation = timetable.operations[number]
-    pin_h = operation.earliest_start_h
-    hold = first_hold(timetable, number) + 1
-    operation.start_h = push(
-        timetable.rules[0], timetable.pushes, number, why.PIN, hold, operation.start_h, pin_h
-    )
+    operation.start_h = max(operation.start_h, operation.earliest_start_h)
 
 
 @inlined

@@ -141,8 +141,8 @@ PLANNED = record_type(
 
 # The reasons for which an operation may have to wait.
 BEGINNING, VESSEL, BERTH, TIDE, CLOSURE, BERTH_OUTAGE = constants(6)  # before it moors
-MOORING, REPLAN, PIN, TANK, SETTLING, STOCK, LINE, FLUSH, OUTAGE = constants(9, first=6)  # before it pumps
-(CLOSED,) = constants(1, first=15)  # for good
+MOORING, REPLAN, TANK, SETTLING, STOCK, LINE, FLUSH, OUTAGE = constants(8, first=6)  # before it pumps
+(CLOSED,) = constants(1, first=14)  # for good
 PUSH = record_type(operation=np.int64, reason=np.int64, hold=np.int64, from_h=np.float64, to_h=np.float64)
 SAILING = NONE  # in place of a push's hold
 

@@ -28,7 +28,6 @@ _REASONS_TO_MOOR = {
 }
 _REASONS_TO_START = {
     why.REPLAN: "replan",
-    why.PIN: "pin",
     why.TANK: "tank",
     why.SETTLING: "settling",
     why.STOCK: "stock",
@@ -93,6 +92,10 @@ class Replay:
     def delays(self) -> dict[Operation, Delays]:
         """What holds each operation back."""
         by_number: dict[int, Delays] = defaultdict(lambda: Delays([], []))
+        for number, parcel in enumerate(self._backlog.all_parcels):
+            # A pin goes first: until then, a taken berth or a low tide costs the call nothing.
+            if parcel.earliest_start_h > 0:
+                by_number[number].to_start.append(Delay("pin", parcel.earliest_start_h))
         push_count = self._timetable.rules[0]["push_count"]
         for number, reason, hold, from_h, to_h in self._timetable.pushes[:push_count].tolist():
             if to_h <= from_h or reason not in _REASONS:

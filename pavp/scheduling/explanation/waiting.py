@@ -122,8 +122,7 @@ def _idle_periods(call: _Call, delays: Mapping[Operation, Delays]) -> Iterator[_
     mooring_h = visit.mooring_h
 
     at_anchor = [_until_mooring(delay, mooring_h) for delay in delays[visit.operations[0]].to_start]
-    # Until its pin lets a call come, a taken berth or a low tide costs it nothing.
-    at_anchor.sort(key=lambda delay: delay.reason not in ("beginning", "pin"))
+    at_anchor.sort(key=lambda delay: delay.reason != "beginning")  # ahead of any pin
     yield _IdlePeriod(call, 0, visit.call.arrival_h, visit.stay.moor_h, at_anchor)
 
     idle_from_h = visit.stay.moor_h + mooring_h
