@@ -60,7 +60,7 @@ def random_rating(evaluator: Evaluator, rng: Generator) -> Callable[[Score], tup
         points = np.array([score.objectives for score in evaluator.front])
         widths = np.maximum(np.ptp(points, axis=0), LEAST_WIDTH * np.abs(points).max(axis=0))
         weights /= np.where(widths > 0, widths, 1.0)
-    return lambda score: (score.violation, weights @ score.objectives)
+    return lambda score: (score.violation, float(weights @ score.objectives))
 
 
 def neighbour(
