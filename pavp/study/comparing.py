@@ -256,7 +256,7 @@ def _check_runs(
         with mistakes.gathering():
             variant.algorithm.check(request)
             for case in cases:
-                variant.algorithm.check_case(case)
+                variant.algorithm.check_case(case, request)
             _check_travels(variant.label, variant.algorithm)
     with mistakes.gathering():
         _check_travels("An objective or a constraint", (request.objectives, request.constraints))
