@@ -68,7 +68,7 @@ def plot_convergence(
             for efforts, quartiles in curves.values():
                 panel.plot(efforts, quartiles[1], **OTHERS)
             _draw_curve(panel, study.title(name), line_style(OWN), curves[name], with_band=True)
-        _label_axes(grid[0], study, case, over, most_ticks=4)
+        _label_axes(grid[0], study, case, over, is_small=True)
         heading = f"{shortened(case)}: {subject} and quartiles, with the others in grey"
         return finish_panels(grid, list(map(study.title, curves)), heading, with_maths=study.math_labels)
 
@@ -76,7 +76,7 @@ def plot_convergence(
     for name, curve in curves.items():
         style = style_among(study.algorithms, name)
         _draw_curve(axes, study.title(name), style, curve, with_band=len(curves) <= MOST_BANDS)
-    _label_axes(axes, study, case, over, most_ticks=9)
+    _label_axes(axes, study, case, over, is_small=False)
     set_title(axes, case, subject)
     return finish(axes, own_figure=ax is None, with_maths=study.math_labels)
 
@@ -114,12 +114,14 @@ def _draw_curve(
         ax.fill_between(efforts, low, high, color=style["color"], alpha=BAND_ALPHA, linewidth=0)
 
 
-def _label_axes(ax: Axes, study: Study, case: str, over: Effort, most_ticks: int) -> None:
+def _label_axes(ax: Axes, study: Study, case: str, over: Effort, *, is_small: bool) -> None:
     has_points = any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in ax.lines)
     number_axis(ax.xaxis, log=has_points)
     low, high = ax.get_xlim()
-    if has_points and high > 30 * low:
-        ax.xaxis.set_major_locator(LogLocator(numticks=most_ticks + 2))
+    if has_points and high > 100 * low:
+        ax.xaxis.set_major_locator(LogLocator(numticks=6 if is_small else 11))
+    elif has_points and is_small and high > 10 * low:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=6))
     ax.set_xlabel("Evaluations (log scale)" if over == "evaluations" else "Search time (s, log scale)")
     indicator = study.main_indicator
     if indicator == "gap":

@@ -20,6 +20,7 @@ OTHERS: dict[str, Any] = {"color": "#c3cad3", "linewidth": 0.7, "zorder": 1.5}
 OWN = 0  # the series whose look an algorithm has in its own panel, where no legend is needed
 _WIDTH_IN = 7.0  # a journal's whole page
 _ROW_IN = 1.55
+_LEAST_HEIGHT_IN = 3.2  # the label of the vertical axis needs it
 _TITLE_LETTERS = 26
 _LONG_NUMBER = 50_000
 
@@ -37,7 +38,7 @@ def new_panels(count: int, most_columns: int = 4) -> list[Axes]:
     """This many axes on a new figure, all on the same scales."""
     rows = ceil(count / most_columns)
     columns = ceil(count / rows)
-    figure = new_figure(_WIDTH_IN, 0.9 + _ROW_IN * rows)
+    figure = new_figure(_WIDTH_IN, max(_LEAST_HEIGHT_IN, 0.9 + _ROW_IN * rows))
     figure.set_layout_engine("constrained", h_pad=0.04, w_pad=0.04)
     grid = list(figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flat)
     for spare in range(count, len(grid)):

@@ -14,6 +14,7 @@ import cloudpickle
 from pavp.errors import InputError
 from pavp.harness.request import Request, budget_mistakes, count_mistakes
 from pavp.io.atomic import refuse_to_overwrite, require_writable
+from pavp.io.cases.packaged import PACKAGED_NAMES
 from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes, listed, warn
 from pavp.model import Case
@@ -85,6 +86,7 @@ def compare(
         fronts: Tables of results from elsewhere.
         reference: Fixed reference fronts, in place of the best known or the best of the runs: a file or a
             DataFrame as for `fronts`, or a dict from a case's name to anything that `score_front` takes.
+            With one case, no dict is needed.
         math_labels: Set what a label has between dollar signs as mathematics, in the tables and the plots.
         conventions: How the files of `fronts` and `reference` are written.
         workers: The number of local processes; one for each core by default.
@@ -225,7 +227,8 @@ def _given_references(
 ) -> dict[str, Reference]:
     if reference is None:
         return {}
-    if not isinstance(reference, Mapping | Source):
+    is_study_case = isinstance(reference, str) and reference in PACKAGED_NAMES
+    if is_study_case or not isinstance(reference, Mapping | Source):
         if len(cases) > 1:
             raise InputError("With several cases, give the reference fronts in a dict, by each case's name.")
         reference = dict.fromkeys(cases, reference)

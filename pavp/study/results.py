@@ -4,17 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
-from math import nan
+from math import isclose, nan
 
 import numpy as np
 import pandas as pd
 
 from pavp.errors import InputError
 from pavp.harness.request import count_mistakes
-from pavp.io.mistakes import listed
+from pavp.io.mistakes import listed, warn
 from pavp.model import Case, Plan
 from pavp.model.display import counted
-from pavp.model.objectives import COST_AND_TIME
+from pavp.model.objectives import COST_AND_TIME, objective_values
 from pavp.scheduling.decision import Decision
 from pavp.scheduling.placer import schedule
 from pavp.study.cells import basis_caption, indicator_cells
@@ -26,7 +26,7 @@ from pavp.study.notes import (
     too_few_seeds,
     unequal_budgets,
 )
-from pavp.study.quantities import Objectives
+from pavp.study.quantities import QUANTITIES, Objectives
 from pavp.study.references import references_for
 from pavp.study.runs import Failure, Run
 from pavp.study.statistics import mean_ranks, merit, summarise
@@ -156,7 +156,7 @@ class Study:
             InputError: If there is no such run, or it has no stored decisions.
         """
         run = self._run(case, algorithm, seed)
-        return [schedule(self.cases[case], decisions) for decisions in self._decisions(run)]
+        return [self._replayed(run, *each) for each in enumerate(self._decisions(run))]
 
     def plan(self, row: int) -> Plan:
         """The plan of one point, made again from its stored decisions and checked.
@@ -176,8 +176,21 @@ class Study:
         if not len(run.final.front):
             raise InputError(f"Row {row} stands for a run that found no plan.")
         point = self.fronts.groupby(RUN_NAME).cumcount()[row]
-        decisions = self._decisions(run)[point]
-        return schedule(self.cases[run.case], decisions)
+        return self._replayed(run, point, self._decisions(run)[point])
+
+    def _replayed(self, run: Run, point: int, decisions: Sequence[Decision]) -> Plan:
+        """Another version of pavp may time the same decisions otherwise, so the plan is held to its point."""
+        case = self.cases[run.case]
+        plan = schedule(case, decisions)
+        values = zip(self.objectives, run.final.front[point], strict=True)
+        stored = {name: value for name, value in values if name in QUANTITIES}  # functions are not stored
+        for name, value in zip(stored, objective_values(case, plan, tuple(stored)), strict=True):
+            if value > stored[name] and not isclose(value, stored[name], rel_tol=1e-6, abs_tol=0.01):
+                warn(
+                    f"{run.case}, {run.algorithm}, seed {run.seed}: a plan now has {name} {value:,.2f}, and "
+                    f"not the {stored[name]:,.2f} of its point. Give its `compare` again."
+                )
+        return plan
 
     def _run(self, case: str, algorithm: str, seed: int | None) -> Run:
         if case not in self.references:

@@ -18,11 +18,12 @@ from pavp.model.objectives import objective_values
 from pavp.plots.study import write_figures
 from pavp.study import running, score_front
 from pavp.study.references import best_known, content_digest
+from pavp.study.results import score
 from pavp.study.runs import RunSpec
-from pavp.study.stored_plans import cases_as_text, read_cases
+from pavp.study.stored_plans import cases_as_text, pack, read_cases
 from tests.builders import with_parcel
 from tests.state_cases import alongside_case
-from tests.study_cases import ROOT, stored_fronts, tiny
+from tests.study_cases import ROOT, made_up_run, stored_fronts, tiny
 
 pytestmark = pytest.mark.filterwarnings("ignore:With . algorithms")
 
@@ -60,6 +61,7 @@ def test_a_function_may_be_small_or_negative():
     assert ranked[0].hypervolume < ranked[1].hypervolume < 1 < ranked[3].hypervolume < inf
 
 
+@pytest.mark.slow
 def test_the_best_known_front_serves_only_the_objectives_that_it_is_for():
     front = best_known_front("small-10")
     assert best_known(SMALL, ("time_h", "cost_usd")).front.tolist() == front[::-1, ::-1].tolist()
@@ -138,6 +140,28 @@ def test_a_released_study_says_that_it_has_no_plans(folder):
     assert study.objectives == ("cost_usd", "time_h")
     with pytest.raises(pavp.InputError, match="are not stored"):
         study.plan(0)
+
+
+def test_a_stored_plan_that_is_worse_than_its_point_is_warned_of():
+    case = tiny("one-vessel")
+    decisions = [pavp.Decision(0)]
+    plan = pavp.schedule(case, decisions)
+    run = made_up_run(case, "a", 1, [(plan.cost_usd - 1, plan.time_h + 1), (plan.cost_usd, plan.time_h)])
+    run = replace(run, outcome=replace(run.outcome, decisions=pack([decisions, decisions])))
+    study = score(["a"], [run], [case])
+    with pytest.warns(pavp.InputWarning, match="a plan now has cost_usd") as warned:
+        assert study.plans(case.name, "a") == [plan, plan]
+    assert len(warned) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objectives", ["waiting_h", "cost_usd,energy_kwh", "cost_usd,time_h,energy_kwh"])
+def test_a_study_in_which_no_run_found_a_plan_is_written_and_drawn(objectives, tmp_path):
+    fronts = pd.DataFrame({"algorithm": ["a", "b"]} | dict.fromkeys(objectives.split(",")))
+    pavp.compare(tiny("detour"), [], objectives=objectives, fronts=fronts, out=tmp_path)
+    write_figures(pavp.read_study(tmp_path), tmp_path)
+    assert list(tmp_path.glob("*.png"))
+    assert "1 of 1 found no plan" in (tmp_path / "summary.md").read_text("utf-8")
 
 
 def tanks_used(case, plan):

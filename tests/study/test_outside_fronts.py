@@ -178,6 +178,12 @@ def test_a_given_reference_replaces_the_best_of_the_runs(scored, tmp_path):
         scored(f"{HEADER}\ncase 1,a,1,200,20\n", cases=cases[1:], reference=tmp_path / "best.csv")
 
 
+def test_a_study_case_can_be_named_as_the_reference(scored):
+    own = replace(MIXED, name="own", parcels=MIXED.parcels[1:])
+    study, _ = scored("340000 270\n", cases=own, reference="mixed-10")
+    assert np.array_equal(study.references["own"].front, best_known_front("mixed-10"))
+
+
 def test_the_scorer_gives_what_a_study_gives(scored, tmp_path):
     study, _ = scored("\n".join(f"{cost} {time}" for cost, time in POINTS))
     expected = tuple(study.runs.loc[0, ["hypervolume", "igd_plus", "epsilon"]])
