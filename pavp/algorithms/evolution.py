@@ -18,6 +18,7 @@ from pavp.algorithms.starting import StartingFrom
 from pavp.errors import InputError
 from pavp.harness.archive import Archive
 from pavp.harness.meter import BudgetSpent, Meter
+from pavp.harness.onlooker import looking_on
 from pavp.harness.request import Request, SearchResult
 from pavp.model import Case
 from pavp.search import PavpProblem, Penalised, RatedMating
@@ -46,12 +47,13 @@ def evolve(
     meter = Meter(request)
     problem = MeteredProblem(case, request.routing or routing, meter=meter, **aims_of(request))
     try:
-        evolution = _Evolution(_built(build, problem), problem, meter, request, keeps_archive=archive)
-        if request.initial or start == "first-come":
-            evolution.start_from_plans(with_first_come=start == "first-come")
-        # pymoo's normalisation divides by zero on a front of one point, and switches all warnings off.
-        with np.errstate(divide="ignore", invalid="ignore"), warnings.catch_warnings():
-            evolution.run()
+        with looking_on(problem.count_work_of):
+            evolution = _Evolution(_built(build, problem), problem, meter, request, keeps_archive=archive)
+            if request.initial or start == "first-come":
+                evolution.start_from_plans(with_first_come=start == "first-come")
+            # pymoo's normalisation divides by zero on a front of one point, and switches all warnings off.
+            with np.errstate(divide="ignore", invalid="ignore"), warnings.catch_warnings():
+                evolution.run()
     except BudgetSpent:
         raise InputError(
             f"The algorithm spent its whole budget, {meter.evaluations:,} evaluations, while it was set up."
@@ -179,7 +181,8 @@ class _Evolution:
             algorithm.pop = algorithm.pop[np.arange(len(algorithm.ref_dirs)) % len(algorithm.pop)]
         if self._starting:
             self._starting.require_use()
-        if algorithm.evaluator.n_eval and not self._meter.evaluations:
+        own_evaluations = self._meter.evaluations - self._problem.evaluations_for_others
+        if algorithm.evaluator.n_eval and not own_evaluations:
             raise InputError(
                 f"{type(algorithm).__name__} does not evaluate through the problem that it was given, "
                 "so pavp can neither count its evaluations nor trust their values."

@@ -9,12 +9,14 @@ from functools import partial
 from math import inf
 from threading import Lock
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pavp.harness.archive import Archive, Point
 from pavp.harness.meter import BudgetSpent, Meter
+from pavp.harness.onlooker import looking_on
 from pavp.harness.request import Request
 from pavp.model import Case
 from pavp.model.objectives import Objective
@@ -88,6 +90,20 @@ class MeteredProblem(PavpProblem):
         super().__init__(case, routing, **aims)
         self.meter: Meter | None = meter
         self.ledger = Ledger(self.objectives)
+        self.evaluations_for_others = 0
+        self._has_same_case: WeakKeyDictionary[PavpProblem, bool] = WeakKeyDictionary()
+
+    def count_work_of(self, other: PavpProblem, chromosomes: NDArray[Any], only_if_new: bool) -> None:
+        """Evaluate here too what another problem of this case evaluates, so that the run counts it."""
+        if isinstance(other, MeteredProblem) and other.meter is self.meter:
+            return
+        if other not in self._has_same_case:  # comparing two cases is slow
+            self._has_same_case[other] = other.case == self.case
+        if not self._has_same_case[other]:
+            return
+        if not only_if_new or any(chromosome not in self.ledger for chromosome in chromosomes):
+            self._evaluate(chromosomes, {})
+            self.evaluations_for_others += len(chromosomes)
 
     def schedule(self, chromosome: ArrayLike) -> Schedule:
         """A plan tells its cost and time, so that of a new chromosome counts as an evaluation."""
@@ -109,7 +125,8 @@ class MeteredProblem(PavpProblem):
         allowed = self.meter.spend(len(X))
         if allowed:
             chromosomes = np.array(X[:allowed], np.int32)  # a copy, since the caller may change its own
-            super()._evaluate(chromosomes, out)
+            with looking_on(None):  # what an objective or a constraint does is part of this evaluation
+                super()._evaluate(chromosomes, out)
             self.ledger.enter(chromosomes, out["F"], out["G"])
         if allowed < len(X):
             raise BudgetSpent

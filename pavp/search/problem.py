@@ -10,6 +10,7 @@ from pymoo.core.problem import Problem
 
 from pavp.errors import InputError
 from pavp.harness.goals import Goals
+from pavp.harness.onlooker import tell_run
 from pavp.harness.request import check_objective, check_one_aim
 from pavp.jit import Records
 from pavp.model import Case, Plan
@@ -105,7 +106,9 @@ class PavpProblem(Problem):
 
     def schedule(self, chromosome: ArrayLike) -> Schedule:
         """What the engine makes of a chromosome, feasible or not."""
-        choices, picks = self._candidates(np.asarray(chromosome).reshape(1, -1))
+        chromosomes = np.asarray(chromosome).reshape(1, -1)
+        choices, picks = self._candidates(chromosomes)
+        tell_run(self, chromosomes, only_if_new=True)
         return self._schedule(choices[0], picks[0])
 
     def _schedule(self, choices: Records, picks: Records) -> Schedule:
@@ -115,6 +118,7 @@ class PavpProblem(Problem):
     def _evaluate(self, X: NDArray[Any], out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         goals = self._goals
         choices, picks = self._candidates(X)
+        tell_run(self, X)
         is_plain = self.objectives == COST_AND_TIME  # then the scores have them, and nothing is measured
         measures = new_measures(0 if is_plain else len(X))
         with self._lock:

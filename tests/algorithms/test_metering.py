@@ -120,6 +120,27 @@ def test_what_a_repair_evaluates_is_counted_and_held_to_the_budget(way, evaluate
     assert len({tuple(point) for point in evaluated[:30]}) > 15  # the repair's, before any member's
 
 
+@pytest.mark.parametrize("method", ["evaluate", "plan"])
+@pytest.mark.parametrize("archive", ["false", "true"])
+def test_a_problem_that_a_repair_holds_counts_like_the_one_that_it_is_given(method, archive):
+    def run(evaluate):
+        variant = find_algorithm(nsga2(repair=Climbing(evaluate))).with_settings({"archive": archive})
+        result = search(CASE, variant, Request(evaluations=95))
+        return fronts(result), [checkpoint.evaluations for checkpoint in result.checkpoints]
+
+    held = PavpProblem(pickle.loads(pickle.dumps(CASE)))
+    with_held = run(lambda problem, x: getattr(held, method)(x))
+    assert with_held == run(lambda problem, x: getattr(problem, method)(x))
+    assert len(held.evaluate(held.first_come_chromosome())[0]) == 2  # the spent budget no longer binds it
+
+
+def test_a_problem_of_another_case_is_not_counted():
+    other = PavpProblem(pavp.load_case("small-10"))
+    chromosome = other.first_come_chromosome()
+    repair = Climbing(lambda problem, x: other.evaluate(chromosome))
+    assert search(CASE, nsga2(repair=repair), Request(generations=2)).final.evaluations == 20
+
+
 def test_under_generations_the_true_count_is_reported(evaluated):
     final = search(CASE, nsga2(repair=Climbing()), Request(generations=2)).final
     assert final.evaluations == len(evaluated) >= 2 * 10 * (1 + 3)
