@@ -1,14 +1,18 @@
 """What is decided about one parcel. A plan is a list of these."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from math import isfinite
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from pavp.errors import InputError
 from pavp.model.plan import Pipes
+
+_MOST_HOURS = 1e9  # from hour 0; much further out, a double cannot hold the model's tolerance
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,9 +70,10 @@ class Decision:
         if self.berth is not None and not isinstance(self.berth, str):
             raise self._mistake(f"berth must be a name, not {self.berth!r}")
         for name in ("not_before_h", "moor_not_before_h", "sail_not_before_h"):
-            hour = getattr(self, name)
-            if hour is not None and not (isinstance(hour, Real) and isfinite(hour)):
-                raise self._mistake(f"{name} must be a number of hours, or None, not {hour!r}")
+            if getattr(self, name) is not None:
+                self._set(name, self._hour(name))
+        for name in ("strict_shares", "waits_alongside"):
+            self._set(name, self._flag(name))
 
     def __repr__(self) -> str:
         given = [each.name for each in fields(self) if getattr(self, each.name) != each.default]
@@ -80,11 +85,37 @@ class Decision:
     def _mistake(self, text: str) -> InputError:
         return InputError(f"The decision for parcel {self.parcel}: {text}.")
 
+    def _hour(self, name: str) -> float:
+        hour = getattr(self, name)
+        if isinstance(hour, bool) or not isinstance(hour, Real) or not isfinite(hour):
+            raise self._mistake(f"{name} must be a number of hours, or None, not {hour!r}")
+        if abs(float(hour)) > _MOST_HOURS:
+            raise self._mistake(f"{name} must be within {_MOST_HOURS:,.0f} hours of hour 0, not {hour!r}")
+        return float(hour)
+
+    def _flag(self, name: str) -> bool:
+        value = getattr(self, name)
+        if not isinstance(value, Integral | np.bool_) or value not in (0, 1):
+            raise self._mistake(f"{name} must be True or False, not {value!r}")
+        return bool(value)
+
     def _listed(self, name: str) -> tuple[Any, ...]:
         value = getattr(self, name)
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
             raise self._mistake(f"{name} must be a list, not {value!r}")
+        if isinstance(value, np.ndarray):
+            return tuple(np.atleast_1d(value).tolist())
+        if isinstance(value, set | frozenset):
+            return self._in_order(name, value)
         return tuple(value)
+
+    def _in_order(self, name: str, items: Set[Any]) -> tuple[Any, ...]:
+        """A set's order differs from run to run. It is sorted, or refused where the order has a meaning."""
+        pairs_tanks_with_shares = name in ("tanks", "shares") and self.shares is not None
+        is_row_of_nodes = name == "route" and all(map(_is_name, items))
+        if (pairs_tanks_with_shares or is_row_of_nodes) and len(items) > 1:
+            raise self._mistake(f"the order of {name} counts, so give a list and not a set")
+        return tuple(sorted(items, key=repr))
 
     def _names(self, kind: str) -> tuple[str, ...]:
         if getattr(self, kind) is None:
@@ -111,12 +142,17 @@ class Decision:
 
     def _pipes(self) -> Pipes:
         steps = self._listed("route")
-        if all(isinstance(step, str) for step in steps):
+        if all(map(_is_name, steps)):
             steps = tuple(pairwise(steps))
         if not steps:
             raise self._mistake("route has no pipe. Give route=None to let pavp choose one")
         for step in steps:
             is_pair = isinstance(step, tuple | list) and len(step) == 2
-            if not is_pair or not all(isinstance(end, str) for end in step):
+            if not is_pair or not all(map(_is_name, step)):
                 raise self._mistake(f"a pipe of the route is a pair of names, not {step!r}")
-        return tuple((source, target) for source, target in steps)
+        # The ways from several arms may be joined into one list, and then name their common pipes again.
+        return tuple(dict.fromkeys((str(source), str(target)) for source, target in steps))
+
+
+def _is_name(value: object) -> bool:
+    return isinstance(value, str)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import inf
 from random import Random
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -163,11 +164,35 @@ def test_a_call_stays_at_one_berth(tanks):
         {"tanks": ["T1"], "shares": [0]},
         {"route": [("a1",)]},
         {"not_before_h": inf},
+        {"not_before_h": True},
+        {"sail_not_before_h": 1.7e12},
+        {"strict_shares": "no"},
+        {"waits_alongside": None},
+        {"tanks": {"T1", "T2"}, "shares": [1, 2]},
+        {"tanks": ["T1", "T2"], "shares": {1, 2}},
+        {"route": {"a", "T"}},
     ],
 )
 def test_a_value_of_the_wrong_form_is_refused(values):
     with pytest.raises(InputError):
         Decision(**{"parcel": 0} | values)
+
+
+def test_arrays_and_sets_give_the_same_decision_as_lists():
+    pipes = [("a", "j"), ("j", "T")]
+    from_arrays = Decision(
+        np.int64(0), route=np.array(pipes), not_before_h=np.float32(2), strict_shares=np.False_
+    )
+    assert repr(from_arrays) == repr(Decision(0, route=pipes, not_before_h=2.0, strict_shares=False))
+    names = [f"T{number}" for number in range(9)]
+    assert Decision(0, arms=set(names), tanks=frozenset(names)) == Decision(0, names, names)
+
+
+def test_a_pipe_that_is_listed_twice_is_in_the_plan_once():
+    case = sketch(["a j 10", "j T1 0", "j T2 0"], [("Alpha", 0, 1000)])
+    two_ways = [("a", "j"), ("j", "T1"), ("a", "j"), ("j", "T2")]
+    (operation,) = pavp.schedule(case, [Decision(0, route=two_ways)]).operations
+    assert operation.pipes == (("a", "j"), ("j", "T1"), ("j", "T2"))
 
 
 def test_decisions_are_values():
