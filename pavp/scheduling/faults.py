@@ -35,7 +35,8 @@ def unservable_parcels(case: Case) -> list[str]:
     service = Service(case.terminal, case.parcels)
     kept, _ = case.match(case.kept)
     alongside = {call_key(stay): {stay.berth} for stay in case.kept_stays if stay.berth}
-    faults, servable = [], []
+    faults = []
+    servable = []
     for call in case.calls:
         parcels = [case.parcels[row] for row in call.parcels if row not in kept]
         berths = [set(service.berths(parcel)) for parcel in parcels]
@@ -99,7 +100,8 @@ def _highest_tide_m(handle: TerminalHandle) -> float:
 def unreached(terminal: Terminal) -> list[str]:
     """A warning for each arm and tank that is on no route, in or out."""
     heaps = [heap_of(terminal, direction) for direction in (DISCHARGE, LOAD)]
-    ends, network = {end for heap in heaps for pair in heap.paths for end in pair}, heaps[0].network
+    ends = {end for heap in heaps for pair in heap.paths for end in pair}
+    network = heaps[0].network
     return [
         *(f"No route was found from arm {arm} to any tank." for arm in network.arms if arm not in ends),
         *(f"No route was found to tank {tank} from any arm." for tank in network.tanks if tank not in ends),
@@ -192,7 +194,9 @@ def _why_no_tank(terminal: Terminal, parcel: Parcel) -> str:
 
 
 def _why_no_route(service: Service, parcel: Parcel, berths: list[str]) -> str:
-    terminal, tanks, heap = service.terminal, service.allowed_tanks(parcel), service.heap(parcel)
+    terminal = service.terminal
+    tanks = service.allowed_tanks(parcel)
+    heap = service.heap(parcel)
     arms = [arm for berth in berths for arm in terminal.arms_of[berth]]
     ends = f"berth {' or '.join(berths)}", f"a tank of {parcel.cargo}"
     between = "from {} to {}".format(*(reversed(ends) if parcel.is_load else ends))
@@ -219,7 +223,8 @@ def _why_no_route(service: Service, parcel: Parcel, berths: list[str]) -> str:
 
 def _shortfalls(service: Service, parcels: Sequence[Parcel], line_up: Sequence[Parcel]) -> Iterator[str]:
     """Groups of parcels that together need more room, or more cargo, than their tanks will ever have."""
-    groups, volumes_m3 = defaultdict(list), defaultdict[tuple[bool, frozenset[str]], float](float)
+    groups = defaultdict(list)
+    volumes_m3: dict[tuple[bool, frozenset[str]], float] = defaultdict(float)
     for parcel in parcels:
         groups[parcel.is_load, service.allowed_tanks(parcel)].append(parcel)
     for parcel in line_up:
