@@ -343,6 +343,12 @@ def test_a_date_of_another_form_settles_nothing():
     )
 
 
+@pytest.mark.parametrize(("clear", "doubtful"), [("7/25/2025", "8/04/2025"), ("25/7/2025", "04/8/2025")])
+def test_a_format_that_pads_only_the_day_is_one_form(clear, doubtful):
+    table = f"Vessel,ETA,Product,Tonnes\nHeron,{clear},diesel,11000\nIbis,{doubtful},diesel,6000\n"
+    assert imported(table)[1]["arrival"][1][:10] == "2025-08-04"
+
+
 @pytest.mark.parametrize(
     ("title", "first", "second", "right"),
     [

@@ -201,11 +201,11 @@ def _form(text: str) -> _Form:
     if not found:
         return _Form("", 0, None)
     first, mark, second, year = found.groups()
-    is_padded = None
-    if first.startswith("0") or second.startswith("0"):
-        is_padded = True
-    elif len(first) == 1 or len(second) == 1:
-        is_padded = False
+    has_zero = first.startswith("0") or second.startswith("0")
+    has_one_figure = len(first) == 1 or len(second) == 1
+    is_padded = None  # also for `8/04/2025`, whose format writes `7/25/2025` too
+    if has_zero != has_one_figure:
+        is_padded = has_zero
     return _Form(mark, len(year), is_padded)
 
 
