@@ -40,6 +40,7 @@ def study_of(objectives, **fronts):
     return score(list(fronts), runs, [CASE], objectives=objectives)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plot", [plot_convergence, plot_attainment])
 def test_more_than_six_algorithms_get_a_panel_each(plot):
     assert len(plot(many(6), CASE.name).figure.axes) == 1

@@ -14,6 +14,8 @@ from pavp.io.cases.packaged import best_known_front
 from pavp.study import score_front
 from tests.study_cases import other_cases, tiny
 
+pytestmark = pytest.mark.slow  # nearly every test writes a whole study
+
 HEADER = "case,algorithm,seed,cost_usd,time_h"
 POINTS = [[340000, 270.5], [375000, 150.25], [410000, 127]]
 MIXED = pavp.load_case("mixed-10")
@@ -37,7 +39,6 @@ def points_of(study):
     return [run.final.front.tolist() for run in study.finished]
 
 
-@pytest.mark.slow
 def test_the_command_scores_fronts_with_no_algorithm(tmp_path):
     (tmp_path / "f.csv").write_text(f"{HEADER}\nmixed-10,outside,1,412000,310.5\n")
     (tmp_path / "r.csv").write_text("cost_usd,time_h\n400000,207\n")
