@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pavp.outputs import save
     from pavp.planning.advancing import advance
     from pavp.planning.changes import plan_changes
+    from pavp.planning.following import retime_schedule
     from pavp.planning.plan_frames import slack, turned_away, valve_lineup, waits
     from pavp.planning.replan import keep_started
     from pavp.planning.retiming import retime
@@ -56,6 +57,7 @@ _HOMES = {
     "read_solution": "pavp.io.results.plans_json",
     "read_study": "pavp.study",
     "retime": "pavp.planning.retiming",
+    "retime_schedule": "pavp.planning.following",
     "save": "pavp.outputs",
     "schedule": "pavp.scheduling.placer",
     "slack": "pavp.planning.plan_frames",
@@ -95,6 +97,7 @@ __all__ = [
     "read_solution",
     "read_study",
     "retime",
+    "retime_schedule",
     "save",
     "schedule",
     "slack",

@@ -9,7 +9,20 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from pavp.cli import advance, algorithms, cases, check, compare, generate, import_, init, show, solve, what_if
+from pavp.cli import (
+    advance,
+    algorithms,
+    cases,
+    check,
+    compare,
+    generate,
+    import_,
+    init,
+    retime,
+    show,
+    solve,
+    what_if,
+)
 from pavp.cli.console import note
 from pavp.errors import InputError, NoFeasiblePlanError, NoPlanExistsError
 from pavp.version import __version__
@@ -90,5 +103,18 @@ def _pavp(
     """
 
 
-for _module in (solve, show, what_if, advance, check, cases, init, import_, algorithms, compare, generate):
+for _module in (
+    solve,
+    show,
+    what_if,
+    advance,
+    retime,
+    check,
+    cases,
+    init,
+    import_,
+    algorithms,
+    compare,
+    generate,
+):
     app.command(_module.__name__.rpartition(".")[2].rstrip("_").replace("_", "-"))(_module.command)

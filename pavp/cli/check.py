@@ -11,16 +11,21 @@ import typer
 from pavp.cli.arguments import TerminalArgument, VesselsArgument
 from pavp.cli.console import counted, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
+from pavp.io.conventions import Conventions
 
 if TYPE_CHECKING:
     from pavp.model import Case, Plan
+    from pavp.model.left_out import LeftOut
 
 
 def command(
     terminal: TerminalArgument,
     vessels: VesselsArgument = None,
     plans_json: Annotated[
-        Path | None, typer.Argument(metavar="PLANS_JSON", help="Plans to hold against the rules.")
+        Path | None,
+        typer.Argument(
+            metavar="PLANS_JSON", help="Plans to hold against the rules, or a schedule as a table."
+        ),
     ] = None,
     date_order: DateOrderOption = None,
     decimal: DecimalOption = None,
@@ -36,10 +41,11 @@ def command(
       pavp check terminal vessels.csv
       pavp check terminal vessels.csv out/plans.json
       pavp check mixed-42 out/plans.json
+      pavp check terminal vessels.csv my-schedule.csv
     """
     from pavp.cli.gaps import print_record
     from pavp.io.cases.packaged import PACKAGED_NAMES
-    from pavp.io.results.plans_json import read_plans
+    from pavp.io.results.plans_json import is_plans_json, read_plans
     from pavp.reading import load_case
 
     if (
@@ -48,23 +54,72 @@ def command(
         and (vessels.suffix.lower() == ".json" or (vessels / "plans.json").exists())
     ):
         vessels, plans_json = None, vessels  # a packaged case, then its plans
-    stored = read_plans(plans_json) if plans_json else None
+    if vessels and not plans_json and terminal in PACKAGED_NAMES and not Path(terminal).exists():
+        plans_json = vessels  # a packaged case, then a schedule
+        vessels = None
+    stored = read_plans(plans_json) if plans_json and is_plans_json(plans_json) else None
     zero = hour_zero or (stored.hour_zero if stored else None)
     doubts: list[warnings.WarningMessage] = []
     try:
         with warnings.catch_warnings(record=True) as doubts:
             case = load_case(
-                terminal, vessels, hour_zero=zero, date_order=date_order, decimal=decimal, encoding=encoding
+                terminal,
+                vessels,
+                hour_zero=zero,
+                date_order=date_order,
+                decimal=decimal,
+                encoding=encoding,
+                partial=bool(stored.left_out if stored else plans_json),
             )
     finally:
         for doubt in doubts:
             warnings.warn(doubt.message, stacklevel=1)
     if stored:
-        _check_plans(case, stored.plans)
-        if vessels is None and str(terminal) in PACKAGED_NAMES:
+        _check_plans(_served(case, stored.left_out), stored.plans)
+        if vessels is None and str(terminal) in PACKAGED_NAMES and not stored.left_out:
             print_record(str(terminal), case, stored.plans)
+    elif plans_json:
+        _check_schedule(case, plans_json, Conventions(date_order, decimal, encoding))
     else:
         _describe_case(case, len(doubts))
+
+
+def _served(case: "Case", left_out: "tuple[LeftOut, ...]") -> "Case":
+    """The case without the calls that a partial plan says it leaves out."""
+    if not left_out:
+        return case
+    from pavp.cli.plan_view import print_left_out
+    from pavp.planning.left_out import calls_left_out, only
+
+    absent = calls_left_out(case, left_out)
+    print_left_out(case, list(absent.values()))
+    return only(case, set(case.calls) - absent.keys())
+
+
+def _check_schedule(case: "Case", path: Path, conventions: Conventions) -> None:
+    """A table lacks some of a plan, so it is valid if some plan keeps all that it gives."""
+    from pavp.cli.plan_view import print_left_out
+    from pavp.io.results.schedule_reader import read_schedule
+    from pavp.planning.following import follow_sheet
+
+    sheet = read_schedule(path, case, conventions)
+    plans_with = defaultdict(list)
+    for number in sheet.plans:
+        solution, moved, added = follow_sheet(case, sheet, number)
+        for fault in (*moved, *(f"not in the schedule: {sentence}" for sentence in added)):
+            plans_with[fault].append(number)
+    print_left_out(solution.case, solution.left_out)
+    if not plans_with:
+        say(f"{counted(len(sheet.plans), 'valid plan')}: all that the schedule gives can be kept.", "green")
+        return
+    _print_faults(plans_with)
+    say("The schedule cannot be worked as it is. `pavp retime` writes it with these changes.", "red")
+    raise typer.Exit(1)
+
+
+def _print_faults(plans_with: dict[str, list[int]]) -> None:
+    for fault, numbers in plans_with.items():
+        say(f"plan{'s' if len(numbers) > 1 else ''} {_ranges(numbers)}: {fault}")
 
 
 def _describe_case(case: "Case", doubts: int) -> None:
@@ -109,8 +164,7 @@ def _check_plans(case: "Case", plans: "tuple[Plan, ...]") -> None:
     if not plans_with:
         say(f"{counted(len(plans), 'valid plan')}.", "green")
         return
-    for fault, numbers in plans_with.items():
-        say(f"plan{'s' if len(numbers) > 1 else ''} {_ranges(numbers)}: {fault}")
+    _print_faults(plans_with)
     if case.hour_zero:
         say(describe_clock(case))
     invalid = len(set().union(*plans_with.values()))

@@ -40,15 +40,16 @@ class EarlierPlan:
         """The plan itself."""
         return self.stored.plans[self.number - 1]
 
-    def copy_if_replaced(self, folder: Path) -> bool:
-        """The plan must outlive a replan into its own folder. Returns whether it was copied."""
-        replaced = folder / "plans.json"
-        if not (replaced.exists() and replaced.samefile(self.path)):
-            return False
-        with write_whole(folder / _COPY_NAME) as temporary:
-            shutil.copyfile(replaced, temporary)
-        note(f"The earlier plans are now in {folder / _COPY_NAME}.")
-        return True
+
+def copy_if_replaced(path: Path, folder: Path) -> bool:
+    """The plans that are being worked to must outlive a replan into their own folder. True if copied."""
+    replaced = folder / "plans.json"
+    if not (replaced.exists() and replaced.samefile(path)):
+        return False
+    with write_whole(folder / _COPY_NAME) as temporary:
+        shutil.copyfile(replaced, temporary)
+    note(f"The earlier plans are now in {folder / _COPY_NAME}.")
+    return True
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ class Replanning:
     def copy_if_replaced(self, folder: Path) -> None:
         """Keep a copy of an earlier plans.json that is about to be overwritten."""
         for earlier in (self.kept, self.previous):
-            if earlier and earlier.copy_if_replaced(folder):
+            if earlier and copy_if_replaced(earlier.path, folder):
                 break
 
     def print_changes(

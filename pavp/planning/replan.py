@@ -122,7 +122,7 @@ def match_calls(plan: Plan, case: Case) -> dict[CallKey, Call]:
     matches: dict[CallKey, Call] = {}
     for name, keys in earlier.items():
         keys.sort(key=lambda key: key[::-1])
-        pairs = _pair_in_order([key[1] for key in keys], [call.arrival_h for call in later[name]])
+        pairs = pair_in_order([key[1] for key in keys], [call.arrival_h for call in later[name]])
         matches |= {keys[old]: later[name][new] for old, new in pairs}
     return matches
 
@@ -137,10 +137,10 @@ def folded(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def _pair_in_order(old_h: list[float], new_h: list[float]) -> list[tuple[int, int]]:
+def pair_in_order(old_h: list[float], new_h: list[float]) -> list[tuple[int, int]]:
     """Positions that pair all of the shorter sorted list with the longer, in order, at the least distance."""
     if len(old_h) > len(new_h):
-        return [(old, new) for new, old in _pair_in_order(new_h, old_h)]
+        return [(old, new) for new, old in pair_in_order(new_h, old_h)]
     # best[skipped]: the least distance so far, and its partners, passing over at most that many new hours
     best: list[tuple[float, tuple[int, ...]]] = [(0.0, ())] * (len(new_h) - len(old_h) + 1)
     for old, hour in enumerate(old_h):

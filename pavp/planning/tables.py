@@ -5,6 +5,7 @@ from math import fsum, inf
 from operator import itemgetter
 
 from pavp.io.results.plan_tables import Cell, Row
+from pavp.io.results.routes import route_text
 from pavp.model import Case, Operation, Plan
 from pavp.model.pricing import (
     changeovers_usd,
@@ -95,6 +96,7 @@ def schedule_rows(solution: Solution, number: int) -> list[Row]:
                 row |= {"wait_to_sail_h": wait_to_sail_h}
             if pins:
                 row["pin"] = pins.get(operation)
+            row["route"] = route_text(operation.pipes)
             rows.append(row)
     return sorted(rows, key=itemgetter("start_h"))
 

@@ -13,6 +13,7 @@ from pavp.io.results.plan_tables import Row
 
 _NUMBER_FORMATS = {"_m3": "#,##0", "_m": "#,##0", "_share": "0%", "": "#,##0.00"}  # by a column's unit
 _WIDEST_COLUMN = 70
+_HIDDEN_COLUMNS = ("route",)  # too long to print, but `pavp retime` reads it
 
 
 def write_workbook(sheets: Mapping[str, Sequence[Row]], path: str | Path) -> None:
@@ -46,7 +47,9 @@ def _write_sheet(workbook: Any, name: str, rows: Sequence[Row]) -> None:
             elif cell:
                 _write_text(sheet, line, column, cell)
                 width = max(width, len(cell))
-        sheet.set_column(column, column, min(width, _WIDEST_COLUMN) + 1)
+        sheet.set_column(
+            column, column, min(width, _WIDEST_COLUMN) + 1, None, {"hidden": header in _HIDDEN_COLUMNS}
+        )
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), len(rows[0]) - 1)
     sheet.set_landscape()

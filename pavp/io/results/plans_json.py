@@ -175,6 +175,18 @@ def plans_file(path: str | Path) -> Path:
     return Path(path, "plans.json") if Path(path).is_dir() else Path(path)
 
 
+def is_plans_json(path: Path) -> bool:
+    """Whether a path stands for a plans.json, and not for a table."""
+    if path.is_dir() or path.suffix.lower() == ".json":
+        return True
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"):
+        return False
+    try:
+        return b"{" in path.read_bytes()[:16]
+    except OSError:
+        return True
+
+
 def checked_solution(stored: StoredPlans, path: str | Path) -> Solution:
     """The solution that was read from `path`, provided that it is whole and its plans keep every rule."""
     if stored.case is None or stored.run is None:
