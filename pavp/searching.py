@@ -128,6 +128,8 @@ class Search:
             return priced_plan(case, plan.operations, plan.calls) if anchor else plan  # without the freeze
 
         found = [checked(case, plan_of(row)) for row in self._rows_worth_building(case, result, starts)]
+        if anchor:
+            found = list(filter(anchor.keeps_freeze, found))
         if not found and not starts:
             plan = bounder.any_plan(case, _plans_in_hand(case, starts)) if bounder else None
             if plan is None or (anchor and not anchor.keeps_freeze(plan)):

@@ -122,10 +122,7 @@ def _solution(search: Search, case: Case, partial: bool) -> Solution:
         except NoFeasiblePlanError as error:
             failure = error
 
-    request = search.request
-    fitting = selection(
-        case, evaluations=search.evaluations, seed=request.seed, stop=request.stop, previous=search.previous
-    )
+    fitting = selection(case, search.request, search.evaluations, search.previous)
     if fitting and partial:
         return replace(search.run(fitting.case, in_hand=fitting.plan), left_out=fitting.left_out)
     if fitting and fitting.left_out and isinstance(failure, NoFeasiblePlanError):

@@ -62,6 +62,9 @@ def command(
     say(f"Plan {plan} at {when(case, now_h)}, which is hour 0 of the new files.")
     _print_state(case, advanced)
     _print_leaving(case, solution.plan(plan), now_h, advanced)
+    if solution.left_out:
+        vessels = ", ".join(each.vessel for each in solution.left_out)
+        note(f"warning: The plan leaves out {vessels}. Add to vessels.csv those that still come.", "yellow")
     if not advanced.parcels:
         note("warning: The plan has pumped everything by then. Add the next calls to vessels.csv.", "yellow")
     heading(f"Written to {out}")

@@ -1,41 +1,33 @@
 """A schedule from a file, followed as closely as the rules allow."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
-from pavp.errors import InputError, NoFeasiblePlanError
+from pavp.errors import InputError
 from pavp.io.cases.tide_coverage import warn_of_plans_beyond_tides
 from pavp.io.conventions import Conventions, DateOrder, DecimalMark
 from pavp.io.mistakes import notice, warn
 from pavp.io.results.plans_json import is_plans_json, read_plans
 from pavp.io.results.schedule_reader import ScheduleSheet, read_schedule
 from pavp.model import Case, Plan
-from pavp.model.charges import ChargedCase, Charges, Planned
 from pavp.model.left_out import LeftOut
-from pavp.model.pricing import priced_plan
 from pavp.planning.changes import dropped_operations, parcel_name
 from pavp.planning.clock import when
+from pavp.planning.closest import closest_plan
 from pavp.planning.left_out import calls_left_out, only
 from pavp.planning.mending import mended
-from pavp.planning.moves import SAME_START_H, moves
+from pavp.planning.moves import moves
 from pavp.planning.previous import refitted
-from pavp.planning.quick import quick_plan
 from pavp.planning.remainder import hours_later, match_operations, remainder
 from pavp.planning.wishes import Wishes, wishes_of
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.decision import Decision
-from pavp.scheduling.faults import service_faults
 from pavp.scheduling.filling import is_complete
-from pavp.scheduling.placer import Placer, check_is_case, checked
+from pavp.scheduling.placer import Placer, check_is_case
 from pavp.scheduling.replay import as_decision
 from pavp.solution import RunRecord, Solution
-
-_EVALUATIONS_PER_PARCEL = 10_000  # of the search that fills in what a simple rule cannot
-_MOST_EVALUATIONS = 1_000_000
-_CHANGE_USD = 1e6  # in that search: far above what any change can save
 
 
 class RetimedSchedule(NamedTuple):
@@ -106,7 +98,7 @@ def follow_sheet(case: Case, sheet: ScheduleSheet, number: int) -> RetimedSchedu
     plan = placer.plan(decisions) if placer.score(decisions).violation == 0 else None
     leaves_choices = len(wishes.decisions) < len(case.parcels) or not all(map(_is_whole, wishes.decisions))
     if plan is None or (leaves_choices and moves(case, wishes, plan, reasons)):
-        plan = _closest(case, wishes, plan)
+        plan = closest_plan(case, wishes, plan)
     return _result(case, wishes, plan, reasons, left_out, started)
 
 
@@ -126,7 +118,9 @@ def _follow_plans(case: Case, path: Path, number: int | None) -> RetimedSchedule
     ]
     wishes = _without_past_starts(case, Wishes(decisions, {}))
     plan, _, reasons = refitted(case, old)
-    return _result(case, wishes, plan or _closest(case, wishes, None), reasons, [*left_out.values()], started)
+    return _result(
+        case, wishes, plan or closest_plan(case, wishes, None), reasons, [*left_out.values()], started
+    )
 
 
 def _number_meant(sheet: ScheduleSheet, path: Path, number: int | None) -> int:
@@ -157,66 +151,6 @@ def _without_past_starts(case: Case, wishes: Wishes) -> Wishes:
 
 def _is_whole(decision: Decision) -> bool:
     return is_complete(decision) and decision.route is not None
-
-
-def _closest(case: Case, wishes: Wishes, in_hand: Plan | None) -> Plan:
-    """The plan that keeps most, of the one in hand and those that a short search finds."""
-    evaluations = min(_EVALUATIONS_PER_PARCEL * len(case.parcels), _MOST_EVALUATIONS)
-    plans = [] if in_hand is None else [in_hand]
-    for searched in _ever_freer(case, wishes, in_hand):
-        try:
-            found = quick_plan(searched, evaluations)
-        except NoFeasiblePlanError as error:
-            failure = error
-            continue
-        plans.append(checked(case, priced_plan(case, found.operations, found.calls)))
-        break
-    if not plans:
-        raise failure
-    return min(plans, key=lambda plan: len(moves(case, wishes, plan, {})))
-
-
-def _ever_freer(case: Case, wishes: Wishes, in_hand: Plan | None) -> Iterator[Case]:
-    """The case held to all that is given; then free in its hours; then only charged for changes."""
-    planned = [Planned()] * len(case.parcels)
-    for decision in wishes.decisions:
-        pipes = frozenset(decision.route) if decision.route else None
-        planned[decision.parcel] = Planned(decision.berth, pipes, decision.not_before_h)
-    charges = Charges(tuple(planned), _CHANGE_USD, SAME_START_H)
-    if pinned := _held_to(case, wishes, with_starts=True):
-        yield ChargedCase.of(pinned, charges)
-    has_starts = any(decision.not_before_h is not None for decision in wishes.decisions)
-    if has_starts and in_hand is None and (held := _held_to(case, wishes, with_starts=False)):
-        yield ChargedCase.of(held, charges)
-    if in_hand is None:
-        yield ChargedCase.of(case, charges)
-
-
-def _held_to(case: Case, wishes: Wishes, *, with_starts: bool) -> Case | None:
-    """The case with what is given as each parcel's pins; None if it is clear that they cannot all hold."""
-    parcels = list(case.parcels)
-    try:
-        for decision in wishes.decisions:
-            parcel = parcels[decision.parcel]
-            start_h = decision.not_before_h if with_starts and not parcel.under_way else None
-            parcels[decision.parcel] = replace(
-                parcel,
-                berths=_narrowed(parcel.berths, [decision.berth] if decision.berth else []),
-                tanks=_narrowed(parcel.tanks, decision.tanks),
-                fixed_arms=parcel.fixed_arms or tuple(decision.arms),
-                fixed_start_h=start_h if parcel.fixed_start_h is None else parcel.fixed_start_h,
-            )
-        held = replace(case, parcels=tuple(parcels))
-    except InputError:
-        return None
-    return None if service_faults(held) else held
-
-
-def _narrowed(allowed: tuple[str, ...], given: Sequence[str]) -> tuple[str, ...]:
-    """The given names, unless there are none or the line-up does not allow them."""
-    if given and (not allowed or set(given) <= set(allowed)):
-        return tuple(given)
-    return allowed
 
 
 def _result(

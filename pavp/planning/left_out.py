@@ -25,7 +25,7 @@ def advice(case: Case, left_out: Sequence[LeftOut]) -> str:
     calls = "; ".join(f"{each.vessel}, arriving at {when(case, each.arrival_h)}" for each in left_out)
     return (
         f"The others fit if you leave out {counted(len(left_out), 'call')}: {calls}. "
-        "--partial (partial=True in Python) writes that plan."
+        "`pavp solve --partial`, or partial=True in Python, gives that plan."
     )
 
 

@@ -77,7 +77,7 @@ def _why_later(case: Case, operation: Operation, given_h: float, waits: list[Wai
         return ", and ".join(reasons)
     if any(wait.kind == "slack" and wait.end_h > given_h for wait in waits):
         return "it leaves room for the other calls"
-    return "it has to moor first, and to pump the parcels that are listed before this one"
+    return "it waits for its mooring, or for an earlier parcel of its call"
 
 
 def _other_order(

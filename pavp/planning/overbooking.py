@@ -1,10 +1,12 @@
 """An overbooked line-up: which calls to leave out, as few as can be found, so that the others fit."""
 
 from collections.abc import Collection, Iterable
-from threading import Event
+from math import inf
+from time import perf_counter
 from typing import NamedTuple
 
 from pavp.errors import NoFeasiblePlanError
+from pavp.harness.request import Request
 from pavp.model import Call, Case, Plan
 from pavp.model.case import call_key
 from pavp.model.left_out import LeftOut
@@ -23,7 +25,7 @@ Calls = frozenset[Call]
 _TRIAL_SHARE = 0.02
 _LEAST_TRIAL_EVALUATIONS_PER_PARCEL = 1000
 _MOST_TRIAL_EVALUATIONS = 100_000
-_MOST_EXCHANGE_TRIALS = 60
+_MOST_EXCHANGE_TRIALS = 40
 
 
 class Selection(NamedTuple):
@@ -47,24 +49,23 @@ def evident_faults(case: Case) -> list[str]:
     return service_faults(case) or list(opening_faults(case))
 
 
-def selection(
-    case: Case, *, evaluations: int, seed: int, stop: Event, previous: Plan | None = None
-) -> Selection | None:
+def selection(case: Case, request: Request, evaluations: int, previous: Plan | None) -> Selection | None:
     """As many calls as are found to fit; None if none does, or those that have moored do not.
 
-    `evaluations` are those of the search for all, if there was one. Between equally large sets, one that has
-    the calls of the `previous` plan goes first.
+    `request` and `evaluations` are those of the search for all. Between equally large sets, one that has the
+    calls of the `previous` plan goes first.
     """
-    return _Selector(case, evaluations, seed, stop, previous).select()
+    return _Selector(case, request, evaluations, previous).select()
 
 
 class _Selector:
     """Drops the calls that are in trouble, takes back each that fits, and then exchanges one for two."""
 
-    def __init__(self, case: Case, evaluations: int, seed: int, stop: Event, previous: Plan | None) -> None:
+    def __init__(self, case: Case, request: Request, evaluations: int, previous: Plan | None) -> None:
         self._case = case
-        self._seed = seed
-        self._stop = stop
+        self._seed = request.seed
+        self._stop = request.stop
+        self._time_limit_s = request.time_limit_s or inf
         self._previous = previous
         least = _LEAST_TRIAL_EVALUATIONS_PER_PARCEL * len(case.parcels)
         self._evaluations = min(max(least, round(_TRIAL_SHARE * evaluations)), _MOST_TRIAL_EVALUATIONS)
@@ -75,18 +76,19 @@ class _Selector:
         if previous is not None:
             self._promised = set(match_calls(remainder(case, previous), case).values())
         self._trials: dict[Calls, _Trial] = {}
+        self._failures: dict[Call, _Trial] = {}  # the last try to take each call back
 
     def select(self) -> Selection | None:
         served = self._some_that_fit()
         if served is None:
             return None
-        served = self._exchanged(self._filled(served))
+        served = self._exchanged(self._filled(served, self._all - served, self._plan_of(served)))
         if not served:
             return None
         plan = self._trials[served].plan
         assert plan is not None
         others = [call for call in self._case.calls if call not in served]
-        left_out = [LeftOut(call.vessel, call.arrival_h, self._reason(served, call)) for call in others]
+        left_out = [LeftOut(call.vessel, call.arrival_h, self._reason(call)) for call in others]
         return Selection(only(self._case, served), plan, tuple(left_out))
 
     def _some_that_fit(self) -> Calls | None:
@@ -109,55 +111,64 @@ class _Selector:
         suspects = rivals or free
         return set(suspects[: (len(suspects) + 1) // 2])
 
-    def _filled(self, served: Calls) -> Calls:
-        """With every further call that fits: those of the previous plan first, and then the smallest."""
-        has_grown = True
-        while has_grown:  # a receipt that is taken back may bring the cargo for a load
-            has_grown = False
-            for call in sorted(self._all - served, key=self._claim):
-                if not self._stop.is_set() and self._trial(served | {call}, self._plan_of(served)).plan:
-                    served |= {call}
-                    has_grown = True
+    def _filled(self, served: Calls, candidates: Iterable[Call], near: Plan | None) -> Calls:
+        """With each of the candidates that fits: those of the previous plan first, and then the smallest."""
+        queue = sorted(candidates, key=self._claim)
+        while queue and not self._stop.is_set():
+            call = queue.pop(0)
+            trial = self._trial(served | {call}, near)
+            if trial.plan is None:
+                self._failures[call] = trial
+                continue
+            served |= {call}
+            near = trial.plan
+            # It may bring the cargo, or make the room, for a call that did not fit before.
+            helped = [
+                other for other in self._all - served if other not in queue and self._helps(call, other)
+            ]
+            queue += sorted(helped, key=self._claim)
         return served
 
     def _exchanged(self, served: Calls) -> Calls:
         """Leave out another call wherever that lets more calls in, or one of the previous plan."""
         last_trial = len(self._trials) + _MOST_EXCHANGE_TRIALS
+        last_second = perf_counter() + self._time_limit_s
         tried: set[Call] = set()
-        while len(self._trials) < last_trial and not self._stop.is_set():
-            call = next((each for each in self._worth_giving_up(served) if each not in tried), None)
+        while len(self._trials) < last_trial and perf_counter() < last_second and not self._stop.is_set():
+            held_up = self._held_up(served)
+            call = next((each for each in held_up if each not in tried), None)
             if call is None:
                 break
             tried.add(call)
-            others = served - {call}
-            for waiting in sorted(self._all - served, key=self._claim):
-                if self._trial(others | {waiting}, self._plan_of(others) or self._plan_of(served)).plan:
-                    others |= {waiting}
+            failures = dict(self._failures)
+            others = self._filled(served - {call}, held_up[call], self._plan_of(served))
             if self._merit(others) > self._merit(served):
-                served = self._filled(others)
+                served = self._filled(others, {call} - others, self._plan_of(others))
+            else:
+                self._failures = failures
         return served
 
-    def _worth_giving_up(self, served: Calls) -> list[Call]:
-        """The served calls for which more might come in, those most in the way of the others first."""
-        waiting = [call for call in self._all - served if not self._is_hopeless(call)]
-        if not served or (len(waiting) < 2 and self._promised.isdisjoint(waiting)):
-            return []
+    def _held_up(self, served: Calls) -> dict[Call, list[Call]]:
+        """For each served call that may be worth giving up, best first, the calls that it may keep out."""
         plan = self._plan_of(served)
-        assert plan is not None
+        if plan is None:
+            return {}
         end_h = {call_key(operation): operation.end_h for operation in plan.operations}
-
-        def rank(call: Call) -> tuple[int, float, float, str]:
-            meets = sum(
-                call.arrival_h <= self._last_hour(other) and other.arrival_h < end_h[call_key(call)]
+        waiting = [call for call in self._all - served if not self._is_hopeless(call)]
+        held_up = {}
+        ranks = {}
+        for call in served - self._moored:
+            meets = [
+                other
                 for other in waiting
-            )
-            rivals = sum(self._want_the_same(call, other) for other in waiting)
-            return -(meets + rivals), -self._volume_m3(call), call.arrival_h, call.vessel
-
-        candidates = served - self._moored
-        if len(waiting) < 2:
-            candidates -= self._promised
-        return sorted(candidates, key=rank)
+                if call.arrival_h <= self._last_hour(other) and other.arrival_h < end_h[call_key(call)]
+            ]
+            rivals = [other for other in waiting if self._want_the_same(call, other)]
+            others = list({*meets, *rivals})
+            if self._merit(frozenset(others)) > self._merit(frozenset([call])):
+                held_up[call] = others
+                ranks[call] = (-len(meets) - len(rivals), -self._volume_m3(call), call.arrival_h, call.vessel)
+        return {call: held_up[call] for call in sorted(held_up, key=ranks.__getitem__)}
 
     def _trial(self, calls: Calls, near: Plan | None) -> _Trial:
         """Try these calls alone, starting from a plan for nearly the same ones."""
@@ -178,8 +189,8 @@ class _Selector:
         except NoFeasiblePlanError as error:
             return _Trial(None, error.misfits)
 
-    def _reason(self, served: Calls, call: Call) -> str:
-        trial = self._trials.get(served | {call})
+    def _reason(self, call: Call) -> str:
+        trial = self._failures.get(call)
         if trial is None or not trial.misfits:
             return "The search was stopped before it had found a place for it."
         own = self._misfit_of(call, trial.misfits)
@@ -200,6 +211,8 @@ class _Selector:
 
     def _is_hopeless(self, call: Call) -> bool:
         """Whether it cannot be served even with none of its rivals there."""
+        if call not in self._failures or not self._failures[call].is_certain:
+            return False
         others = [each for each in self._all - self._moored if not self._want_the_same(call, each)]
         faults = evident_faults(only(self._case, {call, *others, *self._moored}))
         return bool(self._misfit_of(call, faults))
@@ -220,6 +233,12 @@ class _Selector:
         """The hour after which another call can no longer be in this one's way."""
         deadline_h = max(self._case.parcels[row].deadline_h for row in call.parcels)
         return min(deadline_h, call.arrival_h + self._case.terminal.parameters.max_wait_h)
+
+    def _helps(self, call: Call, other: Call) -> bool:
+        """Whether one discharges a cargo that the other loads."""
+        parcels = self._case.parcels
+        opposites = {(parcels[row].cargo, not parcels[row].is_load) for row in call.parcels}
+        return any((parcels[row].cargo, parcels[row].is_load) in opposites for row in other.parcels)
 
     def _want_the_same(self, call: Call, other: Call) -> bool:
         """Whether both load one cargo, or both need room for it."""

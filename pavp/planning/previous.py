@@ -1,6 +1,6 @@
 """Yesterday's plan as the start of today's search: re-timed, mended where it must be, and charged against."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from math import isfinite
 from numbers import Real
@@ -81,9 +81,14 @@ class Anchor:
         self._thaw_h = max(0.0, case.now_h) + freeze_h if freeze_h else None
         self._refitted = refitted(case, plan)
         self._frozen: set[int] = set()
+        self._held_back: set[int] = set()  # these may not move into the frozen hours
         if self._thaw_h is not None:
             self._keep_new_calls_out_of_the_way()
-            self._frozen = self._rows_to_freeze(self._refitted.operations)
+            retimed = self._refitted.operations
+            self._frozen = self._rows_to_freeze(retimed)
+            self._held_back = {
+                row for row in self._earlier if row in retimed and not self._is_soon(retimed[row])
+            }
         self.start = self._refitted.plan
 
     @property
@@ -99,13 +104,14 @@ class Anchor:
     def case_to_search(self, case: Case) -> Case:
         """The case, which may have been given demurrage rates, with the charges and the freeze."""
         frozen = {row: self._refitted.operations[row] for row in self._frozen}
-        return ChargedCase.of(self._pinned(case, frozen), self.charges)
+        return ChargedCase.of(self._pinned(case, frozen, self._held_back), self.charges)
 
     def thaw(self) -> bool:
         """Give up a freeze that no plan is known to keep. Returns whether there was one."""
-        if self.start is not None or not self._frozen:
+        if self.start is not None or not (self._frozen or self._held_back):
             return False
         self._frozen = set()
+        self._held_back = set()
         return True
 
     def keeps_freeze(self, plan: Plan) -> bool:
@@ -117,7 +123,7 @@ class Anchor:
                 return False
             if self._is_soon(frozen) and abs(operations[row].start_h - frozen.start_h) > TOLERANCE_H:
                 return False
-        return True
+        return not any(self._is_soon(operations[row]) for row in self._held_back)
 
     def record(self, plan: Plan) -> Previous:
         """What became of the previous plan, for a solution that has this plan."""
@@ -130,7 +136,7 @@ class Anchor:
         )
 
     def _is_soon(self, operation: Operation) -> bool:
-        return self._thaw_h is not None and operation.start_h < self._thaw_h
+        return self._thaw_h is not None and operation.start_h < self._thaw_h - TOLERANCE_H
 
     def _rows_to_freeze(self, retimed: Mapping[int, Operation]) -> set[int]:
         """The parcels that start soon, as planned or as re-timed, and that can keep their equipment."""
@@ -164,12 +170,15 @@ class Anchor:
                 if moved[row].start_h > alone[row].start_h + TOLERANCE_H:
                     self._refitted.reasons.setdefault(row, "a new call cannot wait")
 
-    def _pinned(self, case: Case, frozen: Mapping[int, Operation]) -> Case:
+    def _pinned(self, case: Case, frozen: Mapping[int, Operation], held_back: Iterable[int] = ()) -> Case:
         """The case with these parcels held to their operations, so that a search need not try others."""
         parcels = list(case.parcels)
-        for row, operation in frozen.items():
-            parcels[row] = self._held_to(parcels[row], operation)
         try:
+            for row, operation in frozen.items():
+                parcels[row] = self._held_to(parcels[row], operation)
+            for row in held_back:
+                not_before_h = max(parcels[row].not_before_h, self._thaw_h or 0.0)
+                parcels[row] = replace(parcels[row], not_before_h=not_before_h)
             pinned = replace(case, parcels=tuple(parcels))
         except InputError:  # the hours are those of a plan that could not be mended
             return case

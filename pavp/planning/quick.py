@@ -1,7 +1,5 @@
 """A short run of the default solver, for questions that need some valid plan and not the best."""
 
-from dataclasses import replace
-
 from pavp.anneal import anneal
 from pavp.errors import NoFeasiblePlanError
 from pavp.harness.request import Request
@@ -12,11 +10,9 @@ from pavp.scheduling.placer import checked
 _NOMINAL_USD_PER_DAY = 24_000.0  # for calls with no rate, so that they do not wait for nothing
 
 
-def quick_plan(case: Case, evaluations: int, *, seed: int = 1, start: Plan | None = None) -> Plan:
+def quick_plan(case: Case, evaluations: int, *, seed: int = 1) -> Plan:
     """The valid plan of least total that a search finds. Raises NoFeasiblePlanError if it finds none."""
     request = Request(seed=seed, evaluations=evaluations, objective="total")
-    if start is not None:
-        request = replace(request, initial=(start,))
     result = anneal(with_rates(case, _NOMINAL_USD_PER_DAY), request)
     front = result.final.front
     if len(front) == 0:

@@ -113,6 +113,13 @@ def test_a_new_call_waits_for_a_frozen_one():
     assert pavp.solve(today, previous=old, freeze_h=6, **RATE).plan(1).operations[0] == old.operations[0]
 
 
+def test_nothing_is_brought_forward_into_the_frozen_hours():
+    case = sketch(["a T 10"], [("Alpha", 0, 1000)])
+    old = pavp.schedule(case, [pavp.Decision(0, not_before_h=30)])
+    assert pavp.solve(case, previous=old, **RATE).plan(1).operations[0].start_h == 0
+    assert pavp.solve(case, previous=old, freeze_h=12, **RATE).plan(1).operations[0].start_h == 12
+
+
 @pytest.mark.slow
 def test_a_bound_does_not_replace_the_plan_by_one_that_ignores_the_charges():
     case, old = far_and_near()

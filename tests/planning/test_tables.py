@@ -31,10 +31,10 @@ def test_the_schedule_gives_directions_stays_and_flows():
     ]
 
 
-def test_the_papers_model_gets_no_new_columns():
+def test_the_papers_model_gets_no_columns_of_the_whole_terminal():
     assert " ".join(schedule_rows(three_plans(), 1)[0]) == (
         "plan vessel cargo volume_m3 arrival_h start_h end_h wait_h berth arms tanks shares_m3 "
-        "length_m cost_usd"
+        "length_m cost_usd route"
     )
 
 

@@ -53,7 +53,7 @@ SCHEDULE = Layout(
 _OWN_HOURS = ("start_h", "arrival_h", "end_h", "wait_h")
 _OWN_RESULTS = (
     "end, moor, sail, moor_h, sail_h, volume_m3, length_m, cost_usd, kept, mode, flow_m3h, pump_usd, "
-    "changeover_usd, wait_to_sail_h"
+    "changeover_usd, wait_to_sail_h, pin"
 )
 _OWN_SCHEDULE = replace(
     SCHEDULE,
