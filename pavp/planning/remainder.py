@@ -94,7 +94,26 @@ def _sailed_calls(case: Case, plan: Plan) -> set[CallKey]:
     for call in case.calls:
         if call.arrival_h <= 0 and (its_calls := calls_of.get(folded(call.vessel))):
             going_on.add(min(sorted(its_calls), key=lambda key: abs(key[1] - call.arrival_h)))
-    return set(map(call_key, plan.operations)) - going_on
+    return set(map(call_key, plan.operations)) - going_on - _postponed_calls(case, plan)
+
+
+def _postponed_calls(case: Case, plan: Plan) -> set[CallKey]:
+    """The calls that are still to come, where hour 0 has moved only because the first arrivals are late.
+
+    In a line-up with dates, hour 0 is the first arrival. If the case was not advanced, has no call
+    alongside and lists every planned call, then nobody has sailed. Of a vessel that comes more than once,
+    one cannot tell.
+    """
+    earlier_offset_h = plan.case_clock.offset_h if plan.case_clock else 0.0
+    is_advanced = case.clock_offset_h != earlier_offset_h
+    starts_with_arrival = bool(case.calls) and case.calls[0].arrival_h == 0
+    if is_advanced or not starts_with_arrival or any(call.alongside_berth for call in case.calls):
+        return set()
+    planned = set(map(call_key, plan.operations))
+    if len(match_calls(plan, case)) < len(planned):
+        return set()
+    call_counts = Counter(folded(call.vessel) for call in case.calls)
+    return {(vessel, arrival_h) for vessel, arrival_h in planned if call_counts[folded(vessel)] == 1}
 
 
 def _is_pumped(case: Case, operation: Operation) -> bool:

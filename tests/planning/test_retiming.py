@@ -190,6 +190,18 @@ def test_a_solution_is_moved_to_the_clock_of_the_new_case():
     assert starts(moved) == {"Alpha": 8, "Bravo": 11, "Charlie": 18}
 
 
+def test_a_first_ship_that_is_late_keeps_its_tank_and_turn_though_hour_zero_moves_past_its_stay():
+    pipes = ["a T1 0", "a T2 100"]
+    before = sketch(pipes, [("Alpha", 0, 1000), ("Bravo", 10, 1000)])
+    before = replace(before, hour_zero=datetime(2030, 1, 1))
+    plan = pavp.schedule(before, [Decision(0, tanks=["T2"]), Decision(1, tanks=["T1"])])
+    # Alpha is 11 h late, so hour 0 is now Bravo's arrival.
+    after = sketch(pipes, [("Alpha", 1, 1000), ("Bravo", 0, 1000)])
+    after = replace(after, hour_zero=datetime(2030, 1, 1, 10))
+    operations = pavp.retime(after, plan).operations
+    assert [(each.vessel, *each.tanks) for each in operations] == [("Alpha", "T2"), ("Bravo", "T1")]
+
+
 def test_an_initial_plan_that_does_not_fit_is_reported():
     late = with_parcel(with_parcel(QUEUE, 0, arrival_h=6), 1, deadline_h=10)
     with pytest.warns(pavp.InputWarning, match=r"Initial plan 1 does not fit .* Bravo"):
