@@ -17,13 +17,8 @@ class Tariff(NamedTuple):
     @classmethod
     def of_total(cls, case: Case, demurrage_usd_per_day: float | None) -> "Tariff":
         """Cost plus demurrage. The rate is that of the calls with none of their own."""
-        usd_per_h = []
-        for call in case.calls:
-            usd_per_day = call.demurrage_usd_per_day
-            if usd_per_day is None:
-                usd_per_day = demurrage_usd_per_day or 0.0
-            usd_per_h.append(usd_per_day / 24)
-        return cls(tuple(usd_per_h), tuple(call.laytime_h for call in case.calls))
+        usd_per_h = tuple(call.rate_usd_per_day(demurrage_usd_per_day) / 24 for call in case.calls)
+        return cls(usd_per_h, tuple(call.laytime_h for call in case.calls))
 
     @classmethod
     def of_line(cls, case: Case, usd_per_h: float, cost_weight: float = 1.0) -> "Tariff":

@@ -148,6 +148,12 @@ class Call:
     laytime_h: float = 0.0
     alongside_berth: str = ""
 
+    def rate_usd_per_day(self, default_usd_per_day: float | None = None) -> float:
+        """Its demurrage rate: its own, or else the default. With neither, its time costs nothing."""
+        if self.demurrage_usd_per_day is not None:
+            return self.demurrage_usd_per_day
+        return default_usd_per_day or 0.0
+
 
 @dataclass(frozen=True, repr=False)
 class Case(Checked):

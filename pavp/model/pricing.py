@@ -119,9 +119,8 @@ class Visit(NamedTuple):
 
     def demurrage_usd(self, parameters: Parameters, usd_per_day: float | None = None) -> float:
         """What its hours beyond the laytime cost. `usd_per_day` is the rate if the call has none."""
-        own_rate = self.call.demurrage_usd_per_day
-        rate = (usd_per_day or 0.0) if own_rate is None else own_rate
-        return rate / 24 * max(0.0, self.time_h(parameters) - self.call.laytime_h)
+        usd_per_h = self.call.rate_usd_per_day(usd_per_day) / 24
+        return usd_per_h * max(0.0, self.time_h(parameters) - self.call.laytime_h)
 
 
 def preparation_h(parameters: Parameters, parcel: Parcel) -> float:

@@ -26,11 +26,13 @@ def recommend(
 
 
 def demurrage_rates(case: Case, default_usd_per_day: float | None) -> list[float | None] | None:
-    """The USD a day of each call, or None if no call has a rate."""
-    if default_usd_per_day is not None and not 0 <= default_usd_per_day < inf:
+    """The USD a day of each call, with None for a call that has no rate; or None if no call has one."""
+    if default_usd_per_day is None:
+        rates = [call.demurrage_usd_per_day for call in case.calls]
+    elif 0 <= default_usd_per_day < inf:
+        rates = [call.rate_usd_per_day(default_usd_per_day) for call in case.calls]
+    else:
         raise InputError(f"Demurrage must be zero or more USD a day, not {default_usd_per_day:g}.")
-    stated = (call.demurrage_usd_per_day for call in case.calls)
-    rates = [default_usd_per_day if rate is None else rate for rate in stated]
     return rates if any(rate is not None for rate in rates) else None
 
 

@@ -21,7 +21,7 @@ def call_terms(backlog: Backlog) -> Records:
     """What each call's time costs."""
     calls = [queued.call for queued in backlog.all_calls]
     terms = np.zeros(len(calls), TERMS)
-    terms["demurrage_usd_per_h"] = [(call.demurrage_usd_per_day or 0.0) / 24 for call in calls]
+    terms["demurrage_usd_per_h"] = [call.rate_usd_per_day() / 24 for call in calls]
     terms["laytime_h"] = [call.laytime_h for call in calls]
     return terms
 

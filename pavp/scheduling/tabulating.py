@@ -251,7 +251,7 @@ def _calls(backlog: Backlog, objective: str) -> Records:
         row["per_any_hour"] = 1.0
         if objective == "total":
             row["per_any_hour"] = _TIE_USD_PER_H
-            row["per_hour"] = (call.demurrage_usd_per_day or 0.0) / 24
+            row["per_hour"] = call.rate_usd_per_day() / 24
             row["laytime_h"] = call.laytime_h
         if (previous := latest_of.get(call.vessel)) is not None:
             row["vessels_previous"] = calls[previous]["last"]
