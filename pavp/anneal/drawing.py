@@ -85,3 +85,16 @@ def draw_partner(draft: Draft, number: int, asset: int) -> int:
             steps_left -= 1
         hold = holds[hold].after if looks_later else holds[hold].before
     return partner
+
+
+@inlined
+def next_user(draft: Draft, number: int, one_asset: int, other_asset: int) -> int:
+    """The first operation on either asset, from this operation's rank on; or NONE."""
+    choices = draft.choices
+    earliest = NONE
+    for asset in (one_asset, other_asset):
+        hold = hold_before(draft, asset, choices[number].rank_h, number)
+        user = draft.holds[draft.holds[hold].after].operation
+        if user != NONE and (earliest == NONE or choices[user].rank_h < choices[earliest].rank_h):
+            earliest = user
+    return earliest

@@ -56,7 +56,8 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
 
         if mark.is_edited:
             edited_left -= 1
-        if edited_left <= 0 and _hoped_energy_usd(prices, score, state, old_excess_h) > max_energy_usd:
+        may_give_up = edited_left <= 0 and state.pending_count > 0  # a finished plan may suit the archive
+        if may_give_up and _hoped_energy_usd(prices, score, state, old_excess_h) > max_energy_usd:
             return False
     return True
 

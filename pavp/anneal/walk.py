@@ -33,6 +33,8 @@ STRETCH = record_type(
     best_total_usd=np.float64,
     cost_change_usd=np.float64,  # the sum of all moves' changes in cost, up or down
     least_excess_h=np.float64,  # of any plan so far
+    accepted_rises=np.int64,  # moves that raised the energy, and were kept
+    rejections=np.int64,
 )
 # The rows of `Walker.scores`.
 CURRENT = 0
@@ -44,6 +46,7 @@ _CHANCE_TO_DROP_IDLE_TANKS = 0.3  # while the plan has any
 _CHANCE_TO_REVISIT_IDLE_TIME = 0.2  # for an operation that has some
 _DRAWS_PER_EVALUATION = 8  # so that a case with next to no choices ends too
 _MOST_CREDIT = 5.0  # for one accepted move, in temperatures
+_LEAST_RISE = 0.02  # in temperatures. A smaller one counts as no change
 
 _EVALUATIONS_PER_PENALTY = 64
 _PENALTY_RISE = 1.1
@@ -124,9 +127,12 @@ def walk(
                 if not is_start and current.broken_operations == 0 and on_trial.broken_operations == 0:
                     credit = min(abs(new_usd - old_usd) / prices.temperature_usd, _MOST_CREDIT)
                     walker.tallies[move].change += credit
+                if not is_start and new_usd - old_usd > _LEAST_RISE * prices.temperature_usd:
+                    stretch.accepted_rises += 1
                 keep_move(draft)
                 walker.scores[CURRENT] = on_trial
             else:
+                stretch.rejections += 1
                 undo_move(draft)
 
         if evaluation % _EVALUATIONS_PER_PENALTY == 0:

@@ -2,8 +2,8 @@
 
 from math import inf
 
-from pavp.anneal.draft import Draft, edit, find_pick, first_pick, hold_before
-from pavp.anneal.drawing import draw_asset_to_swap_at, draw_partner, draw_pick, draw_tank
+from pavp.anneal.draft import Draft, edit, find_pick, first_pick
+from pavp.anneal.drawing import draw_asset_to_swap_at, draw_partner, draw_pick, draw_tank, next_user
 from pavp.anneal.options import Options, may_use_tank
 from pavp.anneal.rng import below, chance
 from pavp.jit import NONE, Record, inlined, kernel
@@ -73,7 +73,7 @@ def cross_exchange(draft: Draft, options: Options, prices: Record, number: int) 
         return False
     length = _FEWEST_EXCHANGED + below(draft.rng, _MOST_EXCHANGED - _FEWEST_EXCHANGED + 1)
     for _ in range(length):
-        user = _next_user(draft, number, one_tank, other_tank)
+        user = next_user(draft, number, one_tank, other_tank)
         if user == NONE:
             break
         edit(draft, user)  # it leaves the rings, so the next search finds the one after it
@@ -85,16 +85,3 @@ def cross_exchange(draft: Draft, options: Options, prices: Record, number: int) 
             elif pick.tank == other_tank:
                 pick.tank = one_tank
     return draft.state.edited_count >= _FEWEST_EXCHANGED
-
-
-@inlined
-def _next_user(draft: Draft, number: int, one_tank: int, other_tank: int) -> int:
-    """The first operation on either tank, from this operation's rank on; or NONE."""
-    choices = draft.choices
-    earliest = NONE
-    for tank in (one_tank, other_tank):
-        hold = hold_before(draft, tank, choices[number].rank_h, number)
-        user = draft.holds[draft.holds[hold].after].operation
-        if user != NONE and (earliest == NONE or choices[user].rank_h < choices[earliest].rank_h):
-            earliest = user
-    return earliest
