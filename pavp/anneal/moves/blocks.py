@@ -16,7 +16,7 @@ def swap_blocks(draft: Draft, options: Options, prices: Record, number: int) -> 
     """Two berths exchange their next few calls. Each call keeps its place in the order."""
     first = call_of(draft, number).first
     one_berth = draft.choices[first].berth
-    other_berth = draw_berth(draft, options, first)
+    other_berth = draw_berth(draft, options, number)
     if one_berth == other_berth:
         return False
     call_count = 0

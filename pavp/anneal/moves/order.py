@@ -21,7 +21,6 @@ _CHANCE_TO_DROP_IDLE_TIME = 0.7
 @kernel
 def relocate(draft: Draft, options: Options, prices: Record, number: int) -> bool:
     """Move a call to any berth: beside a call that is there, or at its own hour, or as soon as it arrives."""
-    uniform(draft.rng)  # not used, but without this draw every seed would give other plans
     berth = draw_berth(draft, options, number)
     other = draw_partner(draft, number, berth)
     if chance(draft.rng, _CHANCE_TO_IGNORE_PARTNER):
@@ -32,10 +31,10 @@ def relocate(draft: Draft, options: Options, prices: Record, number: int) -> boo
 
     if other != NONE:
         rank_h = _rank_beyond_h(draft, number, other)
-    elif berth == draft.choices[number].berth:
-        return False
     elif chance(draft.rng, _CHANCE_TO_GO_ON_ARRIVAL):
         rank_h = call.earliest_moor_h
+    elif berth == draft.choices[number].berth:
+        return False
     else:
         rank_h = draft.choices[call.first].rank_h
     _move_call(draft, options, number, berth, rank_h)
@@ -96,7 +95,8 @@ def insert_idle_time(draft: Draft, options: Options, prices: Record, number: int
     """Make an operation start later than it could, where that can help; or end such a delay.
 
     Waiting changes the shares of several tanks. It can also keep a tank's own flow from taking away the
-    cargo, or the room, that this operation leaves for the next.
+    cargo, or the room, that this operation leaves for the next. And a tank that drains before a receipt
+    may have room for the next one too, which then need not wait until the first has settled.
     """
     edit(draft, number)
     choice = draft.choices[number]
@@ -115,7 +115,20 @@ def insert_idle_time(draft: Draft, options: Options, prices: Record, number: int
             share = min(1.0, 2 * uniform(draft.rng))  # half of the time, all of it
             choice.not_before_h = operation.start_h + spare_h * share
             return spare_h > 0
+        if _waits_for_drain(draft, hold, operation.end_h):
+            choice.not_before_h = operation.start_h + follower.ready_h - hold.rests_until_h
+            return True
     return choice.tank_count > 1
+
+
+@inlined
+def _waits_for_drain(draft: Draft, hold: Record, end_h: float) -> bool:
+    """Whether a tank's next receipt has arrived while the tank settles, and gets it only after that."""
+    next_user = draft.holds[hold.after].operation
+    if next_user == NONE or draft.operations[next_user].is_load or draft.assets[hold.asset].inflow_m3h >= 0:
+        return False
+    arrival_h = call_of(draft, next_user).earliest_moor_h
+    return max(end_h, arrival_h) < hold.rests_until_h < draft.operations[next_user].ready_h
 
 
 @inlined

@@ -20,6 +20,7 @@ _ADD_ABOVE = 0.85
 
 _CHANCE_TO_SUIT_NEXT_USER = 0.5
 _CHANCE_TO_SHIFT_TO_OWN_TANK = 0.9
+_USERS_AHEAD = 4
 
 
 @kernel
@@ -94,7 +95,11 @@ def shift_volume(draft: Draft, options: Options, prices: Record, number: int) ->
 
     slot = below(draft.rng, choice.tank_count)
     source = picks[first + slot]
-    moved_m3 = _draw_volume_m3(draft, draft.holds[first_tank_hold + slot])
+    moved_m3 = source.wanted_m3 * fraction(draft.rng)
+    if chance(draft.rng, _CHANCE_TO_SUIT_NEXT_USER):
+        hold = draft.holds[first_tank_hold + below(draft.rng, choice.tank_count)]
+        if draft.holds[hold.after].operation != NONE:
+            moved_m3 = _lacking_m3(draft, hold)
     tank = picks[draw_pick(draft, number)].tank
     if tank == source.tank or not chance(draft.rng, _CHANCE_TO_SHIFT_TO_OWN_TANK):
         tank = draw_tank(draft, options, number)
@@ -115,15 +120,17 @@ def shift_volume(draft: Draft, options: Options, prices: Record, number: int) ->
 
 
 @inlined
-def _draw_volume_m3(draft: Draft, hold: Record) -> float:
-    """Any part of a tank's share, or else what the tank's next user lacks or waits for."""
-    any_part_m3 = hold.share_m3 * fraction(draft.rng)
-    next_user = draft.holds[hold.after].operation
-    if next_user == NONE or not chance(draft.rng, _CHANCE_TO_SUIT_NEXT_USER):
-        return any_part_m3
-    follower = draft.operations[next_user]
-    if follower.unplaced_h:
-        return follower.unplaced_h * follower.pump_m3h
+def _lacking_m3(draft: Draft, hold: Record) -> float:
+    """The room or cargo that one of a tank's next few users lacks, or else what the next one waits for."""
+    later = draft.holds[hold.after]
+    follower = draft.operations[later.operation]
+    for _ in range(_USERS_AHEAD):
+        if later.operation == NONE:
+            break
+        user = draft.operations[later.operation]
+        if user.unplaced_h:
+            return user.unplaced_h * user.pump_m3h
+        later = draft.holds[later.after]
     waits_from_h = max(hold.rests_until_h, draft.calls[follower.call].earliest_moor_h)
     return (follower.ready_h - waits_from_h) * abs(draft.assets[hold.asset].inflow_m3h)
 

@@ -41,3 +41,12 @@ def test_insert_idle_time_lets_the_first_tank_drain_and_so_take_more():
 
 def test_insert_idle_time_delays_no_operation_that_cannot_gain_by_it():
     assert queue_of_three().after(insert_idle_time, tries=20) == []
+
+
+def test_insert_idle_time_lets_a_tank_drain_first_so_that_two_receipts_share_one_settling():
+    tank = Tank("T", 10_000, "oil", level_m3=9000, drain_m3h=500, settle_h=20)
+    bench = Bench(sketch(["a T 0"], [("A", 0, 1000), ("B", 1, 1000)], [tank]))
+    assert bench.before()["B"].start_h == 3 + 20 + 2
+    assert {(plan["A"].start_h, plan["B"].start_h) for plan in bench.after(insert_idle_time, tries=5)} == {
+        (2, 5)
+    }
