@@ -166,6 +166,7 @@ class Search:
             result.final.seconds,
             self.request.stop.is_set(),
             result.settings,
+            settledness=result.settledness,
         )
 
     def _bounder(self) -> "Bounder | None":

@@ -14,6 +14,7 @@ from pavp.model.charges import Charges
 from pavp.model.display import counted, html
 from pavp.model.left_out import LeftOut
 from pavp.model.pricing import total
+from pavp.model.settledness import Settledness
 from pavp.version import __version__
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class RunRecord:
     interrupted: bool = False
     settings: Mapping[str, float | str] = field(default_factory=dict, hash=False)
     version: str = __version__
+    settledness: Settledness | None = None  # only the default solver measures it
 
     def __post_init__(self) -> None:
         for name, value in list(vars(self).items()):

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pavp.anneal.cooling import WalkSettings
-from pavp.anneal.front import Front
+from pavp.anneal.rounds import Rounds
 from pavp.anneal.settings import Settings
-from pavp.jit import Records
 from pavp.scheduling.schedule import Schedule
 
 
@@ -28,7 +27,6 @@ SWEEPING = Pace(walks=8, round_share=0.015, least_heat=0.01, most_heat=0.2, last
 LONG_SWEEPING = Pace(walks=8, round_share=0.1, least_heat=0.03, most_heat=0.4, last_heat=0.004)
 # With one price to try, a few long walks beat many short ones.
 ONE_PRICE = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.015)
-LEAST_TOTAL = Pace(walks=2, round_share=0.25, least_heat=0.03, most_heat=0.2, last_heat=0.004)
 
 _LONG_PARCELS = 100
 _GUESSED_CHANGE = 0.1  # what a move changes, as a share of an operation's cost, until that is measured
@@ -43,25 +41,18 @@ _ABOVE_FASTEST = 4  # and this many times above its highest
 _GOLDEN_SHARE = (sqrt(5) - 1) / 2
 _FIRST_ROUND_INTO_GAPS = 2
 _KINK = 2.0  # for a walk into a gap: how much dearer time is beyond its limit, and cheaper within it
+_HEAT_AROUND = 0.5  # times the usual, for a walk around one plan
 
 
 class Aim:
     """Scales walks to a case, from a first schedule of it and the front so far."""
 
-    def __init__(
-        self,
-        first: Schedule,
-        calls: Records,
-        front: Front,
-        is_total: bool,
-        settings: Settings,
-        rng: np.random.Generator,
-    ) -> None:
+    def __init__(self, first: Schedule, rounds: Rounds, settings: Settings) -> None:
+        calls = rounds.scheduler.timetable.calls
         self.backlog = first.backlog
-        self.front = front
-        self.is_total = is_total
+        self.front = rounds.front
         self.settings = settings
-        self.rng = rng
+        self.rng = np.random.default_rng(rounds.request.seed)
         placed = first.operations[first.backlog.operations]
         # What a move typically changes. The first round measures the cost.
         self.typical_h = float(placed["duration_h"].mean())
@@ -73,26 +64,28 @@ class Aim:
         """The pace that suits what is searched for."""
         if self.typical_usd == 0:
             return ONE_PRICE
-        if self.is_total:
-            return LEAST_TOTAL
         if len(self.backlog.parcels) >= _LONG_PARCELS:
             return LONG_SWEEPING
         return SWEEPING
 
-    def walks(self, round_number: int, lengths: list[float], seconds: float) -> list[WalkSettings]:
-        """A walk for each length in evaluations."""
-        if self.is_total:
-            best_usd = float(self.front.points.sum(axis=1).min(initial=inf))
-            walks = [self._at_price(1.0, length, seconds) for length in lengths]
-            return [replace(walk, best_total_usd=best_usd) for walk in walks]
+    @property
+    def typical_usd_per_h(self) -> float:
+        """The price of an hour at which a typical move changes cost and time alike."""
+        return (self.typical_usd or 1.0) / self.typical_h
 
+    def move_usd(self, usd_per_delay: float) -> float:
+        """What a typical move changes, in cost and time together."""
+        return self.typical_usd + usd_per_delay * self.delay_per_h * self.typical_h
+
+    def walks(self, round_number: int, lengths: list[int]) -> list[WalkSettings]:
+        """A walk for each length in evaluations."""
         has_gaps = round_number >= _FIRST_ROUND_INTO_GAPS and len(self.front.points) > 1
         walks = []
         for price, length in zip(self._prices(round_number, len(lengths)), lengths, strict=True):
             if has_gaps and self.rng.random() < self.settings.gap_share:
-                walks.append(self._into_gap(length, seconds))
+                walks.append(self._into_gap(length))
             else:
-                walks.append(self._at_price(price, length, seconds))
+                walks.append(self.at_price(price, length))
         return walks
 
     def _prices(self, round_number: int, count: int) -> list[float]:
@@ -100,7 +93,7 @@ class Aim:
 
         Each round's fall between those of the rounds before.
         """
-        typical = (self.typical_usd or 1.0) / self.typical_h
+        typical = self.typical_usd_per_h
         guess = (typical / _GUESSED_PRICE_FACTOR, typical * _GUESSED_PRICE_FACTOR)
         lowest, highest = self.front.price_range() or guess
         offset = (0.5 + round_number * _GOLDEN_SHARE) % 1
@@ -108,28 +101,40 @@ class Aim:
         span = _BELOW_CHEAPEST * _ABOVE_FASTEST * highest / lowest
         return (lowest / _BELOW_CHEAPEST * span**shares).tolist()
 
-    def _into_gap(self, evaluations: float, seconds: float) -> WalkSettings:
+    def _into_gap(self, evaluations: int) -> WalkSettings:
         """A walk for the plans above the front's convex hull, which no single price makes best."""
         front = self.front
         gaps = front.gaps()
         row = int(self.rng.choice(len(gaps), p=gaps / gaps.sum()))
-        price = front.slope_around(row)
-        walk = self._at_price(price, evaluations, seconds)
+        middle_h = float(front.points[row : row + 2, 1].mean())
+        walk = self._held_at(front.slope_around(row), middle_h, evaluations)
         either_side = row + int(self.rng.integers(2))
+        return replace(walk, start=front.genomes[either_side])
+
+    def around(self, row: int, evaluations: int) -> WalkSettings:
+        """A cool walk that stays near one plan of the front, and so tries its neighbours."""
+        front = self.front
+        price = front.slope_around(min(row, len(front.points) - 2))
+        walk = self._held_at(price, float(front.points[row, 1]), evaluations)
         return replace(
-            walk,
-            start=front.genomes[either_side],
-            usd_per_delay=price / _KINK,
-            usd_per_overrun=price * (_KINK - 1 / _KINK),
-            delay_limit=float(front.points[row : row + 2, 1].mean()),
+            walk, start=front.genomes[row], first_temperature_usd=_HEAT_AROUND * walk.first_temperature_usd
         )
 
-    def _at_price(self, usd_per_delay: float, evaluations: float, seconds: float) -> WalkSettings:
+    def _held_at(self, price: float, delay_limit: float, evaluations: int) -> WalkSettings:
+        """A walk whose time is cheaper than the price up to a limit, and dearer beyond it."""
+        return replace(
+            self.at_price(price, evaluations),
+            usd_per_delay=price / _KINK,
+            usd_per_overrun=price * (_KINK - 1 / _KINK),
+            delay_limit=delay_limit,
+        )
+
+    def at_price(self, usd_per_delay: float, evaluations: int) -> WalkSettings:
         """A walk from the plan that is best at a price of time."""
         pace = self.pace
         usd_per_h = usd_per_delay * self.delay_per_h
         time_usd = usd_per_h * self.typical_h
-        move_usd = self.typical_usd + time_usd
+        move_usd = self.move_usd(usd_per_delay)
         # Cool until the smaller of the two objectives counts too.
         finest_usd = max(min(self.typical_usd or inf, time_usd), _FINEST_CHANGE * move_usd)
         # A move shifts the whole queue behind it, so long queues need more heat to loosen.
@@ -150,5 +155,4 @@ class Aim:
             first_temperature_usd=self.settings.start_heat * first_temperature_usd,
             last_temperature_usd=self.settings.end_heat * pace.last_heat * finest_usd,
             evaluations=evaluations,
-            seconds=seconds,
         )

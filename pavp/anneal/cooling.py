@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import inf
 from threading import Event
 from time import perf_counter
@@ -17,6 +18,8 @@ from pavp.jit import Floats, Record, Records, new_record, warm_up
 
 _STRETCH_EVALUATIONS = 20_000  # at most
 _FIRST_PENALTY = 10  # times the least
+_QUENCH_SHARE = 0.1  # of a walk that has one
+_QUENCH_FALL = 30
 # For a walk that ends by the clock.
 _PROBE_EVALUATIONS = 50  # enough to learn its speed
 _TIMED_STRETCH_SHARE = 0.05  # of the walk, at most
@@ -26,7 +29,7 @@ _LEAST_SHARE_DONE = 1e-9  # the clock may not have moved yet
 
 @dataclass(frozen=True)
 class WalkSettings:
-    """A walk ends after its evaluations or its seconds; one of the two is infinite.
+    """A walk ends after its seconds if it has any, and otherwise after its evaluations.
 
     `score.PRICES` says what the prices mean.
     """
@@ -41,16 +44,32 @@ class WalkSettings:
     most_usd_per_excess_h: float
     first_temperature_usd: float
     last_temperature_usd: float
-    evaluations: float
-    seconds: float
+    evaluations: int
+    seconds: float = inf
     usd_per_overrun: float = 0.0
     delay_limit: float = inf
-    best_total_usd: float | None = None  # if given, only plans of a lower cost plus delay are archived
+    seeks_least_total: bool = False  # then it keeps only its best plan, whatever other walks have found
+    rule_weights: Floats | float = 1.0  # by operation: how many times its violations count
+    ends_with_quench: bool = False
 
     def temperature_usd(self, share_done: float) -> float:
-        """Geometric cooling: the temperature falls by the same factor in each part of the walk."""
+        """Geometric cooling: the temperature falls by the same factor in each part of the walk.
+
+        A quench then cools far below the last temperature, to settle the choices that matter least.
+        """
+        cooling_share = self.cooling_share
+        share_done = min(1.0, share_done)
+        if share_done > cooling_share:
+            return self.last_temperature_usd / _QUENCH_FALL ** ((share_done - cooling_share) / _QUENCH_SHARE)
         fall = self.last_temperature_usd / self.first_temperature_usd
-        return self.first_temperature_usd * fall ** min(1.0, share_done)
+        return self.first_temperature_usd * fall ** (share_done / cooling_share)
+
+    @property
+    def cooling_share(self) -> float:
+        """The share of the walk that comes before any quench."""
+        if self.ends_with_quench:
+            return 1 - _QUENCH_SHARE
+        return 1.0
 
 
 class Outcome(NamedTuple):
@@ -59,9 +78,10 @@ class Outcome(NamedTuple):
     points: Floats
     genomes: list[Genome]
     nearest: Genome  # to a feasible plan, if the walk met none
-    nearest_excess_h: float
     evaluations: int
+    seconds: float
     cost_change_usd: float
+    acceptance: float  # of the moves that would raise the energy, the share that was kept
     tallies: Records
 
 
@@ -75,16 +95,17 @@ class _Part(NamedTuple):
 
 def cool(walker: Walker, archive: Archive, settings: WalkSettings, stop: Event) -> Outcome:
     """Make one walk."""
+    started_s = perf_counter()
     walker.draft.rng.seed = settings.seed
+    walker.draft.marks["rule_weight"] = settings.rule_weights
     walker.tallies[:] = 0
     genome = settings.start.copy()
     order = genome.order(walker.draft.operations)[::-1].copy()
     movers = np.array(settings.movers, np.int64)
     prices = _first_prices(settings)
-    stretch = new_record(STRETCH, least_excess_h=inf)
-    if settings.best_total_usd is not None:
-        stretch.seeks_least_total = True
-        stretch.best_total_usd = settings.best_total_usd
+    stretch = new_record(
+        STRETCH, least_excess_h=inf, seeks_least_total=settings.seeks_least_total, best_total_usd=inf
+    )
 
     evaluations = 0
     parts = _timed_parts(settings) if settings.seconds < inf else _counted_parts(settings)
@@ -103,9 +124,10 @@ def cool(walker: Walker, archive: Archive, settings: WalkSettings, stop: Event) 
         points=points,
         genomes=genomes,
         nearest=genome,
-        nearest_excess_h=stretch.least_excess_h,
         evaluations=evaluations,
+        seconds=perf_counter() - started_s,
         cost_change_usd=stretch.cost_change_usd,
+        acceptance=stretch.accepted_rises / max(1, stretch.accepted_rises + stretch.rejections),
         tallies=walker.tallies.copy(),
     )
 
@@ -134,9 +156,9 @@ def _first_prices(settings: WalkSettings) -> Record:
 
 
 def _counted_parts(settings: WalkSettings) -> Iterator[_Part]:
-    total = int(settings.evaluations)
-    for first in range(0, total, _STRETCH_EVALUATIONS):
-        end = min(total, first + _STRETCH_EVALUATIONS)
+    total = settings.evaluations
+    cuts = {*range(0, total, _STRETCH_EVALUATIONS), int(settings.cooling_share * total), total}
+    for first, end in pairwise(sorted(cuts)):
         yield _Part(end - first, first / total, end / total)
 
 

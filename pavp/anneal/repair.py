@@ -50,6 +50,8 @@ def repair_edited(draft: Draft, options: Options, repair: int, may_change_line: 
             draft.marks[number].route_request = SIMILAR_ROUTE
         if may_change_line and draft.facts.has_route_choice:
             _perhaps_change_line(draft.rng, draft.marks[number], has_new_berth)
+            if chance(draft.rng, draft.facts.chance_of_free_route):
+                draft.marks[number].route_request = FREE_ROUTE
     return all_have_tanks
 
 

@@ -4,7 +4,7 @@ from math import inf
 
 from pavp.anneal.draft import DETOUR, FREE_ROUTE, OTHER_ROUTE, SAME_ROUTE, Draft, first_pick, hold_before
 from pavp.anneal.rng import chance, log_uniform_below, one_bit_of
-from pavp.jit import NONE, Record, Records, inlined
+from pavp.jit import NONE, Record, inlined
 from pavp.routing.route_book import LINE_BITS, RouteBook
 from pavp.routing.router import chosen_route, find_routes
 from pavp.routing.tracing import count_bits
@@ -20,13 +20,13 @@ _MORE_THAN_ALL_LINES = LINE_BITS + 1
 
 
 @inlined
-def route_edited(timetable: Timetable, book: RouteBook, draft: Draft) -> bool:
+def route_edited(timetable: Timetable, book: RouteBook, draft: Draft, prices: Record) -> bool:
     """Give each edited operation the route that it asks for. Returns whether all of them have one."""
     all_have_routes = True
     for place in range(draft.state.edited_count):
         number = draft.saved[place]
         if draft.marks[number].route_request != SAME_ROUTE:
-            entry = _choose_route(timetable, book, draft, number)
+            entry = _choose_route(timetable, book, draft, prices, number)
             _equip(timetable, book, number, entry)
             if entry.route_count == 0:
                 all_have_routes = False
@@ -48,7 +48,7 @@ def _equip(timetable: Timetable, book: RouteBook, number: int, entry: Record) ->
 
 
 @inlined
-def _choose_route(timetable: Timetable, book: RouteBook, draft: Draft, number: int) -> Record:
+def _choose_route(timetable: Timetable, book: RouteBook, draft: Draft, prices: Record, number: int) -> Record:
     """Set a choice's `avoid` and `route`, and return the book's entry in which that route is."""
     rng = draft.rng
     choice = draft.choices[number]
@@ -62,7 +62,7 @@ def _choose_route(timetable: Timetable, book: RouteBook, draft: Draft, number: i
 
     while True:
         entry = find_routes(book, operation.direction, choice, draft.picks, first_pick(draft, number))
-        wrong_lines = _choose_best_fit(book.routes, entry, choice, mark, busy_lines)
+        wrong_lines = _choose_best_fit(timetable, book, prices, number, entry, mark, busy_lines)
         if request == OTHER_ROUTE and entry.route_count > 1:
             other = log_uniform_below(rng, entry.route_count - 1)  # the cheap ones come first
             if other >= choice.route:
@@ -96,27 +96,55 @@ def _lines_to_avoid(rng: Record, request: int, used: int, avoided: int) -> int:
 
 
 @inlined
-def _choose_best_fit(routes: Records, entry: Record, choice: Record, mark: Record, busy_lines: int) -> int:
-    """Choose the entry's route with the fewest wrong lines, or the shorter of two. Returns that count.
+def _choose_best_fit(
+    timetable: Timetable,
+    book: RouteBook,
+    prices: Record,
+    number: int,
+    entry: Record,
+    mark: Record,
+    busy_lines: int,
+) -> int:
+    """Choose the entry's route with the fewest wrong lines, and return that count.
 
-    For a free route, the busy lines are wrong. Otherwise, those in which it differs from the mark's are.
+    Of several such routes, it is the cheapest at the walk's price of time.
     """
+    choice = timetable.choices[number]
     choice.route = 0
     if entry.route_count == 1 and busy_lines == 0:
         return 0
     fewest = _MORE_THAN_ALL_LINES
-    shortest_m = inf
+    ties = 0
     for place in range(entry.route_count):
-        route = routes[entry.first_route + place]
-        if mark.route_request == FREE_ROUTE:
-            wrong = count_bits(route.line_bits & busy_lines)
-        else:
-            wrong = count_bits(route.line_bits ^ mark.line_bits)
-        if wrong < fewest or (wrong == fewest and route.length_m < shortest_m):
+        wrong = _wrong_lines(book.routes[entry.first_route + place], mark, busy_lines)
+        if wrong < fewest:
             choice.route = place
             fewest = wrong
-            shortest_m = route.length_m
+            ties = 0
+        elif wrong == fewest:
+            ties += 1
+    if ties == 0:
+        return fewest
+
+    operation = timetable.operations[number]
+    least_usd = inf
+    for place in range(choice.route, entry.route_count):
+        route = book.routes[entry.first_route + place]
+        if _wrong_lines(route, mark, busy_lines) == fewest:
+            equip(timetable, number, route, book.lists)
+            route_usd = operation.base_usd + prices.usd_per_h * operation.duration_h
+            if route_usd < least_usd:
+                choice.route = place
+                least_usd = route_usd
     return fewest
+
+
+@inlined
+def _wrong_lines(route: Record, mark: Record, busy_lines: int) -> int:
+    """For a free route, its busy lines. Otherwise, those in which it differs from the mark's."""
+    if mark.route_request == FREE_ROUTE:
+        return count_bits(route.line_bits & busy_lines)
+    return count_bits(route.line_bits ^ mark.line_bits)
 
 
 @inlined

@@ -44,9 +44,9 @@ def retime(timetable: Timetable, draft: Draft, prices: Record, score: Record, ma
         must_notify = mark.is_saved
         _take_from_pending(draft, number)
 
-        remove_from_score(score, operation)
+        remove_from_score(score, operation, mark.rule_weight)
         place(timetable, number)
-        add_to_score(score, operation)
+        add_to_score(score, operation, mark.rule_weight)
         if operation.rewind_h < inf:
             _moor_again(draft, call_of(draft, number).first, operation.rewind_h)
             continue

@@ -36,24 +36,24 @@ def energy_usd(prices: Record, cost_usd: float, delay: float, excess_h: float) -
 
 
 @inlined
-def add_to_score(score: Record, operation: Record) -> None:
-    """Count an operation that has been placed."""
+def add_to_score(score: Record, operation: Record, rule_weight: float) -> None:
+    """Count an operation that has been placed. Its violations count `rule_weight` times."""
     score.cost_usd += operation.cost_usd
     score.delay += operation.delay
     score.idle_tanks += operation.idle_tanks
     if operation.excess_h:
-        score.excess_h += _weighed_excess_h(operation)
+        score.excess_h += rule_weight * _weighed_excess_h(operation)
         score.broken_operations += 1
 
 
 @inlined
-def remove_from_score(score: Record, operation: Record) -> None:
+def remove_from_score(score: Record, operation: Record, rule_weight: float) -> None:
     """Take off what `add_to_score` counted."""
     score.cost_usd -= operation.cost_usd
     score.delay -= operation.delay
     score.idle_tanks -= operation.idle_tanks
     if operation.excess_h:
-        score.excess_h -= _weighed_excess_h(operation)
+        score.excess_h -= rule_weight * _weighed_excess_h(operation)
         score.broken_operations -= 1
 
 
@@ -63,12 +63,12 @@ def _weighed_excess_h(operation: Record) -> float:
 
 
 @kernel
-def score_afresh(score: Record, operations: Records, count: int) -> None:
+def score_afresh(score: Record, operations: Records, marks: Records) -> None:
     """Add up a whole plan, free of the rounding errors that earlier moves and walks have left."""
     score.cost_usd = 0.0
     score.delay = 0.0
     score.excess_h = 0.0
     score.broken_operations = 0
     score.idle_tanks = 0
-    for number in range(count):
-        add_to_score(score, operations[number])
+    for number in range(len(marks)):
+        add_to_score(score, operations[number], marks[number].rule_weight)

@@ -28,9 +28,9 @@ AdaptsMoves = Annotated[bool, Field(description="true draws a move more often th
 
 @dataclass(frozen=True)
 class Settings:
-    """The values for one run. `anneal` has the defaults."""
+    """The values for one run."""
 
-    start_heat: float
-    end_heat: float
-    gap_share: float
-    adapt_moves: bool
+    start_heat: float = 1.0
+    end_heat: float = 1.0
+    gap_share: float = GAP_SHARE
+    adapt_moves: bool = True

@@ -1,4 +1,4 @@
-"""Starting a search from plans that it is given."""
+"""Starting a search from first come, first served, and from any plans that it is given."""
 
 from collections.abc import Sequence
 

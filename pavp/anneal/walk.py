@@ -94,7 +94,7 @@ def walk(
     current = walker.scores[CURRENT]
     on_trial = walker.scores[ON_TRIAL]
     cooling = (stretch.last_temperature_usd / prices.temperature_usd) ** (1 / max(1, stretch.evaluations))
-    score_afresh(current, draft.operations, len(draft.marks))
+    score_afresh(current, draft.operations, draft.marks)
 
     for evaluation in range(stretch.evaluations):
         is_start = evaluation == 0 and stretch.starts_from_genome
@@ -114,7 +114,7 @@ def walk(
             walker.scores[ON_TRIAL] = current
             is_timed = retime(walker.timetable, draft, prices, on_trial, max_usd)
             if is_start:
-                score_afresh(on_trial, draft.operations, len(draft.marks))
+                score_afresh(on_trial, draft.operations, draft.marks)
             else:
                 stretch.cost_change_usd += abs(on_trial.cost_usd - current.cost_usd)
             if on_trial.broken_operations == 0:
@@ -153,7 +153,7 @@ def _make_any_move(walker: Walker, stretch: Record, prices: Record, movers: Ints
         if draft.operations[number].is_kept:
             continue
         is_made = make_move(move, draft, walker.options, prices, number)
-        if is_made and route_edited(walker.timetable, walker.book, draft):
+        if is_made and route_edited(walker.timetable, walker.book, draft, prices):
             return move
         undo_move(draft)
     return NONE

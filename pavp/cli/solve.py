@@ -252,6 +252,8 @@ def _print_summary(solution: "Solution", recommended: int, demurrage_usd_per_day
     say(f"{case.name}: {counted(len(solution.plans), 'plan')} for {counted(len(case.calls), 'call')}", "bold")
     stopped = ", stopped early" if run.interrupted else ""
     say(f"{run.algorithm}, seed {run.seed}, {run.evaluations:,} evaluations in {run.seconds:.1f} s{stopped}")
+    if run.settledness:
+        say(str(run.settledness))
     say()
     summary.print_front(solution, recommended)
     summary.print_choice(solution, recommended, baseline, demurrage_usd_per_day)

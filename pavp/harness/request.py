@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pavp.errors import InputError
 from pavp.model import Case, Plan
 from pavp.model.objectives import COST_AND_TIME, Objective, PlanFunction, read_constraints, read_objectives
+from pavp.model.settledness import Settledness
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.decision import Decision
 from pavp.scheduling.placer import Placer
@@ -132,6 +133,7 @@ class SearchResult:
     settings: Mapping[str, float | str]
     misfits: Sequence[str] = ()  # when the front is empty: what the nearest plan could not fit
     rates: Sequence[GenerationRates] = ()
+    settledness: Settledness | None = None
 
     @property
     def final(self) -> Checkpoint:

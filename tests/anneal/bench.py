@@ -1,6 +1,5 @@
 """Trying one move by itself. Python cannot call a move, so a walk gets a wheel with nothing else on it."""
 
-from math import inf
 from threading import Event
 
 import numpy as np
@@ -67,7 +66,6 @@ class Bench:
             first_temperature_usd=temperature_usd,
             last_temperature_usd=temperature_usd,
             evaluations=1 + move_count,  # the first places the start
-            seconds=inf,
         )
         inherit(self.archive, np.zeros((0, 2)))
         cool(self.walker, self.archive, settings, Event())

@@ -41,7 +41,7 @@ def epsilon(front, reference):
 @given(SEEDS, st.booleans(), st.booleans())
 def test_what_the_walks_report_is_what_the_checker_finds(seed, is_whole_terminal, replan):
     case = any_case(seed, is_whole_terminal, replan)
-    with patch("pavp.anneal.sweep.decode_promptly", decode):  # which may improve on what the walk had
+    with patch("pavp.anneal.run.decode_promptly", decode):  # which may improve on what the walk had
         result = search(case, "anneal", Request(generations=500))
         plans = [result.plan(row) for row in range(len(result.final.front))]
     assert plans or (result.misfits and first_come_first_served(case) is None)
@@ -73,7 +73,7 @@ def test_walks_start_hotter_where_vessels_queue(monkeypatch):
             heats_h.append(settings.first_temperature_usd / settings.usd_per_h)
             return cooling.cool(walker, archive, settings, stop)
 
-        monkeypatch.setattr("pavp.anneal.sweep.cool", cool)
+        monkeypatch.setattr("pavp.anneal.rounds.cool", cool)
         case = sketch(["a T 0"], [(f"V{n}", n * gap_h, 1000) for n in range(20)])
         solve(case, generations=500, threads=1)  # keeps walks in order
         return heats_h[-1]
@@ -173,22 +173,6 @@ def test_for_the_least_total_a_dear_ship_moves_up_the_queue():
 def test_an_objective_that_cannot_be_searched_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         solve(sketch(["a T 0"], [("X", 0, 8000)]), **arguments)
-
-
-def test_a_stuck_search_turns_to_the_calls_around_a_misfit(monkeypatch):
-    walks = []
-
-    def cool(walker, archive, settings, stop):
-        walks.append(settings)
-        return cooling.cool(walker, archive, settings, stop)
-
-    monkeypatch.setattr("pavp.anneal.sweep.cool", cool)
-    case = sketch(["a T 0"], [(f"V{n}", 10 * n, 1000) for n in range(60)])
-    with pytest.raises(NoFeasiblePlanError, match="V30"):
-        solve(with_parcel(case, 30, deadline_h=301), generations=2000, threads=1)  # keeps walks in order
-    assert list(walks[0].movers) == list(range(60))
-    assert 30 in walks[-1].movers
-    assert len(walks[-1].movers) <= 25
 
 
 def test_first_come_offers_no_more_for_outages_that_fall_long_after_the_call(monkeypatch):

@@ -19,7 +19,7 @@ def walks_of(monkeypatch):
             walks.append((settings, walker.wheel.tolist()))
             return cooling.cool(walker, archive, settings, stop)
 
-        monkeypatch.setattr("pavp.anneal.sweep.cool", cool)
+        monkeypatch.setattr("pavp.anneal.rounds.cool", cool)
         solve(load_case("small-10"), algorithm, evaluations=8000, threads=1, plans=1)
         return zip(*walks, strict=True)
 
