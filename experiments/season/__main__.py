@@ -5,11 +5,18 @@ import sys
 from collections.abc import Sequence
 from math import isfinite
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, process_time
 
 import pavp
 from experiments.season.announcements import read_announcements
-from experiments.season.files import case_of, save_plan, terminal_at_first_news, write_mornings
+from experiments.season.files import (
+    Summary,
+    case_of,
+    save_plan,
+    terminal_at_first_news,
+    write_mornings,
+    write_summary,
+)
 from experiments.season.planner import Settings, replay
 from pavp.solution import RunRecord
 
@@ -61,6 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _run(terminal: Path, announcements_path: Path, out: Path, settings: Settings) -> None:
     began_s = perf_counter()
+    began_cpu_s = process_time()
     announcements = read_announcements(announcements_path)
     at_first_news = terminal_at_first_news(terminal, announcements)
     out.mkdir(parents=True, exist_ok=True)
@@ -84,20 +92,45 @@ def _run(terminal: Path, announcements_path: Path, out: Path, settings: Settings
     write_mornings(logbook, out / "mornings.csv")
 
     changed, compared = logbook.berth_changes()
-    print(f"Served {len(case.calls)} calls, with {logbook.plans_made} plans.")
-    print(f"Total: {total_usd:,.0f} USD")
-    print(f"First come, first served: {_first_come(case, out / 'first-come')}")
-    print(f"Churn: {100 * changed / max(1, compared):.1f} % ({changed} of {compared})")
+    summary = Summary(
+        first_news=announcements[0].known.date(),
+        last_news=announcements[-1].known.date(),
+        announcements=len(announcements),
+        calls_served=len(case.calls),
+        calls_not_come=len({news.call for news in announcements}) - len(case.calls),
+        plans_made=logbook.plans_made,
+        total_usd=total_usd,
+        first_come_usd=_first_come_usd(case, out / "first-come"),
+        berth_changes=changed,
+        calls_compared=compared,
+        churn_percent=round(100 * changed / max(1, compared), 2),
+        seed=settings.seed,
+        evaluations_per_plan=settings.evaluations,
+        change_usd=settings.change_usd,
+        cpu_s=round(process_time() - began_cpu_s),
+    )
+    write_summary(summary, out / "season.csv")
+    _print_summary(summary)
 
 
-def _first_come(case: pavp.Case, folder: Path) -> str:
-    """Save the plan that serves the calls in order of arrival, and say what it totals."""
+def _first_come_usd(case: pavp.Case, folder: Path) -> float | None:
+    """Save the plan that serves the calls in order of arrival. Returns its total, unless it breaks a rule."""
     try:
         plan = pavp.schedule(case, [pavp.Decision(row) for call in case.calls for row in call.parcels])
     except pavp.NoFeasiblePlanError:
-        return "the order of arrival breaks a rule"
+        return None
     run = RunRecord("first come, first served", 0, None, None, evaluations=0, seconds=0.0)
-    return f"{save_plan(case, plan, run, folder):,.0f} USD"
+    return save_plan(case, plan, run, folder)
+
+
+def _print_summary(summary: Summary) -> None:
+    print(f"Served {summary.calls_served} calls, with {summary.plans_made} plans.")
+    print(f"Total: {summary.total_usd:,.0f} USD")
+    if summary.first_come_usd is None:
+        print("First come, first served: the order of arrival breaks a rule")
+    else:
+        print(f"First come, first served: {summary.first_come_usd:,.0f} USD")
+    print(f"Churn: {summary.churn_percent:.1f} % ({summary.berth_changes} of {summary.calls_compared})")
 
 
 if __name__ == "__main__":

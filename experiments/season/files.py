@@ -3,15 +3,36 @@
 import csv
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import pavp
 from experiments.season.announcements import HOUR, LINE_UP_COLUMNS, News, calls_that_came
 from experiments.season.logbook import Logbook
 from pavp.model import Case, Terminal
 from pavp.solution import RunRecord
+
+
+class Summary(NamedTuple):
+    """The columns of `season.csv`: a replay's figures and settings, with none of the port's own rows."""
+
+    first_news: date
+    last_news: date
+    announcements: int
+    calls_served: int
+    calls_not_come: int
+    plans_made: int
+    total_usd: float
+    first_come_usd: float | None  # None if the order of arrival breaks a rule
+    berth_changes: int
+    calls_compared: int
+    churn_percent: float
+    seed: int
+    evaluations_per_plan: int
+    change_usd: float
+    cpu_s: int
 
 
 def terminal_at_first_news(path: Path, announcements: Sequence[News]) -> Terminal:
@@ -83,10 +104,15 @@ def write_mornings(logbook: Logbook, path: Path) -> None:
     _write_csv(path, ["morning", "call", "berth", "moor"], rows)
 
 
+def write_summary(summary: Summary, path: Path) -> None:
+    """A header and one row."""
+    _write_csv(path, summary._fields, [summary])
+
+
 def _to_the_minute(moment: datetime) -> str:
     return f"{moment + timedelta(seconds=30):%Y-%m-%d %H:%M}"
 
 
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([header, *rows])
+        csv.writer(file, lineterminator="\n").writerows([header, *rows])

@@ -190,6 +190,10 @@ def test_the_command_writes_what_was_done(tmp_path, capsys):
         header, first, *_ = csv.reader(file)
     assert header == ["morning", "call", "berth", "moor"]
     assert first == ["2030-01-01 08:00", "A", "North", "2030-01-01 10:00"]
+    with (tmp_path / "out/season.csv").open() as file:
+        (summary,) = csv.DictReader(file)
+    assert float(summary["total_usd"]) == pytest.approx(plan.cost_usd + 1000 * plan.time_h, abs=0.01)
+    assert (summary["calls_served"], summary["calls_not_come"], summary["seed"]) == ("4", "1", "2")
 
 
 GOOD = news(0, "A", "arrived")
