@@ -80,7 +80,7 @@ def test_a_call_that_does_not_fit_is_left_out(column, value, status, morning):
     assert run("pavp show tuesday").stdout.startswith(top)
     assert run(TUESDAY[2]).stdout.startswith(top)
     assert "Calypso" in run("pavp advance tuesday --now 1 --out later").stderr
-    for schedule in ("plans.json", "schedule.csv"):
+    for schedule in ("plans.json", "schedule.csv", "plans.xlsx"):
         run(f"pavp retime today/terminal today/vessels.csv tuesday/{schedule} --out again")
         assert [each.vessel for each in pavp.read_solution("again").left_out] == ["Calypso"]
 

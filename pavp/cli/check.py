@@ -14,8 +14,8 @@ from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, Hou
 from pavp.io.conventions import Conventions
 
 if TYPE_CHECKING:
+    from pavp.io.results.plans_json import StoredPlans
     from pavp.model import Case, Plan
-    from pavp.model.left_out import LeftOut
 
 
 def command(
@@ -75,7 +75,7 @@ def command(
         for doubt in doubts:
             warnings.warn(doubt.message, stacklevel=1)
     if stored:
-        _check_plans(_served(case, stored.left_out), stored.plans)
+        _check_plans(_served(case, stored), stored.plans)
         if vessels is None and str(terminal) in PACKAGED_NAMES and not stored.left_out:
             print_record(str(terminal), case, stored.plans)
     elif plans_json:
@@ -84,14 +84,14 @@ def command(
         _describe_case(case, len(doubts))
 
 
-def _served(case: "Case", left_out: "tuple[LeftOut, ...]") -> "Case":
+def _served(case: "Case", stored: "StoredPlans") -> "Case":
     """The case without the calls that a partial plan says it leaves out."""
-    if not left_out:
+    if not stored.left_out:
         return case
     from pavp.cli.plan_view import print_left_out
     from pavp.planning.left_out import calls_left_out, only
 
-    absent = calls_left_out(case, left_out)
+    absent = calls_left_out(case, stored.left_out, stored.plans[0])
     print_left_out(case, list(absent.values()))
     return only(case, set(case.calls) - absent.keys())
 

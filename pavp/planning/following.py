@@ -21,7 +21,7 @@ from pavp.planning.mending import mended
 from pavp.planning.moves import moves
 from pavp.planning.previous import refitted
 from pavp.planning.remainder import hours_later, match_operations, remainder
-from pavp.planning.wishes import Wishes, wishes_of
+from pavp.planning.wishes import Wishes, wishes_of, with_other_calls
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.decision import Decision
 from pavp.scheduling.filling import is_complete
@@ -93,20 +93,35 @@ def follow_sheet(case: Case, sheet: ScheduleSheet, number: int) -> RetimedSchedu
         wishes = wishes_of(case, sheet, number)
     wishes = _without_past_starts(case, wishes)
 
-    placer = Placer(Backlog(case))
-    decisions, reasons = mended(placer, wishes.decisions)
-    plan = placer.plan(decisions) if placer.score(decisions).violation == 0 else None
+    plan, reasons = _filled_in(case, wishes)
     leaves_choices = len(wishes.decisions) < len(case.parcels) or not all(map(_is_whole, wishes.decisions))
     if plan is None or (leaves_choices and moves(case, wishes, plan, reasons)):
         plan = closest_plan(case, wishes, plan)
     return _result(case, wishes, plan, reasons, left_out, started)
 
 
+def _filled_in(case: Case, wishes: Wishes) -> tuple[Plan | None, dict[int, str]]:
+    """The wishes completed call by call, if that gives a valid plan; and by row, why one had to change.
+
+    Calls that the schedule lacks are fitted in afterwards, or take their turns: whichever keeps more, and
+    then is faster.
+    """
+    placer = Placer(Backlog(case))
+    orders = [wishes.decisions]
+    if len(wishes.decisions) < len(case.parcels):
+        orders.append(with_other_calls(case, wishes.decisions))
+    tries = [mended(placer, order) for order in orders]
+    valid = [(placer.plan(order), reasons) for order, reasons in tries if placer.score(order).violation == 0]
+    if not valid:
+        return None, tries[0].reasons
+    return min(valid, key=lambda each: (len(moves(case, wishes, *each)), each[0].time_h))
+
+
 def _follow_plans(case: Case, path: Path, number: int | None) -> RetimedSchedule:
     started = perf_counter()
     stored = read_plans(path)
     old = stored.plans[stored.number_meant(number, path) - 1]
-    left_out = calls_left_out(case, stored.left_out, hours_later(case, old))
+    left_out = calls_left_out(case, stored.left_out, old, hours_later(case, old))
     if left_out:
         case = only(case, set(case.calls) - left_out.keys())
     rest = remainder(case, old)

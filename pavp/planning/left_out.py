@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from pavp.model import Call, Case
+from pavp.model import Call, Case, Plan
 from pavp.model.display import counted
 from pavp.model.left_out import LeftOut
 from pavp.planning.clock import when
@@ -29,17 +29,22 @@ def advice(case: Case, left_out: Sequence[LeftOut]) -> str:
     )
 
 
-def calls_left_out(case: Case, left_out: Sequence[LeftOut], shift_h: float = 0.0) -> dict[Call, LeftOut]:
-    """The calls of a line-up that these entries mean, with the entries on its clock, `shift_h` later.
+def calls_left_out(
+    case: Case, left_out: Sequence[LeftOut], plan: Plan, shift_h: float = 0.0
+) -> dict[Call, LeftOut]:
+    """The calls of a line-up that a plan's entries mean, with the entries on its clock, `shift_h` later.
 
-    Each is its vessel's call with the nearest arrival. One that is alongside cannot be left out.
+    Each is its vessel's call with the nearest arrival, unless that is alongside or the plan serves it.
     """
     found: dict[Call, LeftOut] = {}
     for entry in left_out:
         calls = [call for call in case.calls if folded(call.vessel) == folded(entry.vessel)]
         distances_h = {call: abs(call.arrival_h + shift_h - entry.arrival_h) for call in calls}
         call = min(distances_h, key=distances_h.__getitem__, default=None)
-        if call is not None and not call.alongside_berth:
+        if call is None or call.alongside_berth:
+            continue
+        served_h = [each.arrival_h for each in plan.operations if folded(each.vessel) == folded(entry.vessel)]
+        if all(distances_h[call] < abs(call.arrival_h + shift_h - arrival_h) for arrival_h in served_h):
             found[call] = replace(entry, vessel=call.vessel, arrival_h=call.arrival_h)
     return found
 

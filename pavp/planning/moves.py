@@ -68,15 +68,18 @@ def _why_later(case: Case, operation: Operation, given_h: float, waits: list[Wai
     reasons = []
     if operation.arrival_h > given_h:
         reasons.append(f"it arrives only at {when(case, operation.arrival_h)}")
-    causes = [
-        wait.cause for wait in waits if wait.end_h > given_h and not wait.is_to_sail and wait.kind != "slack"
-    ]
+    mooring_h = case.terminal.berth_named[operation.berth].mooring_h
+    # A wait that ends less than the mooring time before the given start is still too long for it.
+    delays = [wait for wait in waits if wait.end_h + mooring_h > given_h and not wait.is_to_sail]
+    causes = [wait.cause for wait in delays if wait.kind != "slack"]
     if causes:
         reasons.append(f"it waits for {', then for '.join(list(dict.fromkeys(causes))[:_CAUSES_SHOWN])}")
     if reasons:
         return ", and ".join(reasons)
-    if any(wait.kind == "slack" and wait.end_h > given_h for wait in waits):
+    if delays:
         return "it leaves room for the other calls"
+    if operation.arrival_h + mooring_h > given_h:
+        return f"it arrives at {when(case, operation.arrival_h)}, and mooring takes {mooring_h:g} h"
     return "it waits for its mooring, or for an earlier parcel of its call"
 
 

@@ -57,6 +57,22 @@ def wishes_of(case: Case, sheet: ScheduleSheet, number: int) -> Wishes:
     return Wishes([decisions[row] for row in order], dict(queues))
 
 
+def with_other_calls(case: Case, decisions: Sequence[Decision]) -> list[Decision]:
+    """The decisions, and open ones for each call that they lack, ahead of what is due after it arrives."""
+    order = list(decisions)
+    wished = {decision.parcel for decision in decisions}
+
+    def due_h(decision: Decision) -> float:
+        return max(case.parcels[decision.parcel].arrival_h, decision.not_before_h or -inf)
+
+    for call in case.calls:
+        if wished.isdisjoint(call.parcels):
+            later = (place for place, each in enumerate(order) if due_h(each) > call.arrival_h)
+            place = next(later, len(order))
+            order[place:place] = map(Decision, call.parcels)
+    return order
+
+
 def _matched(case: Case, entries: Sequence[Entry], is_own: bool) -> dict[int, Entry]:
     """The entry for each row of the line-up that has one."""
     by_vessel = defaultdict(list)
@@ -164,7 +180,19 @@ def _decisions_of_call(case: Case, call: Call, given: dict[int, Entry]) -> dict[
             berth=berth,
             strict_shares=entry.start_h is None,  # shares are rounded, and must not delay a given start
         )
+    first = decisions[call.parcels[0]]
+    moored = next((entry for entry in entries.values() if entry.moor_h is not None), None)
+    if moored and first.not_before_h is None:
+        decisions[first.parcel] = replace(first, not_before_h=_moored_h(terminal, moored, berth))
     return decisions
+
+
+def _moored_h(terminal: Terminal, entry: Entry, berth: str | None) -> float:
+    """When a call that moors as the entry says can start its first parcel."""
+    assert entry.moor_h is not None
+    if berth is None:
+        raise InputError(f"{entry.label}: it has a time to moor, but no berth. Give the berth, or a start.")
+    return entry.moor_h + terminal.berth_named[berth].mooring_h
 
 
 def _consistent(terminal: Terminal, entry: Entry) -> Entry:

@@ -15,7 +15,8 @@ from pavp.io.results.plan_tables import write_csv
 from pavp.io.results.plan_workbook import write_workbook
 from pavp.io.results.plans_json import read_plans, write_solution
 from pavp.model import Berth, Tank
-from pavp.planning.tables import schedule_rows
+from pavp.model.left_out import LeftOut
+from pavp.planning.tables import left_out_rows, schedule_rows
 from pavp.solution import RunRecord, Solution
 from tests.builders import sketch, with_parcel, with_terminal
 
@@ -69,6 +70,34 @@ def test_a_call_with_no_start_makes_way_for_a_given_one(tmp_path):
     assert result.added[0].startswith("Charlie (oil): starts at")
 
 
+def with_mooring(case):
+    return with_terminal(case, berths=(Berth("B-a1", mooring_h=2.0), Berth("B-a2", mooring_h=2.0)))
+
+
+def test_a_start_that_is_too_soon_by_less_than_the_mooring_has_its_true_reason(tmp_path):
+    text = "vessel,berth,start\nAlpha,B-a1,2\nBravo,B-a1,6\nCharlie,B-a2,3\n"
+    case = with_parcel(with_mooring(three_ships()), 2, tanks=["T2"])
+    assert retimed(case, tmp_path, text).moved == (
+        "Charlie (oil): starts at hour 4.00, not hour 3.00: it arrives at hour 2.00, and mooring takes 2 h.",
+        "Bravo (oil): starts at hour 7.00, not hour 6.00: it waits for berth B-a1, held by Alpha.",
+    )
+
+
+def test_a_time_to_moor_counts_once_for_its_call(tmp_path):
+    case = with_mooring(sketch(["a1 T1 0", "a2 T1 0"], [("Alpha", 0, 1000), ("Alpha", 0, 1000)]))
+    result = retimed(case, tmp_path, "vessel,berth,ETB\nAlpha,B-a2,5\nAlpha,B-a2,5\n")
+    assert outline(result) == [("Alpha", "B-a2", 7), ("Alpha", "B-a2", 10)]
+    assert (result.solution.plan(1).calls[0].moor_h, result.moved) == (5, ())
+
+
+def test_a_call_that_the_sheet_lacks_does_not_wait_for_a_later_one_that_took_its_tank(tmp_path):
+    tanks = [Tank("T1", 1000, "oil", drain_m3h=1), Tank("T2", 1000, "oil")]
+    case = sketch(["a T1 0", "a T2 10"], [("Alpha", 0, 1000), ("Bravo", 20, 1000)], tanks)
+    case = with_parcel(case, 0, tanks=["T1"])
+    result = retimed(case, tmp_path, "vessel,berth\nBravo,B-a\n")
+    assert outline(result) == [("Alpha", "B-a", 0), ("Bravo", "B-a", 20)]
+
+
 def test_a_berth_that_is_too_small_is_changed_with_the_reason(tmp_path):
     case = with_terminal(three_ships(), berths=(Berth("B-a1", 5000), Berth("B-a2", 1e5)))
     [sentence] = retimed(case, tmp_path, "vessel,berth\nAlpha,B-a1\n").moved
@@ -99,6 +128,7 @@ def test_a_tank_with_too_little_room_gets_help(tmp_path):
         ("vessel,berth,cargo\nAlpha,B-a1,jet\n", "no such parcel; it has oil to discharge"),
         ("vessel,quay\nAlpha,B-a1\n", "has no column 'berth'"),
         ("vessel,berth,start\nAlpha,B-a1,soon\n", "column start: 'soon'"),
+        ("vessel,berth,moor\nAlpha,,4\n", "row 2 .Alpha.: it has a time to moor, but no berth"),
     ],
 )
 def test_mistakes_are_named(text, message, tmp_path):
@@ -126,6 +156,43 @@ def test_one_edited_cell_of_pavps_own_table_counts(edit, expected, suffix, tmp_p
     result = pavp.retime_schedule(case, tmp_path / f"own.{suffix}")
     assert outline(result) == [("Alpha", "B-a1", 0), ("Bravo", "B-a1", 3), ("Charlie", *expected)]
     assert result.moved == ()
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ({"end": datetime(2025, 3, 15)}, "end and end_h differ, but neither counts. To move the call, edit"),
+        ({"arrival_h": 5}, "arrival and arrival_h differ, but neither counts. Change it in the line-up"),
+        ({"volume_m3": 800}, "volume_m3 is 800, but shares_m3 add up to 1,000"),
+    ],
+)
+def test_an_edit_that_does_not_count_is_not_passed_over_in_silence(edit, message, tmp_path):
+    case = replace(three_ships(), hour_zero=datetime(2025, 3, 14, 6))
+    rows = own_rows(case)
+    rows[2] |= edit
+    write_csv(rows, tmp_path / "own.csv")
+    with pytest.warns(pavp.InputWarning, match=f"row 4 .Charlie.: {message}"):
+        assert outline(pavp.retime_schedule(case, tmp_path / "own.csv"))[2] == ("Charlie", "B-a1", 6)
+
+
+@pytest.mark.filterwarnings("error")
+def test_pavps_workbook_is_read_with_what_it_leaves_out_and_with_no_warning(tmp_path):
+    case = three_ships()
+    rows = own_rows(case)[:2]
+    partial = Solution(case, (), None, left_out=(LeftOut("Charlie", 2.0, "It is late."),))
+    sheets = {"Left out": left_out_rows(partial), "Front": [{"plan": 1}], "Schedule": rows, "Calls": rows}
+    write_workbook(sheets, tmp_path / "own.xlsx")
+    solution, _, added = pavp.retime_schedule(case, tmp_path / "own.xlsx")
+    assert ([each.vessel for each in solution.left_out], added) == (["Charlie"], ())
+
+
+def test_a_call_that_was_left_out_is_not_taken_for_another_of_its_vessel(tmp_path):
+    case = sketch(["a T 0"], [("Shuttle", 30, 1000)])
+    solution = as_solution(case, pavp.schedule(case, [pavp.Decision(0)]))
+    write_solution(replace(solution, left_out=(LeftOut("Shuttle", 0.0, "Late."),)), tmp_path / "plans.json")
+    assert pavp.retime_schedule(case, tmp_path).solution.plans == solution.plans
+    both = sketch(["a T 0"], [("Shuttle", 2, 1000), ("Shuttle", 30, 1000)])
+    assert [each.arrival_h for each in pavp.retime_schedule(both, tmp_path).solution.left_out] == [2]
 
 
 @pytest.mark.parametrize("hour_zero", [None, datetime(2025, 3, 14, 6)])

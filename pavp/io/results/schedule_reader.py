@@ -15,20 +15,23 @@ from pavp.io.cells.units import COUNT, HOURS, VOLUME
 from pavp.io.cells.words import DIRECTIONS
 from pavp.io.conventions import Conventions
 from pavp.io.limits import MAX_HOURS, MAX_ROWS
-from pavp.io.mistakes import Mistakes, notice
+from pavp.io.mistakes import Mistakes, notice, warn
 from pavp.io.results.routes import LINK
 from pavp.io.tables.columns import Column, Layout, Range
 from pavp.io.tables.headers import Headings
 from pavp.io.tables.row import Row
-from pavp.io.tables.sheets import text_of
+from pavp.io.tables.sheets import Sheet, text_of
 from pavp.io.tables.sources import read_sheet
 from pavp.io.tables.table import Table
+from pavp.io.tables.text import read_bytes
 from pavp.io.tables.unread import report_unread
+from pavp.io.tables.workbook import Workbook, is_workbook
 from pavp.model import Case
 from pavp.model.plan import Pipes
 
 _HOUR = Range(HOURS, -MAX_HOURS, MAX_HOURS)
 _SAME_MINUTE_H = 1 / 60
+_SAME_QUANTITY_M3 = 1.0
 
 SCHEDULE = Layout(
     "schedule",
@@ -38,6 +41,7 @@ SCHEDULE = Layout(
         Column("vessel", "ship, vessel name, ship name", is_required=True),
         Column("berth", "berth name, berth id, berth no, jetty"),
         Column("start", "start time, start date, planned start, fixed start", is_moment=True),
+        Column("moor", "etb, etb date, berthing, berthing time, berthing date", is_moment=True),
         Column("arrival", "eta, eta date, arrival time, arrival date", is_moment=True),
         Column("cargo", "product, goods, commodity, cargo type, grade"),
         Column("direction"),
@@ -51,15 +55,15 @@ SCHEDULE = Layout(
 )
 # pavp's own table has each time in hours, beside any date, and results that follow from the rest.
 _OWN_HOURS = ("start_h", "arrival_h", "end_h", "wait_h")
-_OWN_RESULTS = (
-    "end, moor, sail, moor_h, sail_h, volume_m3, length_m, cost_usd, kept, mode, flow_m3h, pump_usd, "
-    "changeover_usd, wait_to_sail_h, pin"
-)
+_OWN_RESULTS = "length_m, cost_usd, kept, mode, flow_m3h, pump_usd, changeover_usd, wait_to_sail_h, pin"
 _OWN_SCHEDULE = replace(
     SCHEDULE,
     columns=(
         *SCHEDULE.columns,
-        *(Column(name, range=_HOUR) for name in _OWN_HOURS),
+        *(Column(name, range=_HOUR) for name in (*_OWN_HOURS, "moor_h", "sail_h")),
+        Column("end", is_moment=True),
+        Column("sail", is_moment=True),
+        Column("volume_m3", range=Range(VOLUME)),
         *map(Column, _OWN_RESULTS.split(", ")),
     ),
 )
@@ -73,6 +77,7 @@ class Entry:
     vessel: str
     berth: str = ""
     start_h: float | None = None
+    moor_h: float | None = None
     arrival_h: float | None = None
     cargo: str = ""
     direction: str = ""
@@ -95,19 +100,23 @@ class ScheduleSheet:
 def read_schedule(path: Path, case: Case, conventions: Conventions) -> ScheduleSheet:
     """The schedule in a CSV file or a workbook. Raises InputError with every mistake in it."""
     headings = Headings(SCHEDULE)
-    sheet = read_sheet(path, headings, conventions)
+    workbook = _own_workbook(path)
+    sheet = workbook.sheet("Schedule") if workbook else read_sheet(path, headings, conventions)
     header = set(map(text_of, sheet.rows[headings.header_row(sheet)]))
     is_own = header.issuperset(_OWN_HOURS) or header.issuperset(("start", "start_h"))
     mistakes = Mistakes()
     table = Table(sheet, Headings(_OWN_SCHEDULE) if is_own else headings, conventions, mistakes)
     if missing := table.missing_columns():
         raise InputError(table.describe_lack(missing))
-    if table.places.keys().isdisjoint(("berth", "arms", "tanks", "start", "start_h")):
+    if table.places.keys().isdisjoint(("berth", "arms", "tanks", "start", "start_h", "moor")):
         raise InputError(table.describe_lack(["no column 'berth', 'arms', 'tanks' or 'start'"]))
     table.check_size()
     report_unread(table)
     if is_own:
-        notice(f"{table.label}: quantities come from the line-up. Ends and costs are worked out afresh.")
+        notice(
+            f"{table.label}: its berths, arms, tanks, shares, routes and starts are read. Arrivals and "
+            "quantities come from the line-up, and the rest is worked out afresh."
+        )
 
     rows_of_plan = defaultdict(list)
     number = next(filter(None, (row.number("plan") for row in table.rows)), 1)
@@ -118,7 +127,23 @@ def read_schedule(path: Path, case: Case, conventions: Conventions) -> ScheduleS
     plans = {number: reader.entries(rows) for number, rows in rows_of_plan.items()}
     mistakes.raise_if_any()
     left_out = {name for row in table.rows for name in text_of(row.cell("left_out")).split("|") if name}
+    if workbook and "Left out" in workbook.names:
+        left_out |= _vessels_listed(workbook.sheet("Left out"))
     return ScheduleSheet(table.label, plans, is_own, frozenset(left_out))
+
+
+def _own_workbook(path: Path) -> Workbook | None:
+    """The file as a workbook, if pavp wrote it. Its other sheets only follow from the schedule."""
+    data = read_bytes(path)
+    if not is_workbook(data):
+        return None
+    workbook = Workbook(data, path.name)
+    return workbook if {"Front", "Schedule"}.issubset(workbook.names) else None
+
+
+def _vessels_listed(sheet: Sheet) -> set[str]:
+    """The first cell of each row below the header."""
+    return {text_of(cells[0]) for cells in list(sheet.rows.values())[1:]}
 
 
 class _EntryReader:
@@ -148,6 +173,7 @@ class _EntryReader:
             vessel=vessel,
             berth=row.name("berth", self._berths),
             start_h=self._hours(row, "start"),
+            moor_h=None if self._is_own else self._hours(row, "moor"),
             arrival_h=self._hours(row, "arrival"),
             cargo=row.text("cargo"),
             direction=row.word("direction", DIRECTIONS) or "",
@@ -182,7 +208,24 @@ class _EntryReader:
             written_h = free_h + (row.number("wait_h") or 0.0)
             start_h = self._start_h(row, entry.start_h, hours.get("start_h"), written_h)
             timed.append(replace(entry, arrival_h=arrival_h, start_h=start_h))
+            self._warn_of_vain_edits(row, entry, shift_h)
         return timed
+
+    def _warn_of_vain_edits(self, row: Row, entry: Entry, shift_h: float) -> None:
+        """Cells that do not count have been edited if they no longer agree with those beside them."""
+        for column in ("arrival", "moor", "end", "sail"):
+            date_h = self._hours(row, column)
+            hours_h = row.number(f"{column}_h")
+            if date_h is None or hours_h is None or abs(date_h + shift_h - hours_h) <= 2 * _SAME_MINUTE_H:
+                continue
+            remedy = "Change it in the line-up" if column == "arrival" else "To move the call, edit its start"
+            warn(f"{row.label}: {column} and {column}_h differ, but neither counts. {remedy}.")
+        volume_m3 = row.number("volume_m3")
+        if volume_m3 and entry.shares_m3 and abs(sum(entry.shares_m3) - volume_m3) > _SAME_QUANTITY_M3:
+            warn(
+                f"{row.label}: volume_m3 is {volume_m3:,.0f}, but shares_m3 add up to "
+                f"{sum(entry.shares_m3):,.0f}. They are scaled to the quantity in the line-up."
+            )
 
     def _start_h(
         self, row: Row, date_h: float | None, hours_h: float | None, written_h: float
