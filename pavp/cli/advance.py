@@ -1,6 +1,7 @@
 """`pavp advance`: the files of a case as its plan expects it to be at a later time."""
 
 import shlex
+import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +13,8 @@ from pavp.errors import InputError
 
 if TYPE_CHECKING:
     from pavp.model import Case, Parcel, Plan
+
+_COPIES_NAME = "before-advance"
 
 
 def command(
@@ -43,6 +46,7 @@ def command(
     from pavp.io.results.plans_json import checked_solution, plans_file, read_plans
     from pavp.outputs import recommended_number
     from pavp.planning.advancing import advance
+    from pavp.planning.choose import demurrage_rates
     from pavp.planning.clock import when
 
     stored = read_plans(plans_json)
@@ -58,6 +62,7 @@ def command(
         plan = stored.recommended or recommended_number(solution, stored.demurrage_usd_per_day)
 
     advanced = advance(case, solution.plan(plan), now_h)
+    _copy_if_replaced(out)
     write_case(advanced, out, as_dates=dates)
     say(f"Plan {plan} at {when(case, now_h)}, which is hour 0 of the new files.")
     _print_state(case, advanced)
@@ -72,9 +77,28 @@ def command(
     words = ["pavp", "solve", str(out / "terminal"), str(out / "vessels.csv"), "--previous", str(plans_json)]
     if len(solution.plans) > 1:
         words += ["--plan", str(plan)]
+    if demurrage_rates(case, stored.demurrage_usd_per_day) is not None:
+        words += ["--objective", "total"]  # only then are changes charged for
     if stored.demurrage_usd_per_day is not None:
         words += ["--demurrage", f"{stored.demurrage_usd_per_day:.10g}"]
     say(f"  {shlex.join(words)}")
+
+
+def _copy_if_replaced(out: Path) -> None:
+    """Files in the folder may have been written or corrected by hand, so they must outlive the new ones."""
+    replaced = [path for path in (out / "terminal", out / "vessels.csv") if path.exists()]
+    if not replaced:
+        return
+    copies = out / _COPIES_NAME
+    try:
+        shutil.rmtree(copies, ignore_errors=True)
+        copies.mkdir()
+        for path in replaced:
+            copy = shutil.copytree if path.is_dir() else shutil.copyfile
+            copy(path, copies / path.name)
+    except OSError as error:
+        raise InputError(f"{copies}: cannot write here: {error.strerror or error}.") from error
+    note(f"The files that were in {out} are now in {copies}.")
 
 
 def _print_state(case: "Case", advanced: "Case") -> None:

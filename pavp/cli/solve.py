@@ -202,9 +202,12 @@ def _read_case(terminal: str, vessels: Path | None, reading: dict[str, Any], par
     except InputError as error:
         try:
             with warnings.catch_warnings(action="ignore"):
-                load_case(terminal, vessels, partial=True, **reading)
+                case = load_case(terminal, vessels, partial=True, **reading)
         except InputError:
             raise error from None
+        moored = tuple(parcel.label for parcel in case.parcels if parcel.alongside_berth)
+        if any(mistake.startswith(moored) for mistake in error.mistakes):  # these are never left out
+            raise
         *others, last = error.mistakes
         raise InputError(*others, f"{last} --partial leaves out what cannot be served.") from None
 

@@ -12,7 +12,7 @@ from pavp.jit import plain
 from pavp.model import Case, Node, Operation, Outage, Parcel, Plan, Tank, TidePoint
 from pavp.model.pricing import Visit, preparation_h, quote_operation
 from pavp.model.values import drafting
-from pavp.planning.clock import hours_of, shifted_h, when
+from pavp.planning.clock import describe_clock, hours_of, shifted_h, when
 from pavp.scheduling import stock
 from pavp.scheduling.explanation.levels import level_at, tank_levels
 from pavp.scheduling.explanation.replay import Replay
@@ -50,7 +50,8 @@ def advance(case: Case, plan: Plan | None, now: float | datetime | str) -> Case:
     check_is_case(case, "advance")
     now_h = hours_of(now, case.hour_zero)
     if now_h < 0:
-        raise InputError(f"A case can only be advanced, but {when(case, now_h)} is before its hour 0.")
+        clock = f" {describe_clock(case)}" if case.hour_zero else ""
+        raise InputError(f"A case can only be advanced, but {when(case, now_h)} is before its hour 0.{clock}")
     if plan is None:
         if case.kept or case.kept_stays or any(call.alongside_berth for call in case.calls):
             raise InputError("A call has moored, so advance needs the plan that it is being worked to.")

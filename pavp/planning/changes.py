@@ -38,7 +38,8 @@ def plan_changes(old: Plan, case: Case, new: Plan) -> list[str]:
             start = when(case, operation.start_h)
             lines.append(f"{parcel_name(operation)}: new, starts at {start} at berth {operation.berth}")
             continue
-        differences = list(_differences(case, before[row], operation))
+        has_begun = before[row].start_h < 0 and bool(case.parcels[row].alongside_berth)
+        differences = list(_differences(case, before[row], operation, has_begun))
         old_stay = old_stays.get(call_key(before[row]))
         if not differences and old_stay and new_stays:
             differences = list(_stay_differences(case, old_stay, new_stays[call_key(operation)]))
@@ -115,9 +116,9 @@ def _stay_differences(case: Case, old: Stay, new: Stay) -> Iterator[str]:
     yield from _moved(case, "sails", old.sail_h, new.sail_h)
 
 
-def _differences(case: Case, old: Operation, new: Operation) -> Iterator[str]:
+def _differences(case: Case, old: Operation, new: Operation, has_begun: bool) -> Iterator[str]:
     yield from _moved(case, "arrives", old.arrival_h, new.arrival_h)
-    if old.start_h < 0:  # it was to have begun by hour 0, so the new operation may be only the rest of it
+    if has_begun:  # the new operation may be only the rest of it
         yield from _moved(case, "goes on", 0.0, new.start_h)
         yield from _moved(case, "ends", old.end_h, new.end_h)
     else:
@@ -125,7 +126,7 @@ def _differences(case: Case, old: Operation, new: Operation) -> Iterator[str]:
         yield from _other_size(old, new)
     if change := equipment_change(old, new):
         yield change
-    elif old.start_h >= 0 and _moved_share(old, new) > _NOTICEABLE_SHARE:
+    elif not has_begun and _moved_share(old, new) > _NOTICEABLE_SHARE:
         yield "other shares of its tanks"
 
 

@@ -15,10 +15,14 @@ from pavp.scheduling.timetable import SLACK_H
 def describe_misfit(backlog: Backlog, number: int, operation: Record, held: Sequence[str]) -> str:
     """A sentence on every rule that a placed operation breaks. `held` names its berth, tanks and lines."""
     parcel = backlog.all_parcels[number]
+    lack = "cargo" if parcel.is_load else "room"
     reasons = []
     misses_pin = operation.late_h and operation.start_h > operation.latest_start_h
     if misses_pin and parcel.under_way:
-        reasons.append(f"is under way, but its route and tanks are free only at hour {operation.start_h:.2f}")
+        reasons.append(
+            f"is under way, but has a free route and enough {lack} in its tanks only at hour "
+            f"{operation.start_h:.2f}"
+        )
     elif misses_pin:
         reasons.append(
             f"can start only at hour {operation.start_h:.2f}, after its fixed_start at hour "
@@ -29,7 +33,6 @@ def describe_misfit(backlog: Backlog, number: int, operation: Record, held: Sequ
     if operation.overwait_h:
         reasons.append(f"waits {operation.overwait_h:.2f} h more than max_wait_h")
     if operation.unplaced_h:
-        lack = "cargo" if parcel.is_load else "room"
         tanks = ", ".join(asset for asset in held if asset in backlog.terminal.tank_named)
         reasons.append(f"finds no {lack} for {operation.unplaced_h * parcel.pump_m3h:,.0f} m³ in {tanks}")
     if operation.closed_h:

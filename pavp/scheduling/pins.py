@@ -12,7 +12,10 @@ from pavp.model.parameters import TOLERANCE_H
 from pavp.model.plan import reach
 from pavp.scheduling.openings import least_duration_h
 
-CLEAR_UNDER_WAY = "If it cannot go on, clear under_way; it is then connected afresh"
+CLEAR_UNDER_WAY = (
+    "If it cannot go on, clear under_way; it is then connected afresh. "
+    "To let it take other arms or tanks, also clear its fixed_arms or tank"
+)
 
 _REASONS_SHOWN = 3
 

@@ -9,10 +9,12 @@ import pytest
 
 import pavp
 from pavp import Decision, InputError
+from pavp.io.cases.case_writer import write_case
 from pavp.io.cases.packaged import SHAPE_NAMES, best_known_plans
 from pavp.io.results.plans_json import read_plans, write_solution
 from pavp.model import Berth, Outage, Tank, TidePoint
 from pavp.model.pricing import plan_visits
+from pavp.solution import RunRecord
 from tests.builders import sketch, with_parameters, with_parcel, with_terminal
 from tests.planted import planted
 from tests.state_cases import alongside_case, alongside_plan
@@ -233,3 +235,28 @@ def test_the_command_writes_files_that_read_back_the_same(tmp_path):
     keep = ("--keep", tmp_path, "--now", "1")
     assert "`pavp advance`" in run("solve", out / "terminal", out / "vessels.csv", *keep, status=2).stderr
     assert "no plan 2" in run("advance", tmp_path, "--now", 1, "--plan", 2, "--out", out, status=2).stderr
+
+
+def test_the_command_keeps_the_files_that_it_replaces_and_names_the_next_step(tmp_path):
+    solution = pavp.Solution(SLOW_LINE, (in_order(SLOW_LINE),), RunRecord("hand", 1, None, None, 0, 0.0))
+    write_solution(solution, tmp_path / "plans.json", demurrage_usd_per_day=100.0)
+    write_case(SLOW_LINE, tmp_path)
+    result = run("advance", tmp_path, "--now", 5, "--out", tmp_path)
+    assert "--objective total --demurrage 100" in " ".join(result.stdout.split())
+    assert "before-advance" in result.stderr
+    kept = pavp.load_case(tmp_path / "before-advance/terminal", tmp_path / "before-advance/vessels.csv")
+    assert [parcel.volume_m3 for parcel in kept.parcels] == [4000, 1000]
+
+
+def test_a_ship_that_did_not_come_is_not_said_to_go_on():
+    case = at(5)
+    late = replace(case, parcels=(replace(SLOW_LINE.parcels[0], arrival_h=10), case.parcels[1]))
+    changes = pavp.plan_changes(in_order(SLOW_LINE), late, pavp.retime(late, in_order(SLOW_LINE)))
+    assert "Alpha (oil): arrives 14.00 h later, at hour 10.00; starts 14.00 h later, at hour 11.00" in changes
+
+
+def test_partial_is_not_advised_for_a_call_that_is_alongside(tmp_path):
+    write_case(with_terminal(at(5), outages=(Outage("B-a", 1, 2),)), tmp_path)
+    refusal = run("solve", tmp_path / "terminal", tmp_path / "vessels.csv", status=2).stderr
+    assert "outage before it can sail" in " ".join(refusal.split())
+    assert "--partial" not in refusal
