@@ -146,7 +146,7 @@ def command(
     from pavp.outputs import ONE_PLAN_FILES, files_of, recommended_number, save
     from pavp.planning.choose import demurrage_rates, recommend, thin
 
-    count = _plan_count(plans)
+    count = plan_count(plans)
     check_request(Request(generations=generations, evaluations=evaluations, time_limit_s=time_limit))
     earlier = Replanning.from_options(keep, previous, plan, now, hour_zero)
     zero = earlier.kept.stored.hour_zero if earlier.kept else hour_zero
@@ -158,7 +158,7 @@ def command(
 
     from pavp.solving import solve  # slow to import, so only once the input is known to be good
 
-    with _stop_on_ctrl_c() as stop:
+    with stop_on_ctrl_c() as stop:
         with progress_bar("Searching") as on_progress:
             solution = solve(
                 case,
@@ -212,7 +212,8 @@ def _read_case(terminal: str, vessels: Path | None, reading: dict[str, Any], par
         raise InputError(*others, f"{last} --partial leaves out what cannot be served.") from None
 
 
-def _plan_count(text: str) -> int | None:
+def plan_count(text: str) -> int | None:
+    """The number that --plans gives, or None for all."""
     if text.strip().lower() == "all":
         return None
     if not text.strip().isdecimal() or int(text) < 1:
@@ -225,7 +226,7 @@ def _quoted(path: Path) -> str:
 
 
 @contextmanager
-def _stop_on_ctrl_c() -> Iterator[threading.Event]:
+def stop_on_ctrl_c() -> Iterator[threading.Event]:
     """The first Ctrl-C sets the event; the second interrupts as usual."""
     stop = threading.Event()
     if threading.current_thread() is not threading.main_thread():

@@ -9,7 +9,7 @@ import typer
 from pavp.cli.arguments import TerminalArgument, VesselsArgument
 from pavp.cli.console import progress_bar
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
-from pavp.cli.solve import _plan_count, _stop_on_ctrl_c
+from pavp.cli.solve import plan_count, stop_on_ctrl_c
 from pavp.errors import InputError
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ def command(
     from pavp.planning.scenarios import WHAT_IF_FILES, check_labels, folder_name, labelled_cases
     from pavp.reading import load_case
 
-    count = _plan_count(plans)
+    count = plan_count(plans)
     labelled = [_split("--case", "LABEL=PATH", each) for each in case or ()]
     check_labels(label for label, _ in labelled)
     parameters = _parameters(set_ or [])
@@ -118,7 +118,7 @@ def command(
     from pavp.asking import what_if  # slow to import, so only once the input is known to be good
     from pavp.cli.what_if_view import print_what_if
 
-    with _stop_on_ctrl_c() as stop:
+    with stop_on_ctrl_c() as stop:
         with progress_bar("Searching") as on_progress:
             result = what_if(
                 base,

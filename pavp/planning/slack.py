@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
-from math import inf
+from math import floor, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -99,9 +99,10 @@ def describe_slack(slack: PlanSlack) -> list[str]:
     elif slack.calls:
         lines.append("No call delays another, however late it comes.")
     for each in fragile[:_CALLS_NAMED]:
-        room = f"has {each.slack_h:,.1f} h of slack" if each.slack_h > 0 else "has no slack"
+        room = f"has {_hours_text(each.slack_h)} h of slack" if each.slack_h > 0 else "has no slack"
         costs = [
-            f"{late_h} h late: {extra_text(extra)}" for late_h, extra in zip(LATE_H, each.extras, strict=True)
+            f"{late_h} h late: {_extra_text(extra)}"
+            for late_h, extra in zip(LATE_H, each.extras, strict=True)
         ]
         lines.append(f"  {each.call.vessel} {room}; then {each.then}. {'; '.join(costs)}.")
     if slack.note:
@@ -113,18 +114,24 @@ def slack_texts(calls: Sequence[CallSlack]) -> list[list[str]]:
     """The rows under `SLACK_HEADINGS`, the most fragile first, for `pavp show` and the report."""
     rows = []
     for each in most_fragile(calls):
-        hours = f"{each.slack_h:,.1f}" if each.slack_h < inf else "no limit"
-        rows.append([each.call.vessel, hours, *map(extra_text, each.extras), each.then])
+        rows.append([each.call.vessel, _hours_text(each.slack_h), *map(_extra_text, each.extras), each.then])
     return rows
 
 
-def extra_text(extra: Extra | None) -> str:
+def _hours_text(slack_h: float) -> str:
+    """Rounded down, so that it promises no more than there is."""
+    if slack_h == inf:
+        return "no limit"
+    return f"{floor(10 * (slack_h + PRECISION_H)) / 10:,.1f}"
+
+
+def _extra_text(extra: Extra | None) -> str:
     """What a late call adds: in money if there are rates, and otherwise in time in port."""
     if extra is None:
         return "does not fit"
     if extra.total_usd is None:
-        return f"{round(extra.time_h, 1) + 0.0:+,.1f} h"  # adding zero takes the sign off -0.0
-    return f"{round(extra.total_usd):+,} USD"
+        return f"{extra.time_h:+,.1f} h" if round(extra.time_h, 1) else "0.0 h"
+    return f"{extra.total_usd:+,.0f} USD" if round(extra.total_usd) else "0 USD"
 
 
 class _SlackFinder:
