@@ -60,6 +60,8 @@ def check_labels(labels: Iterable[object]) -> None:
         key = unicodedata.normalize("NFKC", folder).casefold()
         if len(folder.encode()) > _MOST_LABEL_BYTES:
             mistakes.append(f"The label '{label[:30]}...' is too long to name a folder.")
+        elif taken_by.get(key) == f"the label '{label}'":
+            mistakes.append(f"The case '{label}' is given twice.")
         elif key in taken_by:
             mistakes.append(f"The label '{label}' names the same folder as {taken_by[key]}. Choose another.")
         taken_by.setdefault(key, f"the label '{label}'")

@@ -114,7 +114,7 @@ def _rank_table(study: Study, label: str, notes: str) -> _Table:
         cells = [[_figures(value, is_bold=value == least)] for value, least in zip(values, best, strict=True)]
         body.append([_name(study, name), *cells])
     header_row = [[_figures(text)] for text in ("Algorithm", *header[1:])]
-    footer = [[[_figures(text)] for text in test]]
+    footer = [[[_figures(test[0])], *([_p_value(text)] for text in test[1:])]]
     return _Table(label, _sentences(study, rank_caption(study)), notes, header_row, body, footer)
 
 
@@ -141,6 +141,16 @@ def _figures(text: str, *, is_bold: bool = False) -> _Line:
     if is_bold:
         return _Line(rf"\textbf{{{latex}}}", 1.15 * width_pt(text))
     return _Line(latex, width_pt(text))
+
+
+def _p_value(text: str) -> _Line:
+    """A small one is printed with a power of ten, not as 1e-05."""
+    digits, _, exponent = text.partition("e")
+    if not exponent:
+        return _figures(text)
+    power = f"10^{{{int(exponent)}}}"
+    latex = f"${power}$" if digits == "1" else rf"${digits}\times{power}$"
+    return _Line(latex, width_pt(f"{digits}M10{int(exponent)}"))
 
 
 def _cell(cell: Cell | None) -> list[_Line]:

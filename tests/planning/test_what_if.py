@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
 from random import Random
 
 import pandas as pd
@@ -195,7 +196,7 @@ def test_a_label_becomes_one_folder_inside_the_output(label, folder):
         ({"parameters": {"preparation": [1]}}, "Did you mean preparation_h"),
         ({"parameters": {"preparation_h": 1}}, "a list of values"),
         ({"parameters": {"preparation_h": [-1]}}, "preparation_h"),
-        ({"parameters": {"preparation_h": [1, 1.0]}}, "same folder"),
+        ({"parameters": {"preparation_h": [1, 1.0]}}, "'preparation_h=1' is given twice"),
         ({"parameters": {"preparation_h": [1]}, "bound_s": -1}, "time for the bound"),
         ({"parameters": {"preparation_h": [1]}, "objective": "total"}, "needs the price of time"),
     ],
@@ -221,6 +222,14 @@ def test_a_path_is_a_terminal_a_line_up_or_both(tmp_path):
         assert paths == (tmp_path / terminal, tmp_path / vessels)
 
 
+def test_a_packaged_name_is_a_case_unless_a_file_has_that_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    base = Path("T"), Path("V")
+    assert pavp.load_case(*paths_of_other_case(Path("hub"), *base)).parcels == pavp.load_case("hub").parcels
+    write_terminal(TWO_BERTHS.terminal, "hub")
+    assert paths_of_other_case(Path("hub"), *base) == (Path("hub"), Path("V"))
+
+
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """Runs the command on files with dates. In `early.csv`, one more ship comes before hour 0."""
@@ -240,7 +249,7 @@ def run(tmp_path, monkeypatch):
     [
         (["--case", "two"], "write it as LABEL=PATH"),
         (["--case", "x=nowhere"], "no such terminal or line-up"),
-        (["--case", "x=two", "--case", "x=one"], "same folder"),
+        (["--case", "x=two", "--case", "X=one"], "same folder"),
         (["--case", "two=two", "--out", "."], "is an input"),
         (["--set", "arm_fixed_usd=1,000"], "looks like part of a number"),
         (["--set", "preparation_h=soon"], "'soon' is not a plain number"),

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from pavp.errors import InputError
+from pavp.io.cases.packaged import PACKAGED_NAMES, case_paths
 from pavp.io.conventions import Conventions
 from pavp.io.mistakes import Mistakes
 from pavp.io.tables import columns
@@ -13,8 +14,11 @@ def paths_of_other_case(path: Path, terminal: Path, vessels: Path) -> tuple[Path
     """The terminal and the line-up, with what `path` holds in place of the one, the other or both.
 
     A folder holds both as `pavp init` writes them. A workbook is a terminal if it has a sheet of pipes.
+    The name of a packaged case stands for both, unless there is a file or folder of that name.
     """
     if not path.exists():
+        if str(path) in PACKAGED_NAMES:
+            return case_paths(str(path))
         raise InputError(f"{path}: there is no such terminal or line-up.")
     if not path.is_dir():
         if not _has_table(path, columns.PIPES):
