@@ -52,6 +52,7 @@ Json = dict[str, Any]
 Key = TypeVar("Key", bound=Hashable)
 
 _HOUR_DIGITS = 3  # the page shows minutes
+_SUM_DIGITS = 6  # of a table's hours, which the page rounds again: 22.4498 must not become 22.45, then 22.5
 # Of operations: explaining every plan of a very long line-up takes longer than finding it.
 _MOST_EXPLAINED = 8_000
 
@@ -134,7 +135,7 @@ def _packed(marks: list[Mark]) -> list[list[float | str]]:
 
 def _lost_flow(flow: LostFlow) -> list[float | str]:
     hours = (flow.lost_h, flow.busy_h, flow.settling_h, flow.full_h, flow.empty_h)
-    rounded_h = [round(each, _HOUR_DIGITS) for each in hours]
+    rounded_h = [round(each, _SUM_DIGITS) for each in hours]
     return [flow.tank, flow.flow, round(flow.lost_m3), round(flow.lost_share, 4), *rounded_h]
 
 
@@ -205,7 +206,7 @@ class _PlanPacker:
             "lostSummary": describe_lost_flows(flows),
             "lostFlows": [_lost_flow(flow) for flow in flows if flow.lost_m3 > 0],
             "use": [
-                [use.asset, use.operations, round(use.busy_share, 4), round(use.waited_h, _HOUR_DIGITS)]
+                [use.asset, use.operations, round(use.busy_share, 4), round(use.waited_h, _SUM_DIGITS)]
                 for use in asset_use(case, plan, explanation.waits)
             ],
             "levels": [
@@ -266,8 +267,8 @@ class _PlanPacker:
         ]
 
     def _wait(self, wait: Wait) -> list[float]:
-        start_h = round(wait.start_h, _HOUR_DIGITS)
-        end_h = round(wait.end_h, _HOUR_DIGITS)
+        start_h = round(wait.start_h, _SUM_DIGITS)
+        end_h = round(wait.end_h, _SUM_DIGITS)
         return [wait.parcel, start_h, end_h, self.causes[wait.cause], int(wait.is_to_sail)]
 
     def _route(self, operation: Operation) -> int:

@@ -46,7 +46,7 @@ def test_plans_share_their_routes(data):
 def test_the_waits_add_up_to_the_plans_waiting(data):
     for plan in data["plans"]:
         waited_h = sum(end_h - start_h for _, start_h, end_h, *_ in plan["waits"])
-        assert waited_h == pytest.approx(plan["totals"]["waiting_h"], abs=0.01)
+        assert waited_h == pytest.approx(plan["totals"]["waiting_h"], abs=1e-5)
         assert waited_h > 0
 
 
