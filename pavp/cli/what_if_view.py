@@ -30,6 +30,7 @@ def print_what_if(result: WhatIf, out: Path) -> None:
     say(f"{run.algorithm}, seed {run.seed}{', stopped early' if is_cut_short else ''}")
     say()
     _print_cases(result)
+    _print_unsettled(result)
     _print_calls(result)
     _print_ranges(result)
     for label, failure in result.failures.items():
@@ -58,6 +59,18 @@ def _print_cases(result: WhatIf) -> None:
     table(("case", *headings, ""), rows)
     if not has_rates(result):
         say("fronts.png has the fronts in one plot. Give --demurrage USD_PER_DAY to compare totals.")
+
+
+def _print_unsettled(result: WhatIf) -> None:
+    """A short search of the base makes every change look better than it is."""
+    labels = [
+        label
+        for label, solution in result.solutions.items()
+        if solution.run.settledness and not solution.run.settledness.is_settled
+    ]
+    if labels:
+        which = "any case" if len(labels) == len(result.solutions) else ", ".join(labels)
+        say(f"A longer search may do better for {which}, and so change these differences.")
 
 
 def _text(value: Cell, column: str) -> str:

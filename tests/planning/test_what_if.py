@@ -12,15 +12,20 @@ from typer.testing import CliRunner
 import pavp
 from pavp import Decision, InputError, NoFeasiblePlanError
 from pavp.cli.app import app
+from pavp.cli.what_if_view import print_what_if
 from pavp.io.cases.case_writer import write_case, write_lineup, write_terminal
 from pavp.io.cases.other_case import paths_of_other_case
 from pavp.model import Outage
 from pavp.model.bound import Bound, Line
 from pavp.model.front import no_worse
+from pavp.model.settledness import Settledness
 from pavp.planning.choose import total_usd
+from pavp.planning.differences import WhatIf
 from pavp.planning.exchange import exchanged
 from pavp.planning.scenarios import folder_name
+from pavp.solution import Solution
 from tests.builders import points, sketch, with_parameters, with_parcel, with_terminal
+from tests.planning_cases import RUN
 from tests.random_decisions import servable_case, valid_plans
 
 # Each call takes 3 h and costs 1,050 USD. At 2,400 USD a day, an hour costs 100.
@@ -283,3 +288,19 @@ def test_the_command_writes_a_folder_for_each_case(run, tmp_path):
     result = run("--set", "count_waiting=false")
     assert result.exit_code == 0, result.output
     assert sorted(path.name for path in (tmp_path / "out").glob("[a-z]*.*")) == ["fronts.png", "what-if.csv"]
+
+
+def test_the_command_names_the_cases_whose_search_had_not_settled(tmp_path, capsys):
+    plan = in_order(ONE_BERTH)
+
+    def shown(**late_gains):
+        solutions = {
+            label: Solution(ONE_BERTH, (plan,), replace(RUN, settledness=Settledness(late_gain)))
+            for label, late_gain in late_gains.items()
+        }
+        print_what_if(WhatIf(tuple(solutions), solutions, {}), tmp_path)
+        return " ".join(capsys.readouterr().out.split())
+
+    assert "may do better for base, and so" in shown(base=0.1, other=0.0)
+    assert "may do better for any case" in shown(base=0.1, other=0.1)
+    assert "may do better" not in shown(base=0.0, other=0.0)

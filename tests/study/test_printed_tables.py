@@ -143,5 +143,6 @@ def test_a_two_column_paper_compiles_with_nothing_shrunk_or_too_large(names, cas
     ("p_value", "latex"), [(0.0123, "0.0123"), (1e-5, "$10^{-5}$"), (2.5e-12, r"$2.5\times10^{-12}$")]
 )
 def test_a_small_p_is_printed_with_a_power_of_ten(six, p_value, latex):
-    study = replace(six, ranks=six.ranks.assign(p_friedman=p_value))
+    study = replace(six)
+    study.ranks["p_friedman"] = p_value
     assert f"Friedman's p & {latex} & " in latex_tables(study)
