@@ -24,7 +24,7 @@ def command(
     now: Annotated[
         str, typer.Option(metavar="TIME", help="The new hour 0: in the plan's hours, or as a date.")
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For the folder terminal, and vessels.csv.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the new case to.")],
     plan: Annotated[
         int | None,
         typer.Option(metavar="K", help="The plan that is being worked to; by default the recommended."),

@@ -24,7 +24,7 @@ def command(
     plans_json: Annotated[
         Path | None,
         typer.Argument(
-            metavar="PLANS_JSON", help="Plans to hold against the rules, or a schedule as a table."
+            metavar="PLANS_JSON", help="Plans to check against the rules, or a schedule as a table."
         ),
     ] = None,
     date_order: DateOrderOption = None,

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pavp.cli.console import say
+from pavp.cli.console import counted, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
 
@@ -53,7 +53,8 @@ def command(
     plant = read_terminal(terminal_path(terminal), first_arrival, Conventions(date_order, decimal, encoding))
     case = generate(plant, vessels, per_day=per_day, berth_use=berth_use, seed=seed)
     write_lineup(case.parcels, out, first_arrival)
-    say(f"Wrote {out}: a synthetic line-up of {vessels:,} over {case.parcels[-1].arrival_h / 24:,.1f} days.")
+    days = case.parcels[-1].arrival_h / 24
+    say(f"Wrote {out}: a synthetic line-up of {counted(vessels, 'vessel')} over {days:,.1f} days.")
 
 
 def terminal_path(text: str) -> Path:

@@ -30,7 +30,7 @@ def command(
     demurrage: Annotated[
         float | None,
         typer.Option(
-            metavar="USD_PER_DAY", help="The price of time for calls that have no rate of their own."
+            metavar="USD_PER_DAY", help="The demurrage rate of calls that have none in the line-up."
         ),
     ] = None,
     date_order: DateOrderOption = None,

@@ -16,13 +16,14 @@ def command(
         int | None, typer.Option(metavar="K", help="The plan's number; by default the recommended.")
     ] = None,
     demurrage: Annotated[
-        float | None, typer.Option(metavar="USD_PER_DAY", help="Recommend afresh, at this rate.")
+        float | None,
+        typer.Option(metavar="USD_PER_DAY", help="Choose the recommended plan again, at this rate."),
     ] = None,
     vessel: Annotated[str | None, typer.Option(metavar="NAME", help="Print this vessel only.")] = None,
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="For the workbook and pictures; by default plan-K beside PLANS_JSON."
+            metavar="DIR", help="Where the workbook and pictures go; by default plan-K beside PLANS_JSON."
         ),
     ] = None,
 ) -> None:

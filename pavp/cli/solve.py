@@ -31,7 +31,7 @@ def command(
     demurrage: Annotated[
         float | None,
         typer.Option(
-            metavar="USD_PER_DAY", help="The price of time for calls that have no rate of their own."
+            metavar="USD_PER_DAY", help="The demurrage rate of calls that have none in the line-up."
         ),
     ] = None,
     objective: Annotated[
@@ -58,13 +58,13 @@ def command(
         int | None, typer.Option(metavar="N", help="Search for N generations.", rich_help_panel=_SEARCH)
     ] = None,
     evaluations: Annotated[
-        int | None, typer.Option(metavar="N", help="Or try N plans.", rich_help_panel=_SEARCH)
+        int | None, typer.Option(metavar="N", help="Search until N plans are tried.", rich_help_panel=_SEARCH)
     ] = None,
     time_limit: Annotated[
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="Or search this long, start-up and writing aside.",
+            help="Search for this long. Starting up and writing the files take extra time.",
             rich_help_panel=_SEARCH,
         ),
     ] = None,
@@ -72,7 +72,7 @@ def command(
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="Then spend up to this long on how far from the best the plans can be.",
+            help="After the search, spend up to this long on a lower bound, which no plan can beat.",
             rich_help_panel=_SEARCH,
         ),
     ] = None,
@@ -102,7 +102,7 @@ def command(
         float | None,
         typer.Option(
             metavar="HOURS",
-            help="Change nothing that starts so soon, where the rules allow.",
+            help="With --previous, change nothing that starts within this many hours, if the rules allow.",
             rich_help_panel=_REPLANNING,
         ),
     ] = None,
@@ -120,7 +120,9 @@ def command(
     ] = None,
     now: Annotated[
         str | None,
-        typer.Option(metavar="TIME", help="The date or hour to replan from.", rich_help_panel=_REPLANNING),
+        typer.Option(
+            metavar="TIME", help="With --keep, the date or hour to replan from.", rich_help_panel=_REPLANNING
+        ),
     ] = None,
     date_order: DateOrderOption = None,
     decimal: DecimalOption = None,

@@ -68,7 +68,7 @@ def print_comparison(
         say("First come, first served finds no feasible plan here.")
         return
     extra_usd = plan.cost_usd - baseline.cost_usd
-    say(f"That plan costs {baseline.cost_usd:,.0f} USD and takes {baseline.time_h:,.1f} h.")
+    say(f"That rule's plan costs {baseline.cost_usd:,.0f} USD and takes {baseline.time_h:,.1f} h.")
     say(
         f"The recommended plan costs {_difference(extra_usd, baseline.cost_usd, ',.0f', 'USD')} "
         f"and takes {_difference(plan.time_h - baseline.time_h, baseline.time_h, ',.1f', 'h')}."

@@ -35,11 +35,11 @@ def command(
             "--set", metavar="PARAMETER=A,B", help="A case for each value of a parameter. Repeat it."
         ),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Gets a folder for each case.")] = Path("out"),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("out"),
     demurrage: Annotated[
         float | None,
         typer.Option(
-            metavar="USD_PER_DAY", help="The price of time for calls that have no rate of their own."
+            metavar="USD_PER_DAY", help="The demurrage rate of calls that have none in the line-up."
         ),
     ] = None,
     objective: Annotated[
@@ -52,16 +52,18 @@ def command(
         str, typer.Option(metavar="NAME", help="One of `pavp algorithms`.", rich_help_panel=_SEARCH)
     ] = "anneal",
     seed: Annotated[
-        int, typer.Option(metavar="N", help="Of the random numbers.", rich_help_panel=_SEARCH)
+        int, typer.Option(metavar="N", help="The seed of the random numbers.", rich_help_panel=_SEARCH)
     ] = 1,
     generations: Annotated[
-        int | None, typer.Option(metavar="N", help="Search for N generations.", rich_help_panel=_SEARCH)
+        int | None,
+        typer.Option(metavar="N", help="Search each case for N generations.", rich_help_panel=_SEARCH),
     ] = None,
     evaluations: Annotated[
-        int | None, typer.Option(metavar="N", help="Or try N plans.", rich_help_panel=_SEARCH)
+        int | None, typer.Option(metavar="N", help="Try N plans for each case.", rich_help_panel=_SEARCH)
     ] = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Or search this long.", rich_help_panel=_SEARCH)
+        float | None,
+        typer.Option(metavar="SECONDS", help="Search each case for this long.", rich_help_panel=_SEARCH),
     ] = None,
     bound: Annotated[
         float | None,
