@@ -1,21 +1,17 @@
 """The example notebooks run. Here their cells share this process; the site's build runs them in Jupyter."""
 
 import json
-import shlex
 from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
-from typer.testing import CliRunner
 
 import pavp
-from pavp.cli import app
 from pavp.plots.style import styled
 
 pytestmark = pytest.mark.slow  # these run whole studies
 
 EXAMPLES = Path(__file__).parents[1] / "docs/examples"
-COMMAND = "%run -m pavp "
 
 
 @pytest.fixture
@@ -25,13 +21,9 @@ def run(tmp_path, monkeypatch):
     def run(name):
         variables = {}
         for cell in json.loads((EXAMPLES / name).read_text("utf-8"))["cells"]:
-            source = "".join(cell["source"]).replace("\\\n", "")
             assert not cell.get("outputs"), "Clear the outputs: stored figures go stale."
-            if source.startswith(COMMAND):
-                result = CliRunner().invoke(app, shlex.split(source.removeprefix(COMMAND)))
-                assert result.exit_code == 0, result.output
-            elif cell["cell_type"] == "code":
-                exec(source, variables)
+            if cell["cell_type"] == "code":
+                exec("".join(cell["source"]), variables)
         return variables
 
     monkeypatch.chdir(tmp_path)
@@ -50,16 +42,12 @@ def test_the_researcher_gets_a_table_of_three_variants(run):
 
 def test_the_planner_gains_by_the_what_if_and_replans(run):
     variables = run("planner.ipynb")
-    monday, tuesday = variables["monday"], pavp.read_solution("out/tuesday")
     assert variables["answer"].table.difference_usd["always open"] < 0
-    begun = {(each.vessel, each.start_h) for each in monday.plan(1).operations if each.start_h < 12}
-    assert begun and begun == {(each.vessel, each.start_h) for each in tuesday.case.kept}
-    delays_h = {
-        late.vessel: late.arrival_h - due.arrival_h
-        for due, late in zip(monday.case.parcels, tuesday.case.parcels, strict=True)
-        if late.arrival_h != due.arrival_h
-    }
-    assert delays_h == {"Calypso": 6}
+    tuesday = pavp.read_solution("out/tuesday")
+    assert tuesday.case.clock_offset_h == 24
+    due_h = {call.vessel: call.arrival_h - 24 for call in variables["case"].calls}
+    delays_h = {call.vessel: round(call.arrival_h - due_h[call.vessel], 6) for call in tuesday.case.calls}
+    assert {vessel: hours for vessel, hours in delays_h.items() if hours} == {"V03": 12}
 
 
 def test_a_picture_leaves_on_what_the_notebooks_backend_has_turned_on():
