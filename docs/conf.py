@@ -4,6 +4,8 @@ import re
 import shutil
 from pathlib import Path
 
+from pygments.lexers.special import TextLexer
+
 import pavp
 
 project = "pavp"
@@ -14,6 +16,8 @@ root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "docs/**", "results/*.md", "pavp/cases/README.md"]
 exclude_patterns = [".*", "build", "runs", "**/.ipynb_checkpoints"]
 myst_heading_anchors = 3
+myst_enable_extensions = ["dollarmath"]  # with the next line, equations are written as GitHub shows them
+myst_fence_as_directive = ["math"]
 
 nb_execution_mode = "force"
 nb_execution_in_temp = True
@@ -57,5 +61,6 @@ def _add_index(app, error):
 
 def setup(app):
     """Sphinx calls this."""
+    app.add_lexer("csv", TextLexer)
     app.connect("source-read", _add_navigation)
     app.connect("build-finished", _add_index)
