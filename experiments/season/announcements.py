@@ -1,12 +1,13 @@
 """What a port said of its calls, and when."""
 
 import csv
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from pavp import InputError
+from pavp import InputError, InputWarning
 from pavp.model import Parcel
 
 EXPECTED = "expected"
@@ -52,8 +53,10 @@ def read_announcements(path: Path) -> list[News]:
     """
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
-            reader = csv.reader(file)
-            header = [name.strip() for name in next(reader, [])]
+            separator = max(",;\t", key=file.readline().count)
+            file.seek(0)
+            reader = csv.reader(file, delimiter=separator)
+            header = [name.strip().lower() for name in next(reader, [])]
             rows = {number: cells for number, cells in enumerate(reader, start=2) if "".join(cells).strip()}
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
@@ -80,11 +83,11 @@ def read_announcements(path: Path) -> list[News]:
 def _check_header(path: Path, header: list[str]) -> None:
     if missing := [name for name in _COLUMNS if name not in header]:
         raise InputError(f"{path.name} has no column {', '.join(missing)}.")
-    for name in header:
-        if name not in (*_COLUMNS, _SHIP_NAME):
-            raise InputError(f"{path.name} has a column '{name}', which a replay cannot use.")
+    for name in filter(None, header):
         if header.count(name) > 1:
             raise InputError(f"{path.name} has the column {name} twice.")
+        if name not in (*_COLUMNS, _SHIP_NAME):
+            warnings.warn(f"{path.name}: a replay does not use the column '{name}'.", InputWarning, 3)
 
 
 def _news(row: Mapping[str, str], source: str) -> News:

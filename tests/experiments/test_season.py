@@ -223,11 +223,19 @@ def test_bad_input_is_refused(rows, flags, message, tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("header", "message"),
-    [(HEADER.replace("known", "when"), "no column known"), (HEADER + ",tank", "'tank'")],
+    [(HEADER.replace("known", "when"), "no column known"), (HEADER + ",dwt", "dwt twice")],
 )
 def test_a_wrong_header_is_refused(header, message, tmp_path):
     with pytest.raises(pavp.InputError, match=message):
         read_announcements(write(tmp_path, [], header)[1])
+
+
+def test_a_spreadsheets_form_is_read_alike_and_an_unused_column_is_named(tmp_path):
+    plain = read_announcements(write(tmp_path, [GOOD])[1])
+    header = f"{HEADER.upper()},Tank,".replace(",", ";")
+    path = write(tmp_path, [f"{GOOD},T1,".replace(",", ";")], "\ufeff" + header)[1]
+    with pytest.warns(pavp.InputWarning, match="does not use the column 'tank'"):
+        assert read_announcements(path) == plain
 
 
 def test_only_public_names_are_used():

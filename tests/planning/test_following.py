@@ -176,6 +176,15 @@ def test_an_edit_that_does_not_count_is_not_passed_over_in_silence(edit, message
 
 
 @pytest.mark.filterwarnings("error")
+def test_pavps_table_is_known_with_its_headings_in_capitals(tmp_path):
+    case = replace(three_ships(), hour_zero=datetime(2025, 3, 14, 6))
+    rows = own_rows(case)
+    rows[2]["start_h"] = 9.5
+    write_csv([{name.upper(): cell for name, cell in row.items()} for row in rows], tmp_path / "own.csv")
+    assert outline(pavp.retime_schedule(case, tmp_path / "own.csv"))[2] == ("Charlie", "B-a1", 9.5)
+
+
+@pytest.mark.filterwarnings("error")
 def test_pavps_workbook_is_read_with_what_it_leaves_out_and_with_no_warning(tmp_path):
     case = three_ships()
     rows = own_rows(case)[:2]
@@ -227,6 +236,8 @@ def test_check_takes_a_schedule(tmp_path):
     result = CliRunner().invoke(app, command)
     assert result.exit_code == 1
     assert "Bravo (oil): starts at hour 3.00, not hour 2.00" in result.stdout
+    result = CliRunner().invoke(app, ["solve", *command[1:3], "--previous", command[3]])
+    assert "`pavp retime` makes one" in " ".join(result.stderr.split())
 
 
 def best_of(name):

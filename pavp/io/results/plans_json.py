@@ -33,6 +33,7 @@ from pavp.solution import RunRecord, Solution
 from pavp.version import __version__
 
 FORMAT = 3
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NEW_IN_FORMAT_2 = {
     *("direction", "mode", "parallel", "sailing_draught_m", "laytime_h", "mooring_h", "unmooring_h"),
     *("power_kw", "two_way", "feed_m3h", "stops", "tides", "changeovers", "under_keel_m", "kept_stays"),
@@ -155,6 +156,8 @@ def read_plans(path: str | Path) -> StoredPlans:
     try:
         path = plans_file(path)
         content = path.read_bytes()
+        if path.suffix.lower() in _TABLE_SUFFIXES and not content.lstrip().startswith(b"{"):
+            raise InputError(f"{path}: is a table, not a plans.json. `pavp retime` makes one of a schedule.")
         text = content.decode(json.detect_encoding(content))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
@@ -179,7 +182,7 @@ def is_plans_json(path: Path) -> bool:
     """Whether a path stands for a plans.json, and not for a table."""
     if path.is_dir() or path.suffix.lower() == ".json":
         return True
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"):
+    if path.suffix.lower() in _TABLE_SUFFIXES:
         return False
     try:
         return b"{" in path.read_bytes()[:16]

@@ -102,7 +102,7 @@ def read_schedule(path: Path, case: Case, conventions: Conventions) -> ScheduleS
     headings = Headings(SCHEDULE)
     workbook = _own_workbook(path)
     sheet = workbook.sheet("Schedule") if workbook else read_sheet(path, headings, conventions)
-    header = set(map(text_of, sheet.rows[headings.header_row(sheet)]))
+    header = {text_of(cell).lower().replace(" ", "_") for cell in sheet.rows[headings.header_row(sheet)]}
     is_own = header.issuperset(_OWN_HOURS) or header.issuperset(("start", "start_h"))
     mistakes = Mistakes()
     table = Table(sheet, Headings(_OWN_SCHEDULE) if is_own else headings, conventions, mistakes)
