@@ -8,7 +8,7 @@ from pavp.jit import Record
 from pavp.model import Parcel, Terminal
 from pavp.scheduling.backlog import Backlog
 from pavp.scheduling.closures import outage_spans
-from pavp.scheduling.pins import CLEAR_UNDER_WAY
+from pavp.scheduling.pins import advice_on_start
 from pavp.scheduling.timetable import SLACK_H
 
 
@@ -46,8 +46,8 @@ def _advice(terminal: Terminal, parcel: Parcel, operation: Record, berth: str) -
     """What to change in today's state, if that is what does not fit."""
     if parcel.alongside_berth and _why_out(terminal, berth, berth, 0.0, operation.frees_berth_h):
         return " If the ship may stay there, make that an outage of the berth's arms."
-    if parcel.under_way and operation.excess_h > max(0.0, operation.end_h - parcel.deadline_h):
-        return f" {CLEAR_UNDER_WAY}."
+    if operation.excess_h > max(0.0, operation.end_h - parcel.deadline_h):
+        return advice_on_start(parcel)
     return ""
 
 

@@ -20,6 +20,15 @@ CLEAR_UNDER_WAY = (
 _REASONS_SHOWN = 3
 
 
+def advice_on_start(parcel: Parcel) -> str:
+    """What to clear, after a space, if a parcel that has begun cannot go on at hour 0. Otherwise empty."""
+    if parcel.under_way:
+        return f" {CLEAR_UNDER_WAY}."
+    if parcel.alongside_berth and parcel.fixed_start_h == 0:
+        return " If it is being prepared and may wait, clear fixed_start."
+    return ""
+
+
 def pin_faults(case: Case) -> Iterator[str]:
     """A message for each parcel whose start is pinned to an hour at which it cannot start."""
     kept, _ = case.match(case.kept)
@@ -30,10 +39,10 @@ def pin_faults(case: Case) -> Iterator[str]:
     ]
     for parcel in pinned:
         reason = _why_too_soon(case, parcel) or _why_no_way(case.terminal, parcel)
-        if reason and parcel.under_way:
-            yield f"{parcel.label}: it is under way at hour 0, but {reason}. {CLEAR_UNDER_WAY}."
-        elif reason:
-            yield f"{parcel.label}: its fixed_start is hour {parcel.fixed_start_h:g}, but {reason}."
+        if reason:
+            pin = "it is under way at" if parcel.under_way else "its fixed_start is"
+            fault = f"{pin} hour {parcel.pinned_start_h:g}, but {reason}"
+            yield f"{parcel.label}: {fault}.{advice_on_start(parcel)}"
     with_arms = [parcel for parcel in pinned if parcel.fixed_arms]
     for one, other in combinations(with_arms, 2):
         shared = sorted(set(one.fixed_arms) & set(other.fixed_arms))

@@ -260,3 +260,16 @@ def test_partial_is_not_advised_for_a_call_that_is_alongside(tmp_path):
     refusal = run("solve", tmp_path / "terminal", tmp_path / "vessels.csv", status=2).stderr
     assert "outage before it can sail" in " ".join(refusal.split())
     assert "--partial" not in refusal
+
+
+@pytest.mark.parametrize(
+    ("now_h", "advice", "cleared"),
+    [(3, "clear fixed_start", {"fixed_start_h": None}), (5, "clear under_way", {"under_way": False})],
+)
+def test_a_dip_that_stops_a_parcel_says_what_to_clear(now_h, advice, cleared):
+    case = at(now_h)
+    (tank,) = case.terminal.tanks
+    case = with_terminal(case, tanks=[replace(tank, level_m3=9050 - case.parcels[0].volume_m3)])
+    with pytest.raises(pavp.NoFeasiblePlanError, match=advice):
+        pavp.solve(case, generations=5)
+    assert starts(pavp.solve(with_parcel(case, 0, **cleared), generations=5).plan(1))["Alpha"] == 0.5
