@@ -54,9 +54,9 @@ def main() -> None:
         1 if sys.platform == "darwin" else 1024
     )
     print(f"ms a generation: stock NSGA-II {stock:.2f}, iniida {iniida:.2f}, nsga2-dijkstra {dijkstra:.1f}")
-    print(f"iniida / stock NSGA-II: {iniida / stock:.2f} (target: at most 1.5)")
+    print(f"iniida / stock NSGA-II: {iniida / stock:.2f}")
     print(f"iniida / nsga2-dijkstra: {iniida / dijkstra:.3f}")
-    print(f"peak memory: {peak_bytes / 1e6:.0f} MB (target: under 500)")
+    print(f"peak memory: {peak_bytes / 1e6:.0f} MB")
     print(f"heavy imports of --help: {', '.join(help_imports()) or 'none'}")
 
 

@@ -24,7 +24,7 @@ def main(name: str = "mixed-42") -> None:
         writing_s = perf_counter() - solved_s
     solving_s = solved_s - started_s
     print(f"{name}, {len(solution.plans)} plans: default solve {solving_s:.2f} s, writing {writing_s:.2f} s")
-    print(f"writing / solve: {writing_s / solving_s:.3f} (target on mixed-42: under 0.333)")
+    print(f"writing / solve: {writing_s / solving_s:.3f}")
 
 
 if __name__ == "__main__":

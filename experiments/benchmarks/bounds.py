@@ -6,18 +6,21 @@ the best plan known: the packaged record, or a better one met on the way.
 
 import argparse
 import json
+import os
 import sys
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import asdict, dataclass
+from math import nan
 from pathlib import Path
-from statistics import median
 from threading import Event
 
 import loky
+import psutil
 
-from experiments.benchmarks import dbap, tidal
+from experiments.benchmarks import best_known, dbap, tidal
 from experiments.benchmarks.works import BOUNDS_H
 from pavp import load_case, solve
 from pavp.bounds.bounding import find_bound, start_clock
@@ -30,16 +33,9 @@ from pavp.model.bound import gap
 
 RATE = packaged.RECORD_USD_PER_DAY
 STUDY = packaged.CASE_NAMES[:6]
-# The seconds for the bound, and the gap aimed at.
-GROUPS = {
-    "tiny": (10, "0.01 %"),
-    "closed": (300, "0.01 %"),
-    "study": (30, "2 %"),
-    "fronts": (60, "5 % on each line"),
-    "shapes": (60, "median 10 %, most 25 %"),
-    "large": (120, "10 %, under 2 GB"),
-    "berths": (60, "1 % from the known value"),
-}
+# The seconds that a bound of each group may take.
+GROUPS = {"tiny": 10, "closed": 300, "study": 30, "fronts": 60, "shapes": 60, "large": 120, "berths": 60}
+_LEAST_USD_PER_H = 100  # of the lines whose gaps are given
 
 
 @dataclass(frozen=True)
@@ -86,7 +82,10 @@ def measure(job: Job, seconds: float, threads: int) -> dict:
     stored = None if job.path or has_lines else packaged.best_known_plans(job.name)
     search_s = {"tiny": 0.5, "large": 20}.get(job.group, 3)
     plans = read_plans(stored).plans if stored else solve(case, time_limit_s=search_s, threads=threads).plans
-    clock, began_s, rate = start_clock(seconds, Event()), time.monotonic(), None if has_lines else RATE
+    rate = None if has_lines else RATE
+    clock = start_clock(seconds, Event())
+    began_s = time.monotonic()
+    began_cpu_s = _cpu_s()
     bound, better = find_bound(
         case, plans, clock, has_lines=has_lines, demurrage_usd_per_day=rate, threads=threads
     )
@@ -94,6 +93,7 @@ def measure(job: Job, seconds: float, threads: int) -> dict:
         raise RuntimeError(f"The bound of {job.name} lies above a valid plan.")
     result = {
         "seconds": time.monotonic() - began_s,
+        "cpu_s": _cpu_s() - began_cpu_s,
         "allowed_s": seconds,
         "threads": threads,
         **asdict(bound),
@@ -107,43 +107,50 @@ def measure(job: Job, seconds: float, threads: int) -> dict:
     return result
 
 
-def gaps(job: Job, result: dict) -> list[float]:
-    """The gap of the total, or of each line from 100 USD/h on."""
-    lines, points = [line for line in result["lines"] if line["usd_per_h"] >= 100], result["points"]
+def _cpu_s() -> float:
+    """The processor time of this process and of its children, since HiGHS runs in one of those."""
+    total_s = sum(os.times()[:4])
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            total_s += sum(child.cpu_times()[:2])
+    return total_s
+
+
+def compared(job: Job, result: dict) -> list[tuple[float, float]]:
+    """The best value known and its bound: of the total, of the hours in port, or of each line of a front."""
+    lines = [line for line in result["lines"] if line["usd_per_h"] >= _LEAST_USD_PER_H]
+    points = result["points"]
     if job.group == "berths":  # every plan costs the same
         hours = max((line["total_usd"] - points[0][0]) / line["usd_per_h"] for line in lines)
-        return [gap(BOUNDS_H[job.name], hours)]
+        return [(BOUNDS_H[job.name], hours)]
     if job.group == "fronts":
         points = [*points, *packaged.best_known_front(job.name).tolist()]
-        return [gap(min(c + line["usd_per_h"] * t for c, t in points), line["total_usd"]) for line in lines]
+        return [(min(c + line["usd_per_h"] * t for c, t in points), line["total_usd"]) for line in lines]
     record_usd = None if job.path else packaged.best_known_total_usd(job.name, job.case())
-    return [gap(min(result["best_usd"], record_usd or result["best_usd"]), result["total_usd"])]
+    return [(min(result["best_usd"], record_usd or result["best_usd"]), result["total_usd"])]
 
 
 def table(results: dict[Job, dict]) -> str:
     """The measurements as Markdown."""
     text = [
-        "| work | aim | case | gap, % | seconds used | of | cores | MB |",
-        "|---|---|---|--:|--:|--:|--:|--:|",
+        "| group | case | best known | lower bound | gap, % | processor seconds | MB |",
+        "|---|---|--:|--:|--:|--:|--:|",
     ]
-    for group, (_, aim) in GROUPS.items():
-        its = {job: gaps(job, result) for job, result in results.items() if job.group == group}
-        for place, (job, found) in enumerate(its.items()):
-            result, title = results[job], f"{group} | {aim}" if place == 0 else " | "
-            text.append(
-                f"| {title} | {job.name} | {', '.join(f'{100 * each:.3f}' for each in found)} | "
-                f"{result['seconds']:.1f} | {result['allowed_s']:g} | {result['threads']} | "
-                f"{result.get('peak_mb', float('nan')):.0f} |"
-            )
-        if group == "shapes" and its:
-            text.append(f"| | | median | {100 * median(found[0] for found in its.values()):.3f} | | | | |")
+    for job, result in results.items():
+        pairs = compared(job, result)
+        values = [f"{value:,.0f}" for value in pairs[0]] if len(pairs) == 1 else ["", ""]
+        gaps = ", ".join(f"{100 * gap(best, bound):.2f}" for best, bound in pairs)
+        effort = [f"{result.get(name, nan):.0f}" for name in ("cpu_s", "peak_mb")]
+        text.append(f"| {' | '.join([job.group, job.name, *values, gaps, *effort])} |")
     return "\n".join(text) + "\n"
 
 
 def record(results: dict[Job, dict]) -> None:
-    """Raise the packaged bounds to these."""
+    """Raise the packaged bounds to these, and add to the packaged fronts the better plans that were met."""
     known = json.loads(packaged.BOUNDS_FILE.read_text(encoding="utf-8"))
     for job, result in results.items():
+        if job.name in packaged.CASE_NAMES:
+            best_known.merge(best_known.front_path(job.name), result["points"])
         if job.path is None:
             entry = known.setdefault(job.name, {})
             if job.group != "fronts":
@@ -199,7 +206,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with ThreadPoolExecutor(options.at_once) as pool:
         futures = []
         for job in (job for job in todo if not options.cases or job.name in options.cases):
-            seconds = options.share * GROUPS[job.group][0]
+            seconds = options.share * GROUPS[job.group]
             paths[job] = options.runs / f"{job.group}-{job.name}-{seconds:g}s-{threads}.json"
             if not (paths[job].exists() or options.stored):
                 futures.append(pool.submit(_measure_and_store, job, paths[job], seconds, threads))

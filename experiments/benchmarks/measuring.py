@@ -1,4 +1,4 @@
-"""One measured run of `pavp solve` or of a rival, kept in a folder of its own with its plans."""
+"""One measured run of a solver of pavp or of a rival, kept in a folder of its own with its plans."""
 
 import json
 import os
@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+import warnings
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -16,11 +17,14 @@ from experiments import machine
 from experiments.benchmarks import cpsat
 from experiments.benchmarks.benchmark_generation import stock_ms
 from experiments.benchmarks.dbap import read_instance
+from experiments.benchmarks.solve_worker import figures_of
+from experiments.benchmarks.workers import Workers
 from experiments.paper.protocol import ANNEAL
 from pavp.errors import InputError
 from pavp.harness.request import POPULATION
+from pavp.io.cases.packaged import case_paths
+from pavp.io.conventions import InputWarning
 from pavp.io.results.plans_json import read_solution, write_solution
-from pavp.model.pricing import demurrage_usd
 from pavp.reading import load_case
 from pavp.solution import RunRecord, Solution
 from pavp.solving import first_come_first_served
@@ -39,7 +43,11 @@ TENFOLD = "anneal-tenfold"  # the default solver with ten times the budget
 BASELINE = "baseline"  # the default solver of another checkout
 STOCK = "stock-nsga2"  # pymoo's own, on a problem that is free to evaluate
 
-_SOLVER_SOURCES = ("jit", "solving", "model", "routing", "scheduling", "search", "anneal")
+_SOLVER_SOURCES = (
+    *("jit", "solving", "searching", "model", "routing", "scheduling"),
+    *("harness", "algorithms", "search", "anneal"),
+)
+_WARM_UP_S = 0.2
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,9 @@ class Work:
     objective: str = "front"
     instance: Path | None = None
     reference: list[list[float]] = field(default_factory=list)  # the front to reach, unless it is packaged
+    is_whole_command: bool = False  # `pavp solve` is run, in a new process
     is_first_run: bool = False  # nothing is compiled yet
+    ends_at_first_plan: bool = False
     checkout: Path = CHECKOUT
 
 
@@ -103,12 +113,12 @@ def current(home: Path) -> list[Measurement]:
     return [each for each in every if keys.get((each.row, each.case, each.solver), each.key) == each.key]
 
 
-def measure(work: Work, solver: str, seed: int, home: Path) -> Measurement:
+def measure(work: Work, solver: str, seed: int, home: Path, workers: Workers) -> Measurement:
     """Make the run, unless it is stored with the same input, settings, versions and solver's code."""
     if solver == TENFOLD and work.budget_s:
         work = replace(work, budget_s=10 * work.budget_s)
     code = "" if solver in (CP_SAT, STOCK) else _code_digest(work.checkout)
-    case = case_digest(load_case(work.terminal, work.vessels))
+    case = _case_digest(work.terminal, work.vessels)
     key = digest([case, work.budget_s, work.plans, versions(), code])
     result = Measurement(work.row, work.case, solver, seed, work.budget_s, [], reference=work.reference)
     result = replace(result, machine=machine.describe(), key=key)
@@ -119,27 +129,74 @@ def measure(work: Work, solver: str, seed: int, home: Path) -> Measurement:
     print(f"  {time.strftime('%H:%M:%S')}  {work.row}: {work.case}, {solver}, seed {seed}", file=sys.stderr)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
-    plans = folder / "plans.json"
+    result = replace(result, **_run(work, solver, seed, folder / "plans.json", workers))
+    result.save(home)
+    return result
+
+
+def warm_up(checkout: Path, algorithm: str, workers: Workers) -> None:
+    """Have a checkout compile what an algorithm needs, so that no measured run has to."""
+    work = Work("", "small-10", *case_paths("small-10"), _WARM_UP_S, "1", checkout=checkout)
+    if is_first_release(checkout):
+        solve_command(work, algorithm, 1, None)
+    else:
+        workers.ask(checkout, _job(work, algorithm, 1, None))
+
+
+def is_first_release(checkout: Path) -> bool:
+    """Whether it is as old as 0.1.0, which has only the paper's model, and on which no worker can run."""
+    return not (checkout / "pavp" / "io" / "results").is_dir()
+
+
+def _run(work: Work, solver: str, seed: int, plans: Path, workers: Workers) -> dict[str, Any]:
+    """Make a run, write its plans, and give its figures."""
+    algorithm = ANNEAL if solver in (TENFOLD, BASELINE) else solver
+    figures: dict[str, Any] = {}
     if solver == STOCK:
-        result = replace(result, generation_ms=_apart(stock_ms, seed))
+        figures["generation_ms"] = _apart(stock_ms, seed)
     elif solver == FIRST_COME:
         _apart(_write_first_come, work, plans)
     elif solver == CP_SAT and work.instance:
         _apart(cpsat.write_plan, read_instance(work.instance), work.budget_s, THREADS, seed, plans)
+    elif work.is_whole_command or is_first_release(work.checkout):
+        figures["command_s"], figures["peak_mb"] = solve_command(work, algorithm, seed, plans)
     else:
-        algorithm = ANNEAL if solver in (TENFOLD, BASELINE) else solver
-        command_s, peak_mb = solve_command(work, algorithm, seed, plans)
-        result = replace(result, command_s=command_s, peak_mb=peak_mb)
+        return workers.ask(work.checkout, _job(work, algorithm, seed, plans))
     if plans.exists():
-        result = replace(result, **_apart(_checked_figures, plans))
-    result.save(home)
-    return result
+        figures |= _apart(_checked_figures, plans)
+    return figures
+
+
+def _job(work: Work, algorithm: str, seed: int, plans: Path | None) -> dict[str, Any]:
+    """What `solve_worker` is asked to do."""
+    return {
+        "terminal": work.terminal,
+        "vessels": work.vessels,
+        "plans_json": plans.resolve() if plans else None,
+        "ends_at_first_plan": work.ends_at_first_plan,
+        "population": POPULATION,
+        "arguments": {
+            "algorithm": algorithm,
+            "objective": work.objective,
+            "seed": seed,
+            "time_limit_s": work.budget_s,
+            "threads": THREADS,
+            "plans": None if work.plans == "all" else int(work.plans),
+        },
+    }
 
 
 def _apart(function: Any, *arguments: object) -> Any:
     """Call in another process: a child inherits our peak memory, so nothing here may raise it."""
     with LocalProcesses(1) as process:
         return process.submit(function, *arguments).result()
+
+
+@cache
+def _case_digest(terminal: Path, vessels: Path) -> str:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # converted benchmarks have unusual rates and laytimes
+        return case_digest(load_case(terminal, vessels))
 
 
 @cache
@@ -160,14 +217,7 @@ def _write_first_come(work: Work, plans: Path) -> None:
 
 
 def _checked_figures(plans: Path) -> dict[str, Any]:
-    solution = read_solution(plans)
-    run, by_cost = solution.run, solution.plans
-    return {
-        "front": [[plan.cost_usd, plan.time_h] for plan in by_cost],
-        "search_s": run.seconds,
-        "total_usd": min(plan.cost_usd + demurrage_usd(solution.case, plan) for plan in by_cost),
-        "generation_ms": 1000 * run.seconds * POPULATION / run.evaluations if run.evaluations else None,
-    }
+    return figures_of(read_solution(plans), POPULATION)
 
 
 def solve_command(work: Work, algorithm: str, seed: int, plans: Path | None) -> tuple[float, float]:

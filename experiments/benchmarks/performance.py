@@ -1,7 +1,8 @@
-"""Measure the solvers against their targets: python -m experiments.performance [ROW...].
+"""Measure the solvers' gaps and times: python -m experiments.performance [ROW...].
 
 Runs are stored as they end, and are made again only if the case, the budget or the solver's code has changed.
 The tables hold every stored run, of any row; a case with no stored run keeps the lines that it has in them.
+Runs of the baseline are in them only if --baseline is given.
 """
 
 import argparse
@@ -10,9 +11,10 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
-from experiments.benchmarks import targets
+from experiments.benchmarks import performance_scores, performance_table
 from experiments.benchmarks.measuring import (
     BASELINE,
     CP_SAT,
@@ -22,19 +24,22 @@ from experiments.benchmarks.measuring import (
     Measurement,
     Work,
     current,
+    is_first_release,
     measure,
     second_opinion,
-    solve_command,
+    warm_up,
 )
+from experiments.benchmarks.workers import Workers
 from experiments.benchmarks.works import ROWS, works
 from experiments.paper import stages, variants
 from experiments.paper.protocol import ANNEAL, TOKEN, Protocol
 from pavp.errors import InputError
-from pavp.io.cases.packaged import case_paths
-from pavp.study.tables import write_csv, write_text
+from pavp.study.tables import write_text
 
 TOKEN_BUDGET_S = 0.2
-SIDE_BY_SIDE = ("assignment", "assignment-50", "study", "large", "cordeau", "kramer")  # the paper's model
+_TOKEN_PLANTED_CASES = 3
+_NOT_SIDE_BY_SIDE = ("equal-time", "genetic", "generation", "first-run", "long-lineup")
+_OF_THE_PAPERS_MODEL = ("assignment", "assignment-50", "study", "large", "cordeau", "kramer")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -50,12 +55,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     home = protocol.runs / "performance"
     try:
-        for row in [] if options.tables_only else rows:
-            if options.drop:
-                shutil.rmtree(home / row / ROWS[row].solvers[0], ignore_errors=True)
-            _measure_row(row, protocol, home, options)
-            _write(home, protocol.out)
-        print(_write(home, protocol.out))
+        with Workers() as workers:
+            for row in [] if options.tables_only else rows:
+                if options.drop:
+                    shutil.rmtree(home / row / ROWS[row].solvers[0], ignore_errors=True)
+                _measure_row(row, protocol, home, workers, options)
+                _write(home, protocol.out, options)
+        print(_write(home, protocol.out, options))
     except InputError as error:
         parser.exit(2, f"error: {error}\n")
     except KeyboardInterrupt:
@@ -68,13 +74,19 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m experiments.performance", description=__doc__)
     add = parser.add_argument
     add("rows", nargs="*", metavar="ROW", help=f"{', '.join(ROWS)}; by default all that can run")
-    add("--data", type=Path, metavar="DIR", help="holds the public benchmarks: dbap/, tidal/ and assignment/")
+    add(
+        "--data",
+        type=Path,
+        metavar="DIR",
+        help="holds the public benchmarks: assignment/, dbap/, demurrage/, tidal/",
+    )
     add("--checker", type=Path, metavar="PATH", help="an independent checker, to run on every plans.json")
     add("--baseline", type=Path, metavar="DIR", help="another checkout, for first-run and long-lineup")
-    add("--side-by-side", action="store_true", help=f"run the baseline on {', '.join(SIDE_BY_SIDE)} too")
+    add("--side-by-side", action="store_true", help="run the baseline on the default solver's other rows too")
     add("--case", action="append", metavar="NAME", help="only this case of the rows")
     add("--seeds", type=int, default=5, metavar="N", help="runs of each case (5)")
     add("--rival-seeds", type=int, metavar="N", help="of the baseline, CP-SAT and tenfold budget (--seeds)")
+    add("--without", action="append", choices=(CP_SAT, TENFOLD), help="leave this slow rival out")
     add("--budget", type=float, metavar="SECONDS", help="in place of the budget of each row that has one")
     add("--drop", action="store_true", help="first forget these rows' runs, but not their rivals'")
     add("--tables-only", action="store_true", help="run nothing; write the tables from what is stored")
@@ -100,36 +112,58 @@ def _fault(rows: Sequence[str], options: argparse.Namespace) -> str:
     return "--budget must be above zero" if options.budget is not None and not options.budget > 0 else ""
 
 
-def _measure_row(row: str, protocol: Protocol, home: Path, options: argparse.Namespace) -> None:
+def _measure_row(
+    row: str, protocol: Protocol, home: Path, workers: Workers, options: argparse.Namespace
+) -> None:
     cases = [case for case in ROWS[row].cases if case in (options.case or [case])]
+    if row == "planted" and options.token:
+        cases = cases[:_TOKEN_PLANTED_CASES]
     its_works = list(works(row, cases, options.data, home))
     if ROWS[row].budget_s and (budget_s := options.budget or (options.token and TOKEN_BUDGET_S)):
         its_works = [replace(work, budget_s=budget_s) for work in its_works]
     if row == "equal-time":
         its_works = [_run_rivals(work, protocol, options.seeds, home) for work in its_works]
-    rival_seeds = options.seeds if options.rival_seeds is None else options.rival_seeds
+    runs = _runs(row, its_works, options)
+    for checkout in () if options.token else {work.checkout for work, _, _ in runs}:
+        for algorithm in (ANNEAL, "iniida") if row == "generation" else (ANNEAL,):
+            warm_up(checkout, algorithm, workers)
+    results = [(work, measure(work, solver, seed, home, workers)) for work, solver, seed in runs]
+    if options.checker:  # only now, so that it takes no core from a timed run
+        with ThreadPoolExecutor(THREADS) as pool:
+            list(pool.map(lambda each: second_opinion(each[0], each[1], options.checker, home), results))
+
+
+def _runs(row: str, its_works: list[Work], options: argparse.Namespace) -> list[tuple[Work, str, int]]:
+    """Each work, solver and seed. The solvers take turns, so that a change of speed hits all alike."""
+    seeds = options.seeds
+    rival_seeds = seeds if options.rival_seeds is None else options.rival_seeds
+    if row == "planted":  # its many cases stand in for seeds
+        seeds = min(1, seeds)
+        rival_seeds = min(1, rival_seeds)
     counts = {
         FIRST_COME: 1,
         CP_SAT: rival_seeds,
         TENFOLD: rival_seeds,
         BASELINE: rival_seeds if options.baseline else 0,
     }
-    beside = (BASELINE,) if options.side_by_side and row in SIDE_BY_SIDE else ()
-    runs = [
-        (replace(work, checkout=options.baseline.resolve()) if solver == BASELINE else work, solver, seed)
-        for seed in range(1, max(options.seeds, rival_seeds) + 1)
-        for work in its_works
-        for solver in work.solvers + beside
-        if seed <= counts.get(solver, options.seeds)
-    ]
-    for checkout in () if options.token else {work.checkout for work, _, _ in runs}:
-        warm_up = Work(row, "small-10", *case_paths("small-10"), TOKEN_BUDGET_S, "1", checkout=checkout)
-        for algorithm in (ANNEAL, "iniida") if row == "generation" else (ANNEAL,):
-            solve_command(warm_up, algorithm, 1, None)  # compiles, if need be
-    results = [(work, measure(work, solver, seed, home)) for work, solver, seed in runs]
-    if options.checker:  # only now, so that it takes no core from a timed run
-        with ThreadPoolExecutor(THREADS) as pool:
-            list(pool.map(lambda each: second_opinion(each[0], each[1], options.checker, home), results))
+    beside = (BASELINE,) if _is_side_by_side(row, options) else ()
+    runs = []
+    for seed, work in product(range(1, max(seeds, rival_seeds) + 1), its_works):
+        for solver in work.solvers + beside:
+            if solver in (options.without or ()) or seed > counts.get(solver, seeds):
+                continue
+            if solver == BASELINE:  # it is asked only for whole runs
+                theirs = replace(work, checkout=options.baseline.resolve(), ends_at_first_plan=False)
+                runs.append((theirs, solver, seed))
+            else:
+                runs.append((work, solver, seed))
+    return runs
+
+
+def _is_side_by_side(row: str, options: argparse.Namespace) -> bool:
+    if not options.side_by_side or row in _NOT_SIDE_BY_SIDE:
+        return False
+    return row in _OF_THE_PAPERS_MODEL or not is_first_release(options.baseline)
 
 
 def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
@@ -147,10 +181,9 @@ def _run_rivals(work: Work, protocol: Protocol, seeds: int, home: Path) -> Work:
     return replace(work, budget_s=budget_s)
 
 
-def _write(home: Path, out: Path) -> str:
-    runs = targets.with_earlier(targets.table(current(home)), out / "performance.csv")
-    text = targets.markdown(runs)
-    write_csv(runs, out / "performance.csv")
+def _write(home: Path, out: Path, options: argparse.Namespace) -> str:
+    measurements = [each for each in current(home) if options.baseline or each.solver != BASELINE]
+    text = performance_table.markdown(performance_scores.update(measurements, out))
     write_text(text, out / "performance.md")
     return text
 

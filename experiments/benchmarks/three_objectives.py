@@ -46,7 +46,7 @@ class Row(NamedTuple):
 
 def read_case(path: Path) -> Case:
     """The instance as a terminal and a line-up. Pumping takes each vessel an hour."""
-    entries = _numbers(path, columns=5)
+    entries = read_numbers(path, columns=5)
     if entries[:, 2].max() > sum(assignment.USD_OF_KIND.values()):
         raise InputError(f"{path}: c1 must be at most {sum(assignment.USD_OF_KIND.values())}.")
     numbers = range(entries[:, 0].max() + 1)
@@ -74,7 +74,7 @@ def read_case(path: Path) -> Case:
 def measure(path: Path, algorithm: str, seeds: Iterable[int], evaluations: int) -> list[Row]:
     """A checked run for each seed, beside the exact front."""
     case = read_case(path)
-    exact = _numbers(path.with_name(f"{path.stem}-front.csv"), columns=3)
+    exact = read_numbers(path.with_name(f"{path.stem}-front.csv"), columns=3)
     exact[:, 1] += len(case.parcels)  # the hours of pumping
     rows = []
     for seed in seeds:
@@ -89,7 +89,8 @@ def measure(path: Path, algorithm: str, seeds: Iterable[int], evaluations: int) 
     return rows
 
 
-def _numbers(path: Path, columns: int) -> NDArray[np.int64]:
+def read_numbers(path: Path, columns: int) -> NDArray[np.int64]:
+    """The whole numbers of a CSV file that has a header and so many columns."""
     try:
         numbers = np.loadtxt(path, np.int64, delimiter=",", skiprows=1, ndmin=2)
     except (OSError, ValueError) as error:

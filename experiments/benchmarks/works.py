@@ -6,19 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.benchmarks import assignment, dbap, tidal
+from experiments.benchmarks import assignment, dbap, routes, tardiness, tidal
 from experiments.benchmarks.measuring import BASELINE, CHECKOUT, CP_SAT, FIRST_COME, STOCK, TENFOLD, Work
 from experiments.paper.protocol import ANNEAL, MIXED, SMALL
 from pavp.harness.request import POPULATION
 from pavp.io.cases.case_writer import write_lineup, write_terminal
-from pavp.io.cases.packaged import case_paths
+from pavp.io.cases.packaged import SHAPE_NAMES, case_paths
 from pavp.model import Case
 from pavp.reading import load_case
 from pavp.study import generate
 
 TINY_CASES = CHECKOUT / "tests" / "cases"
+EDGE_CASES = CHECKOUT / "tests" / "bounds" / "edges"
 GENETIC = ("iniida", "nsga2-dijkstra")
 LONG_LINEUP = 800
+PLANTED_CASES = 500
 
 # Hours in port. Kramer: Lagrangian bounds. The others: optima proved by time-indexed integer programs.
 BOUNDS_H = {
@@ -37,71 +39,94 @@ BOUNDS_H = {
     "32_2_Unit_Uniform_5_1": 697,
 }
 
-# The shapes' best totals when the targets were set. The packaged records may fall; the targets stay.
-REFERENCES_USD = {
-    "exchange": 2_505_173,
-    "mesh": 1_632_708,
-    "parcels": 2_023_928,
-    "full-tanks": 1_879_401,
-    "export": 1_388_790,
-    "hub": 902_846,
-    "santos": 1_673_921,
+# Published optima. Tardiness: Pessoa et al. Unrelated machines: Yu, Li, Baldacci, Sun, Tang, Wu and Zhu.
+OPTIMA_USD = {
+    "tardiness-40x4-56": 826,
+    "tardiness-50x2-81": 542,
+    "tardiness-50x4-86": 8369,
+    "tardiness-100x2-31": 12729,
+    "tardiness-100x2-66": 126512,
+    "tardiness-100x4-81": 819,
+    "unrelated-60x8": 21190,
+    "unrelated-200x20": 64130,
 }
 
 
 @dataclass(frozen=True)
 class Row:
-    """With no `budget_s`, each algorithm runs for its default. `data` is the folder of public instances."""
+    """Cases that are measured alike.
 
-    target: str
+    Attributes:
+        cases: Their names.
+        budget_s: The time of a search. With None, each algorithm runs for its default.
+        against: In words, what the gap refers to. A row with none gives no gap.
+        figure: The column of `performance.csv` whose median and worst are shown.
+        solvers: Who runs the cases.
+        plans: How many plans of a front are kept.
+        objective: "front" or "total".
+        data: The folder of its public instances, if it has such.
+        is_whole_command: Whether `pavp solve` is run as a user would, for its time and memory.
+        is_one_line: Whether the table sums up all its cases in one line.
+    """
+
     cases: tuple[str, ...]
     budget_s: float | None
+    against: str = ""
+    figure: str = "gap_percent"
     solvers: tuple[str, ...] = (ANNEAL,)
     plans: str = "all"
     objective: str = "front"
     data: str = ""
+    is_whole_command: bool = False
+    is_one_line: bool = False
 
 
 def _benchmarks(prefix: str) -> tuple[str, ...]:
     return tuple(name for name in BOUNDS_H if name.startswith(prefix))
 
 
+_STUDY = (*SMALL, *MIXED)
+_SHAPES = tuple(name for name in SHAPE_NAMES if name != "refinery")
 _TINY = tuple(sorted(front.parent.name for front in TINY_CASES.glob("*/front.csv")))
-_ASSIGNMENT = "tuyttens-10", "tuyttens-20"
+_EDGES = tuple(sorted(lineup.parent.name for lineup in EDGE_CASES.glob("*/vessels.csv")))
+_PLANTED = tuple(f"planted-{number}" for number in range(PLANTED_CASES))
 ROWS = {
-    "tiny": Row("every point of the known front", _TINY, 2),
-    "shapes": Row("within 0.5 % of the reference total", tuple(REFERENCES_USD), 10, objective="total"),
-    "assignment": Row("every point of the exact front", _ASSIGNMENT, 10, data="assignment"),
-    "assignment-50": Row("epsilon at most 1.02", ("tuyttens-50",), 10, data="assignment"),
-    "study": Row("epsilon at most 1.01", (*SMALL, *MIXED), 5),
-    "equal-time": Row(
-        "better hypervolume and epsilon than every other algorithm",
-        (*SMALL, *MIXED),
-        None,
-        plans=str(POPULATION),  # no more than its rivals can return
-    ),
-    "large": Row("epsilon at most 1.03, under 1 GB, the command within 80 s", ("mixed-420",), 60, plans="50"),
+    "study": Row(_STUDY, 5, "best-known front"),
+    # It keeps no more plans than its rivals can return.
+    "equal-time": Row(_STUDY, None, "best-known front", plans=str(POPULATION)),
+    "large": Row(("mixed-420",), 60, "best-known front", plans="50", is_whole_command=True),
+    "shapes": Row(_SHAPES, 10, "best known", objective="total"),
+    "refinery": Row(("refinery",), 5, "best known", objective="total"),
     "hub-400": Row(
-        "below first come, within 5 % of ten times the budget, under 1 GB",
         ("hub-400",),
         60,
-        (ANNEAL, FIRST_COME, TENFOLD),
+        "lower bound",
+        solvers=(ANNEAL, FIRST_COME, TENFOLD),
         objective="total",
+        is_whole_command=True,
     ),
-    "cordeau": Row("the proved optimum", _benchmarks("cordeau"), 10, data="dbap"),
-    "kramer": Row(
-        "within 1 % of the lower bound, and ahead of CP-SAT",
-        _benchmarks("kramer"),
-        60,
-        (ANNEAL, CP_SAT),
-        data="dbap",
+    "demurrage": Row(tuple(OPTIMA_USD), 10, "published optimum", objective="total", data="demurrage"),
+    "assignment": Row(("tuyttens-10", "tuyttens-20"), 10, "published exact front", data="assignment"),
+    "assignment-50": Row(("tuyttens-50",), 10, "published exact front", data="assignment"),
+    "routes": Row(("routes-6", "routes-10-many"), 10, "published exact front", data="assignment"),
+    "cordeau": Row(_benchmarks("cordeau"), 10, "proved optimum", data="dbap"),
+    "tidal": Row(_benchmarks("32_"), 10, "proved optimum", data="tidal"),
+    "kramer": Row(_benchmarks("kramer"), 60, "lower bound", solvers=(ANNEAL, CP_SAT), data="dbap"),
+    "tiny": Row(_TINY, 2, "known fronts", is_one_line=True),
+    "edges": Row(_EDGES, None, is_one_line=True),
+    "planted": Row(_PLANTED, None, is_one_line=True),
+    "genetic": Row(("in-and-out", "export", "hub", "santos"), None, solvers=GENETIC),
+    "generation": Row(("mixed-42",), None, figure="generation_ms", solvers=("iniida", STOCK)),
+    "first-run": Row(
+        ("mixed-42",), None, figure="command_s", solvers=(ANNEAL, BASELINE), plans="50", is_whole_command=True
     ),
-    "tidal": Row("the proved optimum", _benchmarks("32_"), 10, data="tidal"),
-    "genetic": Row("valid plans", ("in-and-out", "export", "hub", "santos"), None, GENETIC),
-    "generation": Row("at most 1.2 of pymoo's idle generation", ("mixed-42",), None, ("iniida", STOCK)),
-    "first-run": Row("at most 0.7 of the baseline's time", ("mixed-42",), None, (ANNEAL, BASELINE), "50"),
     "long-lineup": Row(
-        "at most half of the baseline's time", (f"mixed-{LONG_LINEUP}",), 1, (ANNEAL, BASELINE), "50"
+        (f"mixed-{LONG_LINEUP}",),
+        1,
+        figure="command_s",
+        solvers=(ANNEAL, BASELINE),
+        plans="50",
+        is_whole_command=True,
     ),
 }
 
@@ -110,32 +135,67 @@ def works(row: str, cases: list[str], data: Path | None, home: Path) -> Iterator
     """What to run for these cases of a row. Those that are not packaged are written under `home`."""
     spec = ROWS[row]
     for name in cases:
-        folder = TINY_CASES / name if name in _TINY else home.resolve() / "converted" / name
-        files = folder / "terminal", folder / "vessels.csv"
-        work = Work(row, name, *files, spec.budget_s, spec.plans, spec.solvers, spec.objective)
+        folder = _folder(name, home)
+        work = Work(
+            row,
+            name,
+            folder / "terminal",
+            folder / "vessels.csv",
+            spec.budget_s,
+            spec.plans,
+            spec.solvers,
+            spec.objective,
+            is_whole_command=spec.is_whole_command,
+            is_first_run=row == "first-run",
+            ends_at_first_plan=row == "planted",
+        )
         if name in _TINY:
             front = np.loadtxt(folder / "front.csv", delimiter=",", skiprows=1, ndmin=2)
             work = replace(work, reference=front.tolist())
         elif data and spec.data:
             work = _converted(work, data / spec.data)
+        elif row == "planted":
+            from experiments.benchmarks.planted import planted_case  # only this row needs the tests' code
+
+            _write(planted_case(_PLANTED.index(name)), work)
         elif row == "long-lineup":
             _write(generate(load_case("mixed-10").terminal, LONG_LINEUP), work)
-        else:
+        elif row != "edges":
             terminal, vessels = case_paths(name)
             work = replace(work, terminal=terminal, vessels=vessels)
         if (row, name) == ("genetic", "santos"):
             work = replace(work, solvers=(*GENETIC, *(f"{each},start=first-come" for each in GENETIC)))
-        yield replace(work, is_first_run=row == "first-run")
+        yield work
+
+
+def _folder(name: str, home: Path) -> Path:
+    """Where a case that is not packaged has its files."""
+    if name in _TINY:
+        return TINY_CASES / name
+    if name in _EDGES:
+        return EDGE_CASES / name
+    return home.resolve() / "converted" / name
 
 
 def _converted(work: Work, folder: Path) -> Work:
-    instance = folder / f"{work.case}.{'csv' if folder.name == 'tidal' else 'txt'}"
-    if folder.name == "assignment":
-        _write(case := assignment.read_case(instance), work)
-        return replace(work, reference=assignment.exact_front(instance, case))
-    is_tidal = folder.name == "tidal"
-    _write(tidal.read_case(instance) if is_tidal else dbap.to_case(dbap.read_instance(instance)), work)
-    return replace(work, instance=instance)
+    """Write a public instance as a case, and note its exact front if it has one."""
+    suffix = "csv" if work.row in ("tidal", "routes") else "txt"
+    instance = folder / f"{work.case}.{suffix}"
+    reference = []
+    if work.row == "routes":
+        case = routes.read_case(instance)
+        reference = routes.exact_front(instance, case)
+    elif folder.name == "assignment":
+        case = assignment.read_case(instance)
+        reference = assignment.exact_front(instance, case)
+    elif work.row == "demurrage":
+        case = tardiness.read_case(instance)
+    elif work.row == "tidal":
+        case = tidal.read_case(instance)
+    else:
+        case = dbap.to_case(dbap.read_instance(instance))
+    _write(case, work)
+    return replace(work, instance=instance, reference=reference)
 
 
 def _write(case: Case, work: Work) -> None:

@@ -1,11 +1,14 @@
+import shutil
+
 import pandas as pd
 import pytest
 
-from experiments.benchmarks import best_known, cpsat
+from experiments.benchmarks import best_known, bounds, cpsat
 from experiments.benchmarks.dbap import read_instance, to_case
+from experiments.benchmarks.measuring import Measurement
 from pavp.errors import InputError
 from pavp.io.cases.case_writer import write_lineup, write_terminal
-from pavp.io.cases.packaged import best_known_plans
+from pavp.io.cases.packaged import best_known_front, best_known_plans, known_bound
 from pavp.io.results.plans_json import read_plans, read_solution, write_solution
 from pavp.reading import load_case
 from pavp.solution import RunRecord, Solution
@@ -53,3 +56,33 @@ def test_a_plan_becomes_the_record_only_if_it_beats_it(tmp_path, monkeypatch, re
     best = tmp_path / "best.json"
     assert best_known.set_record("full-tanks", tmp_path, best) == best.exists() == is_set
     assert not is_set or read_plans(best).plans[0].operations == plans[0].operations
+
+
+def test_records_are_offered_by_runs_and_by_another_folder(tmp_path):
+    point = (1.01 * best_known_front("small-10")[0]).tolist()
+    for seed, checker in enumerate(["accepted", "plan 1 is wrong"], 1):
+        Measurement("study", "small-10", "anneal", seed, 5, [point], checker=checker).save(tmp_path / "runs")
+    (tmp_path / "mixed").mkdir()
+    (tmp_path / "mixed" / "front-10.csv").write_text("cost_usd,time_h\n900000,900\n")
+    (tmp_path / "shapes" / "hub").mkdir(parents=True)
+    best_json = shutil.copy(best_known_plans("hub"), tmp_path / "shapes" / "hub" / "best.json")
+    offers = best_known.Offers()
+    offers.add_measured(tmp_path / "runs")
+    offers.add_records(tmp_path)
+    assert offers.points == {"small-10": [point], "mixed-10": [[900000, 900]]}
+    assert offers.files["hub"] == [best_json]
+    with pytest.raises(InputError, match="has no record"):
+        offers.add_records(tmp_path / "runs")
+
+
+def test_a_point_below_the_packaged_bound_is_refused(tmp_path):
+    cost_usd = known_bound("small-10").least_cost_usd(300) - 1
+    with pytest.raises(InputError, match="below the packaged bound of small-10"):
+        best_known.Offers().add_points("small-10", [[cost_usd, 300]], tmp_path)
+
+
+def test_the_gap_of_a_bound_is_that_of_todays_record(monkeypatch):
+    monkeypatch.setattr(bounds.packaged, "best_known_total_usd", lambda *_: 1100.0)
+    result = {"lines": [], "points": [], "best_usd": 1200.0, "total_usd": 1000.0, "cpu_s": 3, "peak_mb": 250}
+    table = bounds.table({bounds.Job("shapes", "mesh"): result})
+    assert "| shapes | mesh | 1,100 | 1,000 | 10.00 | 3 | 250 |" in table

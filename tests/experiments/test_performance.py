@@ -1,14 +1,16 @@
-"""The performance table measures what it says, and judges it by the targets."""
+"""The performance table measures what it says, against the best that is known today."""
 
-import re
+import shutil
 
 import pandas as pd
 import pytest
 
-from experiments.benchmarks import assignment, performance, targets, tidal
-from experiments.benchmarks.measuring import Measurement, current
+from experiments.benchmarks import assignment, performance, performance_scores, routes, tardiness, tidal
+from experiments.benchmarks.measuring import CHECKOUT, Measurement, current
+from pavp import load_case, solve
 from pavp.errors import InputError
-from pavp.io.cases.packaged import best_known_front
+from pavp.io.cases.packaged import best_known_front, best_known_total_usd, known_bound
+from pavp.model.pricing import demurrage_usd
 from tests.builders import points
 from tests.exhaustive import exact_front
 
@@ -19,64 +21,122 @@ def test_performance_is_measured_once_and_checked(tmp_path, capsys):
     performance.main(options)
     first = pd.read_csv(tmp_path / "performance.csv").iloc[0]
     assert (first["points_found"], first["points"]) == (2, 2)
-    assert first["command_s"] > first["search_s"]
 
     (tmp_path / "checker.py").write_text("raise SystemExit('plan 1 is wrong')")
     with pytest.raises(SystemExit, match="plan 1 is wrong"):
         performance.main([*options, f"--checker={tmp_path / 'checker.py'}"])
-    assert pd.read_csv(tmp_path / "performance.csv")["command_s"][0] == first["command_s"]
-    assert "| no | 0 of 1, 1 REJECTED |" in capsys.readouterr().out
+    assert pd.read_csv(tmp_path / "performance.csv")["search_s"][0] == first["search_s"]
+    assert "| every point in 1 of 1 run | 0 of 1, 1 REJECTED |" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("slack", "met"), [(1.005, "yes"), (1.04, "no")])
-def test_targets_are_judged_from_the_measurements(slack, met):
-    def near(case, factor):
-        return (factor * best_known_front(case)).tolist()
+@pytest.mark.slow
+def test_a_baseline_runs_its_own_code_side_by_side(tmp_path):
+    shutil.copytree(CHECKOUT / "pavp", tmp_path / "old" / "pavp")
+    with (tmp_path / "old" / "pavp" / "__init__.py").open("a") as source:
+        source.write("\ndef solve(case, **arguments):\n    raise NoFeasiblePlanError('None was found.')\n")
+    options = ["edges", "--case=exact-window", "--seeds=1", "--token", "--side-by-side"]
+    performance.main([*options, f"--baseline={tmp_path / 'old'}", f"--out={tmp_path}", f"--runs={tmp_path}"])
+    runs = pd.read_csv(tmp_path / "performance.csv")
+    assert dict(zip(runs["solver"], runs["plans"] > 0, strict=True)) == {"anneal": True, "baseline": False}
 
-    best_usd = targets.table([Measurement("shapes", "mesh", "anneal", 1, 10, [])])["best_usd"][0]
+
+@pytest.mark.slow
+def test_planted_cases_are_searched_for_a_first_plan(tmp_path, capsys):
+    performance.main(["planted", "--token", f"--out={tmp_path}", f"--runs={tmp_path}"])
+    assert "| 3 cases | default | 1 |  |  |  | a plan in 3 of 3 runs |" in capsys.readouterr().out
+    assert len(list(tmp_path.glob("performance/planted/anneal/*/plans.json"))) == 3
+
+
+def written(out, runs, *measurements, flags=()):
+    """The page that is written once these are stored."""
+    for measurement in measurements:
+        measurement.save(out / runs / "performance")
+    performance.main(["--tables-only", f"--out={out}", f"--runs={out / runs}", *flags])
+    return (out / "performance.md").read_text()
+
+
+def near(case, factor):
+    return (factor * best_known_front(case)).tolist()
+
+
+def test_the_table_gives_the_median_and_the_worst_gap_of_each_kind(tmp_path):
+    record_usd = best_known_total_usd("mesh", load_case("mesh"))
+    bound_usd = known_bound("hub-400").total_usd
+    exact = [[1, 9], [2, 5]]
     measurements = [
-        Measurement("study", "small-10", "anneal", 1, 10, near("small-10", slack)),
-        Measurement("equal-time", "small-10", "anneal", 1, 1, near("small-10", slack)),
-        Measurement("equal-time", "small-10", "spea2", 1, 1, near("small-10", 1.02)),
-        Measurement("equal-time", "small-10", "random", 1, 1, []),
-        Measurement("large", "mixed-420", "anneal", 1, 60, near("mixed-420", slack), 60, 70, 500),
-        Measurement("cordeau", "cordeau-60x13-1", "anneal", 1, 10, [[60, 1409 + (met == "no")]]),
-        Measurement("kramer", "kramer-f200x15-01", "anneal", 1, 60, [[200, 12603 * slack]]),
-        Measurement("kramer", "kramer-f200x15-01", "cp-sat", 1, 60, [[200, 14000]]),
-        Measurement("assignment-50", "tuyttens-50", "anneal", 1, 10, [[slack, 9]], reference=[[1, 9]]),
-        Measurement("shapes", "mesh", "anneal", 1, 10, [[1, 1]], total_usd=best_usd * (slack - 0.001)),
-        Measurement("hub-400", "hub-400", "anneal", 1, 60, [[1, 1]], peak_mb=500, total_usd=102 * slack),
-        Measurement("hub-400", "hub-400", "anneal-tenfold", 1, 600, [[1, 1]], total_usd=100),
-        Measurement("hub-400", "hub-400", "first-come", 1, 60, [[1, 1]], total_usd=200),
-        Measurement("genetic", "santos", "iniida", 1, None, []),
-        Measurement("genetic", "santos", "iniida,start=first-come", 1, None, [[1, 1]] * (met == "yes")),
-        Measurement("genetic", "santos", "nsga2-dijkstra", 1, None, [[1, 1]]),
-        Measurement("generation", "mixed-42", "iniida", 1, None, [[1, 1]], generation_ms=1.18 * slack),
-        Measurement("generation", "mixed-42", "stock-nsga2", 1, None, [], generation_ms=1),
-        Measurement("first-run", "mixed-42", "anneal", 1, None, [[1, 1]], command_s=69 * slack),
-        Measurement("first-run", "mixed-42", "baseline", 1, None, [[1, 1]], command_s=100),
+        Measurement("hub-400", "hub-400", "anneal", 1, 60, [[1, 1]], 60, 70, 500, total_usd=1.3 * bound_usd),
+        Measurement("kramer", "kramer-f200x15-01", "cp-sat", 1, 60, [[200, 12603 * 1.1]]),
+        Measurement("first-run", "mixed-42", "anneal", 1, None, [[1, 1]], command_s=69, peak_mb=400),
+        Measurement("edges", "tight", "anneal", 1, None, []),
+        Measurement("edges", "nine-arms", "anneal", 1, None, [[1, 1]]),
     ]
-    assert re.findall(r"\| (yes|no) \|", targets.markdown(targets.table(measurements))) == [met] * 11
+    for seed, factor in enumerate([1.05, 1.0, 1.01], 1):
+        measurements += [
+            Measurement("study", "small-10", "anneal", seed, 5, near("small-10", factor)),
+            Measurement("shapes", "mesh", "anneal", seed, 10, [[1, 1]], total_usd=record_usd * factor),
+            Measurement(
+                "demurrage", "unrelated-60x8", "anneal", seed, 10, [[0, 1]], total_usd=21190 * factor
+            ),
+            Measurement("cordeau", "cordeau-60x13-1", "anneal", seed, 10, [[60, 1409 * factor]]),
+            Measurement("routes", "routes-6", "anneal", seed, 10, [[1, 9], [2 * factor, 5]], reference=exact),
+        ]
+    page = written(tmp_path, "runs", *measurements)
+    assert page.count("| 1.00 % | 5.00 % |") == 5
+    assert "| published optimum, 21,190 USD | 1.00 % | 5.00 % | optimal in 1 of 3 runs |" in page
+    assert "| 1 points found, and 1 by the worst seed |" in page
+    assert "| kramer-f200x15-01, by cp-sat | 60 s | 1 | lower bound, 12,603 h | 10.00 % |" in page
+    assert "| 30.00 % | 30.00 % |" in page
+    assert "| 69 s | 69 s | 400 MB |" in page
+    assert "| edges | 2 cases | default | 1 |  |  |  | a plan in 1 of 2 runs |" in page
+
+
+def test_a_seed_with_no_plan_is_the_worst(tmp_path):
+    measurements = []
+    for seed, front in enumerate([[[0, 1]], [[0, 1]], []], 1):
+        total_usd = 21190 if front else None
+        measurements += [
+            Measurement("demurrage", "unrelated-60x8", "anneal", seed, 10, front, total_usd=total_usd),
+            Measurement("study", "small-10", "anneal", seed, 5, near("small-10", 1) if front else []),
+        ]
+    assert written(tmp_path, "runs", *measurements).count("| 0.00 % | no plan | a plan in 2 of 3 runs") == 2
+
+
+def test_gaps_follow_a_raised_record_though_the_runs_are_lost(tmp_path, monkeypatch):
+    record_usd = best_known_total_usd("mesh", load_case("mesh"))
+    front = Measurement("study", "small-10", "anneal", 1, 5, near("small-10", 1))
+    total = Measurement("shapes", "mesh", "anneal", 1, 10, [[1, 1]], total_usd=record_usd)
+    assert written(tmp_path, "lost", front, total).count("| 0.00 % | 0.00 % |") == 2
+    monkeypatch.setattr(performance_scores, "best_known_front", lambda case: best_known_front(case) / 1.02)
+    monkeypatch.setattr(performance_scores, "best_known_total_usd", lambda *_: record_usd / 1.02)
+    assert written(tmp_path, "empty").count("| 2.00 % | 2.00 % |") == 2
+
+
+def test_the_baseline_is_in_the_tables_only_if_it_is_given(tmp_path):
+    runs = [Measurement("tidal", "32_2_Unit_Noon_16_1", name, 1, 10, []) for name in ("anneal", "baseline")]
+    assert "by baseline" in written(tmp_path, "runs", *runs, flags=[f"--baseline={CHECKOUT}"])
+    assert "by baseline" not in written(tmp_path, "runs")
 
 
 def test_measuring_one_case_again_keeps_the_figures_of_the_others(tmp_path):
-    def write(runs, *measurements):
-        for measurement in measurements:
-            measurement.save(tmp_path / runs / "performance")
-        performance.main(["--tables-only", f"--out={tmp_path}", f"--runs={tmp_path / runs}"])
-        return [(tmp_path / f"performance.{kind}").read_text() for kind in ("csv", "md")]
-
     def cordeau(number, seed, time_h, machine):
         return Measurement(
             "cordeau", f"cordeau-60x13-{number}", "anneal", seed, 10, [[60, time_h]], machine=machine
         )
 
-    first = write("lost", cordeau(1, 1, 1409, "A"), cordeau(2, 1, 1400, "A"), cordeau(2, 2, 1400, "A"))
-    assert write("empty") == first
-    _, page = write("new", cordeau(2, 1, 1368, "B"))
+    runs = cordeau(1, 1, 1409, "A"), cordeau(2, 1, 1400, "A"), cordeau(2, 2, 1400, "A")
+    first = written(tmp_path, "lost", *runs), (tmp_path / "performance.csv").read_text()
+    assert (written(tmp_path, "empty"), (tmp_path / "performance.csv").read_text()) == first
+    page = written(tmp_path, "new", cordeau(2, 1, 1368, "B"))
     assert pd.read_csv(tmp_path / "performance.csv")["time_h"].tolist() == [1409, 1368]
-    assert page.count("| yes |") == 2
+    assert page.count("| optimal in 1 of 1 run |") == 2
     assert "Machine: A / B." in page
+
+
+def test_the_published_table_is_scored_against_the_packaged_records(tmp_path):
+    for path in (CHECKOUT / "results").glob("performance.*"):
+        shutil.copy(path, tmp_path)
+    assert written(tmp_path, "empty") == (CHECKOUT / "results" / "performance.md").read_text()
+    assert pd.read_csv(tmp_path / "performance.csv")["gap_percent"].min() >= 0
 
 
 def test_runs_of_older_code_are_not_mixed_with_new_ones(tmp_path):
@@ -99,3 +159,28 @@ def test_a_ship_of_a_tidal_instance_sails_at_high_water(tmp_path):
     (path := tmp_path / "two.csv").write_text("n,2\nfrom,5,17\nto,6,18\nhours,3,6\nlength,1,1\narrival,0,1\n")
     (plan,) = exact_front(tidal.read_case(path))
     assert [stay.sail_h for stay in plan.calls] == [5, 17]
+
+
+@pytest.mark.parametrize(
+    ("text", "least_usd"),
+    [
+        ("2 1\n1 5\n4 2\n3 4\n", 13),  # the second job first: 5 × (4 − 2) + 1 × (7 − 4)
+        ("2 2\n1 5\n0 0\n3 2\n4 6\n", 14),  # the first on the second machine: 1 × 4 + 5 × 2
+    ],
+)
+def test_the_total_of_a_scheduling_instance_is_its_weighted_tardiness(tmp_path, text, least_usd):
+    (path := tmp_path / "two.txt").write_text(text)
+    case = tardiness.read_case(path)
+    (plan,) = solve(case, objective="total", evaluations=500).plans
+    assert plan.cost_usd + demurrage_usd(case, plan) == pytest.approx(least_usd)
+    path.write_text(text.replace("1 5", "1"))
+    with pytest.raises(InputError, match="do not fit 2 jobs"):
+        tardiness.read_case(path)
+
+
+def test_each_entry_of_a_multi_modal_instance_is_a_route(tmp_path):
+    (path := tmp_path / "one.csv").write_text("row,column,c1,c2\n0,0,4,9\n0,0,7,2\n0,0,8,3\n")
+    (tmp_path / "one-front.csv").write_text("z1,z2\n4,9\n7,2\n")
+    case = routes.read_case(path)
+    assert points(exact_front(case)).ravel() == pytest.approx([4, 10, 7, 3])
+    assert routes.exact_front(path, case) == [[4, 10], [7, 3]]
