@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import time
-import warnings
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -23,12 +22,11 @@ from experiments.paper.protocol import ANNEAL
 from pavp.errors import InputError
 from pavp.harness.request import POPULATION
 from pavp.io.cases.packaged import case_paths
-from pavp.io.conventions import InputWarning
 from pavp.io.results.plans_json import read_solution, write_solution
 from pavp.reading import load_case
 from pavp.solution import RunRecord, Solution
 from pavp.solving import first_come_first_served
-from pavp.study.fingerprint import case_digest, digest, versions
+from pavp.study.fingerprint import digest, versions
 from pavp.study.tables import write_text
 from pavp.study.workers import LocalProcesses
 
@@ -118,8 +116,7 @@ def measure(work: Work, solver: str, seed: int, home: Path, workers: Workers) ->
     if solver == TENFOLD and work.budget_s:
         work = replace(work, budget_s=10 * work.budget_s)
     code = "" if solver in (CP_SAT, STOCK) else _code_digest(work.checkout)
-    case = _case_digest(work.terminal, work.vessels)
-    key = digest([case, work.budget_s, work.plans, versions(), code])
+    key = digest([_files_digest(work), work.budget_s, work.plans, versions(), code])
     result = Measurement(work.row, work.case, solver, seed, work.budget_s, [], reference=work.reference)
     result = replace(result, machine=machine.describe(), key=key)
     folder = result.folder(home)
@@ -192,11 +189,9 @@ def _apart(function: Any, *arguments: object) -> Any:
         return process.submit(function, *arguments).result()
 
 
-@cache
-def _case_digest(terminal: Path, vessels: Path) -> str:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # converted benchmarks have unusual rates and laytimes
-        return case_digest(load_case(terminal, vessels))
+def _files_digest(work: Work) -> str:
+    paths = [*sorted(work.terminal.iterdir()), work.vessels]
+    return digest([(path.name, path.read_text("utf-8")) for path in paths])
 
 
 @cache
