@@ -27,6 +27,7 @@ from pavp.algorithms.settings import (
     RankDecay,
     Selection,
 )
+from pavp.harness.onlooker import looking_on
 from pavp.harness.request import POPULATION
 from pavp.model.objectives import front_rows
 from pavp.search import ChromosomeSampling, ParetoRankCallback, PavpProblem, RatedMating, operators
@@ -112,7 +113,7 @@ def age_moea(
     build = _rival(AGEMOEA)
     # pymoo compiles parts of it on first use. That belongs to start-up, not to the search or its budget.
     practice = PavpProblem(problem.case, objective=problem.objective)
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with looking_on(None), np.errstate(divide="ignore", invalid="ignore"):
         build(practice).setup(practice, seed=0, termination=("n_gen", 10)).run()
     return build(problem, population, crossover_rate, mutation_rate, selection)
 
