@@ -117,7 +117,7 @@ def test_nothing_starts_before_hour_zero_and_a_vessel_makes_one_call_at_a_time(p
 
 
 def test_an_error_in_the_python_router_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr("pavp.routing.dijkstra_router.DijkstraRouter._join", lambda *_: 1 / 0)
+    monkeypatch.setattr("pavp.routing.dijkstra_router.DijkstraRouter._join", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         scheduled(sketch(["a T 0"], [("Alpha", 0, 1000)]), [("a", "T")], "dijkstra")
 
