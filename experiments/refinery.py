@@ -95,7 +95,8 @@ def report(totals: pd.DataFrame) -> str:
     lines = ["| case | " + " | ".join(f"seed {seed} | against base" for seed in totals) + " |"]
     lines.append("|---|" + "--:|--:|" * len(totals.columns))
     for label, row in totals.sort_values(totals.columns[0], kind="stable").iterrows():
-        cells = [f"{row[seed]:,.0f} | {row[seed] - totals[seed]['base']:+,.0f}" for seed in totals]
+        differences = row - totals.loc["base"]
+        cells = [f"{usd:,.0f} | {more:+,.0f}" for usd, more in zip(row, differences, strict=True)]
         lines.append(f"| {label} | {' | '.join(cells)} |".replace("| +0 ", "| 0 "))
     ranks = totals.round().rank(method="min")
     is_one_order = (ranks.nunique(axis=1) == 1).all()

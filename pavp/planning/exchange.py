@@ -136,7 +136,7 @@ def _within_reach(backlog: Backlog, decisions: list[Decision]) -> list[Decision]
     of_call = defaultdict(list)
     for decision in decisions:
         of_call[backlog.call_of[backlog.operation_of[decision.parcel]]].append(decision)
-    allowed = {}
+    allowed: dict[int, Decision] = {}
     for its_decisions in of_call.values():
         for option in zip(*map(_ever_more_open, its_decisions), strict=True):
             if all(_is_allowed(backlog, decision) for decision in option):

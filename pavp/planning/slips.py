@@ -37,11 +37,12 @@ def _pump_bypasses(terminal: Terminal) -> Iterator[str]:
         its_pumps = _loading_pumps(terminal, pumps, cargo)
         if not (routes and its_pumps):
             continue
+        shortest = min(routes, key=len)
         other_tanks = len({route[0] for route in routes}) - 1
         also = f" So can a load from {counted(other_tanks, 'more tank')}." if other_tanks else ""
         yield (
             f"A load of {cargo} can reach the arms round every pump, although the terminal has "
-            f"{', '.join(its_pumps)} for it: {' → '.join(min(routes, key=len))}.{also} "
+            f"{', '.join(its_pumps)} for it: {' → '.join(shortest)}.{also} "
             "A plan may take that way. Check the ends of these pipes, and their two_way."
         )
 

@@ -106,7 +106,7 @@ def _without_pumped(case: Case, calls: Sequence[Call], entries: list[Entry]) -> 
     """Without the earliest rows from before hour 0 that the line-up no longer has, as after `advance`."""
     surplus = len(entries) - sum(len(call.parcels) for call in calls)
     past = [entry for entry in entries if entry.start_h is not None and entry.start_h < 0]
-    pumped = []
+    pumped: list[Entry] = []
     for entry in past:
         left = [each for each in entries if each not in pumped and each.cargo == entry.cargo]
         rows = [row for call in calls for row in call.parcels if _is_of(entry, case.parcels[row])]

@@ -7,7 +7,7 @@ from typing import Any
 
 from pavp.jit import NONE, Record, Records
 from pavp.model import Case
-from pavp.scheduling.backlog import Backlog
+from pavp.scheduling.backlog import Backlog, Choice
 from pavp.scheduling.offers import Offers
 from pavp.scheduling.queueing import begin, end_turn, next_leg, note_trial, occupant
 from pavp.scheduling.schedule import Schedule
@@ -42,7 +42,7 @@ def _in_order_of_arrival(backlog: Backlog, is_hurried: bool) -> Schedule:
     while (turn := next_leg(queue, legs)) != NONE:
         leg = legs[turn]
         operations = range(leg.first, leg.last + 1)
-        candidates = []
+        candidates: list[list[Choice]] = []
         for berth in _berths_to_try(backlog, queue, legs, turn):
             accesses = [backlog.access[backlog.place_of[number]][berth] for number in operations]
             candidates += offers.at_berth(berth, operations, accesses)
