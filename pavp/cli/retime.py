@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pavp.cli.arguments import TerminalArgument, VesselsArgument
+from pavp.cli.arguments import DemurrageOption, OutOption, TerminalArgument, VesselsArgument
 from pavp.cli.console import counted, heading, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
@@ -23,16 +23,11 @@ def command(
             metavar="SCHEDULE", help="A plans.json, a schedule.csv or plans.xlsx, or a sheet of your own."
         ),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("out"),
+    out: OutOption = Path("out"),
     plan: Annotated[
         int | None, typer.Option(metavar="K", help="Which of its plans; by default the recommended.")
     ] = None,
-    demurrage: Annotated[
-        float | None,
-        typer.Option(
-            metavar="USD_PER_DAY", help="The demurrage rate of calls that have none in the line-up."
-        ),
-    ] = None,
+    demurrage: DemurrageOption = None,
     date_order: DateOrderOption = None,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,

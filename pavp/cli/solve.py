@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pavp.cli.arguments import TerminalArgument, VesselsArgument
+from pavp.cli.arguments import DemurrageOption, OutOption, TerminalArgument, VesselsArgument
 from pavp.cli.console import counted, heading, progress_bar, say
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.errors import InputError
@@ -26,14 +26,9 @@ _SEARCH, _REPLANNING = "Search", "Replanning"
 def command(
     terminal: TerminalArgument,
     vessels: VesselsArgument = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("out"),
+    out: OutOption = Path("out"),
     plans: Annotated[str, typer.Option(metavar="N|all", help="How many plans of the front to keep.")] = "50",
-    demurrage: Annotated[
-        float | None,
-        typer.Option(
-            metavar="USD_PER_DAY", help="The demurrage rate of calls that have none in the line-up."
-        ),
-    ] = None,
+    demurrage: DemurrageOption = None,
     objective: Annotated[
         str,
         typer.Option(

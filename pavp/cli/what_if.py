@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pavp.cli.arguments import TerminalArgument, VesselsArgument
+from pavp.cli.arguments import DemurrageOption, OutOption, TerminalArgument, VesselsArgument
 from pavp.cli.console import progress_bar
 from pavp.cli.reading import DateOrderOption, DecimalOption, EncodingOption, HourZeroOption
 from pavp.cli.solve import plan_count, stop_on_ctrl_c
@@ -35,13 +35,8 @@ def command(
             "--set", metavar="PARAMETER=A,B", help="A case for each value of a parameter. Repeat it."
         ),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("out"),
-    demurrage: Annotated[
-        float | None,
-        typer.Option(
-            metavar="USD_PER_DAY", help="The demurrage rate of calls that have none in the line-up."
-        ),
-    ] = None,
+    out: OutOption = Path("out"),
+    demurrage: DemurrageOption = None,
     objective: Annotated[
         str | None, typer.Option(metavar="front|total", help="By default the total, if there are rates.")
     ] = None,
