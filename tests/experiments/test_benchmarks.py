@@ -8,7 +8,7 @@ from experiments.benchmarks.dbap import read_instance, to_case
 from experiments.benchmarks.measuring import Measurement
 from pavp.errors import InputError
 from pavp.io.cases.case_writer import write_lineup, write_terminal
-from pavp.io.cases.packaged import best_known_front, best_known_plans, known_bound
+from pavp.io.cases.packaged import PACKAGED_NAMES, best_known_front, best_known_plans, known_bound
 from pavp.io.results.plans_json import read_plans, read_solution, write_solution
 from pavp.reading import load_case
 from pavp.solution import RunRecord, Solution
@@ -86,3 +86,7 @@ def test_the_gap_of_a_bound_is_that_of_todays_record(monkeypatch):
     result = {"lines": [], "points": [], "best_usd": 1200.0, "total_usd": 1000.0, "cpu_s": 3, "peak_mb": 250}
     table = bounds.table({bounds.Job("shapes", "mesh"): result})
     assert "| shapes | mesh | 1,100 | 1,000 | 10.00 | 3 | 250 |" in table
+
+
+def test_every_packaged_case_has_a_bound():
+    assert [name for name in PACKAGED_NAMES if not known_bound(name).total_usd] == []
