@@ -12,7 +12,7 @@ from pavp.io.cases.case_writer import write_lineup, write_terminal
 from pavp.model import Case, Node, Pipe, Terminal
 
 SEEDS = (1, 2, 3)
-EVALUATIONS = 400_000  # for each case
+EVALUATIONS = 1_000_000  # for each case
 
 
 def with_fourth_jetty(terminal: Terminal) -> Terminal:
