@@ -21,7 +21,6 @@ FREE_ROUTE = 3  # the one with the fewest lines that are busy at its rank
 DETOUR = 4  # the shortest way round one of the lines that it has now
 
 RANK_GAP_H = 1e-6  # enough to rank one operation just before or after another
-_CHANCE_OF_FREE_ROUTE_IN_MESH = 0.0
 
 # What the move in hand has done to one operation.
 MARK = record_type(
@@ -49,7 +48,6 @@ CASE_FACTS = record_type(
     max_arms=np.int64,
     has_route_choice=np.bool_,  # some arm and tank are joined by several paths
     may_detour=np.bool_,  # the heap may lack some of those paths
-    chance_of_free_route=np.float64,  # that a moved operation asks for a free route, before any other draw
     is_smooth=np.bool_,  # no start ever jumps: nothing closes, and no cargo is both fed and drained
     longest_flush_h=np.float64,
 )
@@ -110,7 +108,6 @@ def _case_facts(timetable: Timetable, backlog: Backlog) -> Record:
     tanks = backlog.terminal.tanks
     fed = {tank.cargo for tank in tanks if tank.feed_m3h > tank.drain_m3h}
     drained = {tank.cargo for tank in tanks if tank.drain_m3h > tank.feed_m3h}
-    may_detour = not all(heap.is_complete for heap in backlog.heaps)
     has_closed_hours = len(timetable.spans) > 1
     return new_record(
         CASE_FACTS,
@@ -118,8 +115,7 @@ def _case_facts(timetable: Timetable, backlog: Backlog) -> Record:
         hold_width=timetable.rules[0].hold_width,
         max_arms=backlog.max_arms,
         has_route_choice=any(heap.has_choice for heap in backlog.heaps),
-        may_detour=may_detour,
-        chance_of_free_route=_CHANCE_OF_FREE_ROUTE_IN_MESH if may_detour else 0.0,
+        may_detour=not all(heap.is_complete for heap in backlog.heaps),
         is_smooth=not has_closed_hours and fed.isdisjoint(drained),
         longest_flush_h=timetable.changeovers["hours"].max(),
     )

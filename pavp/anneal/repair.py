@@ -32,6 +32,7 @@ FIT_ALL = 3  # tanks are added or dropped to suit the volume, and the arms follo
 _CHANCE_TO_DROP_SPARE_TANKS = 0.8
 _CHANCE_TO_ADD_LACKING_TANKS = 0.6
 _MOST_TANK_DRAWS = 6
+_CHANCE_OF_FEWEST_LINES = 0.6
 _CHANCE_OF_NEW_LINE = 0.15
 _CHANCE_OF_NEW_LINE_AT_NEW_BERTH = 0.4
 
@@ -48,10 +49,10 @@ def repair_edited(draft: Draft, options: Options, repair: int, may_change_line: 
             all_have_tanks = _fit_tanks_and_arms(draft, options, number, its_repair == FIT_TO_ARMS)
         if its_repair != NO_REPAIR:
             draft.marks[number].route_request = SIMILAR_ROUTE
+            if chance(draft.rng, _CHANCE_OF_FEWEST_LINES):  # the old lines may be far out of its way now
+                draft.marks[number].line_bits = 0
         if may_change_line and draft.facts.has_route_choice:
             _perhaps_change_line(draft.rng, draft.marks[number], has_new_berth)
-            if chance(draft.rng, draft.facts.chance_of_free_route):
-                draft.marks[number].route_request = FREE_ROUTE
     return all_have_tanks
 
 

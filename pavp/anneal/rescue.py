@@ -11,7 +11,7 @@ from pavp.anneal.rounds import Rounds
 from pavp.jit import Floats
 
 _WALKS = 2
-_EVALUATIONS_PER_MOVER = (50, 150, 400)
+_EVALUATIONS_PER_MOVER = (30, 60, 150)
 _LEAST_PROGRESS_H = 1e-6
 # Ordinary walks come first, because they also keep the plan cheap.
 _ORDINARY_EVALUATIONS_PER_PARCEL = 100
@@ -22,7 +22,8 @@ _NEIGHBOUR_COUNTS = (0, 1, 3, 6, 12)  # calls on either side
 _FIRST_HEATS = (0.06, 0.2, 0.6, 2.0)  # as shares of a typical operation's hours
 _LAST_HEAT = 0.05
 _WEIGHT_POWERS = (0, 1)  # the first heat is scaled by the heaviest weight, to one of these
-_WEIGHT_RISE = 2.0
+_CHANCE_OF_EARLIEST_MISFIT = 0.7
+_WEIGHT_RISE = 3.0
 _WEIGHT_MEMORY = 0.95  # after each walk, the weights are raised to this power
 _MOST_WEIGHT = 1e4
 
@@ -80,20 +81,21 @@ def _note_if_nearest(rounds: Rounds, genome: Genome) -> Floats:
 
 
 def _movers_around_misfit(rounds: Rounds, aim: Aim, attempt: _Attempt, reach: int) -> list[int]:
-    """Raise the weights of the operations that still break a rule, and give the operations around one.
+    """Raise the weight of one call that still breaks a rule, and give the operations around it.
 
-    Without the weights a search gives up one call so that all others fit, and stays there.
+    Without the weights a search gives up one call so that all others fit, and stays there. Most often it is
+    the earliest such call, because a late call makes those behind it late too.
     """
     is_broken = _note_if_nearest(rounds, attempt.genome) > 0
-    weights = attempt.weights**_WEIGHT_MEMORY
-    weights[is_broken] *= _WEIGHT_RISE
-    attempt.weights = np.minimum(weights, _MOST_WEIGHT)
-
     calls = aim.backlog.calls
     broken = [number for number, call in enumerate(calls) if is_broken[call.operations].any()]
     if not broken:
         return list(aim.backlog.operations)
-    middle = int(aim.rng.choice(broken))
+    middle = broken[min(len(broken), aim.rng.geometric(_CHANCE_OF_EARLIEST_MISFIT)) - 1]
+
+    weights = attempt.weights**_WEIGHT_MEMORY
+    weights[[number for number in calls[middle].operations if is_broken[number]]] *= _WEIGHT_RISE
+    attempt.weights = np.minimum(weights, _MOST_WEIGHT)
     nearby = calls[max(0, middle - reach) : middle + reach + 1]
     return [number for call in nearby for number in call.operations]
 

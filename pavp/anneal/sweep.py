@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from pavp.anneal.aiming import Aim
+from pavp.anneal.aiming import LONG_SWEEPING, Aim
 from pavp.anneal.cooling import Outcome, WalkSettings
 from pavp.anneal.genome import Genome
 from pavp.anneal.rounds import Rounds
@@ -32,11 +32,17 @@ def sweep(rounds: Rounds, aim: Aim) -> None:
         outcomes = rounds.make(walks)
         if round_number == 0:
             aim.typical_usd = _mean_change_usd(outcomes)
-        seeks_gaps = aim.settings.gap_share > 0 and len(aim.front.points) > 1
-        if seeks_gaps and rounds.share_done > _LOCAL_SEARCH_FROM and not rounds.is_over:
+        if _is_local_search_due(rounds, aim):
             evaluations = _LOCAL_SEARCH_FACTOR * sum(outcome.evaluations for outcome in outcomes)
             _search_locally(rounds, aim, visits, evaluations)
         round_number += 1
+
+
+def _is_local_search_due(rounds: Rounds, aim: Aim) -> bool:
+    """A long line-up gets none: there, the whole front keeps moving until the budget ends."""
+    seeks_gaps = aim.settings.gap_share > 0 and len(aim.front.points) > 1
+    is_in_time = rounds.share_done > _LOCAL_SEARCH_FROM and not rounds.is_over
+    return seeks_gaps and is_in_time and aim.pace is not LONG_SWEEPING
 
 
 def _search_locally(rounds: Rounds, aim: Aim, visits: Counter[tuple[float, ...]], evaluations: float) -> None:

@@ -2,10 +2,10 @@
 
 from math import inf
 
-from pavp.anneal.draft import RANK_GAP_H, Draft, berth_hold, call_of, edit
+from pavp.anneal.draft import RANK_GAP_H, SIMILAR_ROUTE, Draft, before_move, berth_hold, call_of, edit, first_pick
 from pavp.anneal.drawing import draw_asset_to_swap_at, draw_berth, draw_held_asset, draw_partner
 from pavp.anneal.insertion import insert_call, remove_call
-from pavp.anneal.options import Options, may_use_berth
+from pavp.anneal.options import Options, may_use_berth, may_use_tank
 from pavp.anneal.rng import chance, fraction, uniform
 from pavp.jit import NONE, Record, inlined, kernel
 
@@ -15,6 +15,7 @@ _CHANCE_OF_EXACT_RANK = 0.25  # see `insert_call`
 _CHANCE_TO_SHIFT_AT_OWN_BERTH = 0.3
 _CHANCE_TO_SHIFT_ONE_OPERATION = 0.8
 _CHANCE_TO_SWAP_ONLY_BERTHS = 0.15
+_CHANCE_TO_SWAP_TANKS_TOO = 0.8
 _CHANCE_TO_DROP_IDLE_TIME = 0.7
 
 
@@ -63,7 +64,10 @@ def shift(draft: Draft, options: Options, prices: Record, number: int) -> bool:
 
 @kernel
 def swap_calls(draft: Draft, options: Options, prices: Record, number: int) -> bool:
-    """Two calls swap their places in the order, and their berths. Now and then they swap only berths."""
+    """Two calls swap their places in the order, and their berths. Now and then they swap only berths.
+
+    Most often the two operations swap their tanks and lines too, because those suit the berth and the hour.
+    """
     other = draw_partner(draft, number, draw_asset_to_swap_at(draft, options, number))
     if other == NONE:
         return False
@@ -85,6 +89,9 @@ def swap_calls(draft: Draft, options: Options, prices: Record, number: int) -> b
     is_exact = my_berth == their_berth or chance(draft.rng, _CHANCE_OF_EXACT_RANK)
     remove_call(draft, options, number, their_berth)
     remove_call(draft, options, other, my_berth)
+    if chance(draft.rng, _CHANCE_TO_SWAP_TANKS_TOO):
+        _inherit_tanks(draft, options, number, other)
+        _inherit_tanks(draft, options, other, number)
     insert_call(draft, other, their_rank_h, is_exact)
     insert_call(draft, number, my_rank_h, is_exact)
     return True
@@ -119,6 +126,25 @@ def insert_idle_time(draft: Draft, options: Options, prices: Record, number: int
             choice.not_before_h = operation.start_h + follower.ready_h - hold.rests_until_h
             return True
     return choice.tank_count > 1
+
+
+@kernel
+def _inherit_tanks(draft: Draft, options: Options, heir: int, other: int) -> None:
+    """An operation takes the tanks and lines that another had before the move, if it may use them."""
+    old = before_move(draft.choices, other)
+    choice = draft.choices[heir]
+    first = first_pick(draft, other)
+    for place in range(first, first + old.tank_count):
+        if not may_use_tank(options, heir, choice.berth, before_move(draft.picks, place).tank):
+            return
+    for slot in range(old.tank_count):
+        pick = draft.picks[first_pick(draft, heir) + slot]
+        pick.tank = before_move(draft.picks, first + slot).tank
+        pick.wanted_m3 = inf
+    choice.tank_count = old.tank_count
+    choice.avoid = old.avoid
+    draft.marks[heir].line_bits = draft.operations[other].line_bits
+    draft.marks[heir].route_request = SIMILAR_ROUTE
 
 
 @inlined

@@ -1,6 +1,6 @@
 from pavp.anneal.moves.order import insert_idle_time, relocate, shift, swap_calls
 from pavp.model import Tank
-from tests.anneal.bench import Bench, order_of
+from tests.anneal.bench import Bench, order_of, tanks_of
 from tests.builders import sketch
 
 TWO_BERTHS = ["a1 T1 10", "a2 T2 20"]
@@ -30,6 +30,12 @@ def test_swap_calls_swaps_their_berths():
     assert {(plan["A"].berth, plan["B"].berth) for plan in bench.after(swap_calls)} == {("B-a2", "B-a1")}
 
 
+def test_swap_calls_can_leave_each_tank_to_the_berth_that_is_near_it():
+    pipes = ["a1 T1 10", "a1 T2 900", "a2 T1 900", "a2 T2 10"]
+    plans = Bench(sketch(pipes, [("A", 0, 8000), ("B", 0, 8000)])).after(swap_calls)
+    assert {(plan["A"].berth, tanks_of(plan)) for plan in plans} == {("B-a2", "T2 T1"), ("B-a2", "T1 T2")}
+
+
 def test_insert_idle_time_lets_the_first_tank_drain_and_so_take_more():
     tanks = [Tank("T1", 10_000, "oil", level_m3=8000, drain_m3h=100), Tank("T2", 10_000, "oil")]
     bench = Bench(sketch(["a h 0", "h T1 10", "h T2 20"], [("A", 0, 8000)], tanks))
@@ -41,6 +47,12 @@ def test_insert_idle_time_lets_the_first_tank_drain_and_so_take_more():
 
 def test_insert_idle_time_delays_no_operation_that_cannot_gain_by_it():
     assert queue_of_three().after(insert_idle_time, tries=20) == []
+
+
+def test_swap_calls_can_leave_each_tank_to_the_berth_that_is_near_it():
+    pipes = ["a1 T1 10", "a1 T2 900", "a2 T1 900", "a2 T2 10"]
+    plans = Bench(sketch(pipes, [("A", 0, 8000), ("B", 0, 8000)])).after(swap_calls)
+    assert {(plan["A"].berth, tanks_of(plan)) for plan in plans} == {("B-a2", "T2 T1"), ("B-a2", "T1 T2")}
 
 
 def test_insert_idle_time_lets_a_tank_drain_first_so_that_two_receipts_share_one_settling():
