@@ -65,12 +65,14 @@ def anneal(
     misfits = []
     if not front.genomes:
         misfits = list(decode(rounds.scheduler, front.nearest).misfits())
+    checkpoints = rounds.progress.checkpoints
+    parcel_count = len(first_come.backlog.parcels)
     return SearchResult(
-        checkpoints=rounds.progress.checkpoints,
+        checkpoints=checkpoints,
         plan=plan,
         settings=_RECORDED_SETTINGS,
         misfits=misfits,
-        settledness=settledness_of(rounds.progress.checkpoints, rounds.is_total, lineage_totals_usd),
+        settledness=settledness_of(checkpoints, rounds.is_total, lineage_totals_usd, parcel_count),
     )
 
 

@@ -9,9 +9,11 @@ from pavp.jit import Floats
 from pavp.model.parameters import TOLERANCE_USD
 from pavp.model.settledness import CLOSE_SHARE, Settledness
 
+_BRIEF_EVALUATIONS_PER_PARCEL = 2000  # in a shorter run, searches may agree because none has gone far
+
 
 def settledness_of(
-    checkpoints: Sequence[Checkpoint], is_total: bool, lineage_totals_usd: Sequence[float]
+    checkpoints: Sequence[Checkpoint], is_total: bool, lineage_totals_usd: Sequence[float], parcel_count: int
 ) -> Settledness | None:
     """How settled the last front is, or None if it is empty."""
     final = checkpoints[-1]
@@ -21,8 +23,9 @@ def settledness_of(
     for checkpoint in checkpoints:
         if checkpoint.evaluations <= max(1, final.evaluations / 2):
             halfway = checkpoint.front
+    is_brief = final.evaluations < _BRIEF_EVALUATIONS_PER_PARCEL * parcel_count
     if not is_total:
-        return Settledness(_gain(halfway, final.front))
+        return Settledness(_gain(halfway, final.front), is_brief=is_brief)
 
     totals_usd = final.front.sum(axis=1, keepdims=True)
     close_usd = float(totals_usd.min()) * (1 + CLOSE_SHARE) + TOLERANCE_USD
@@ -30,6 +33,7 @@ def settledness_of(
         late_gain=_gain(halfway.sum(axis=1, keepdims=True), totals_usd),
         lineages=len(lineage_totals_usd),
         close_lineages=sum(total_usd <= close_usd for total_usd in lineage_totals_usd),
+        is_brief=is_brief,
     )
 
 

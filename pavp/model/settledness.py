@@ -14,21 +14,27 @@ class Settledness:
             it moved most. None if the first half found no plan.
         lineages: How many searches for the least total were made apart from each other. A front has none.
         close_lineages: How many of them ended within 0.5 % of the best total.
+        is_brief: Whether the run was too short for these signs to mean anything.
     """
 
     late_gain: float | None
     lineages: int = 0
     close_lineages: int = 0
+    is_brief: bool = False
 
     @property
     def is_settled(self) -> bool:
-        """Whether the second half gained little, and at least half of any lineages ended close."""
+        """Whether the second half gained little, and at least two and half of any lineages ended close."""
         gained_little = self.late_gain is not None and self.late_gain <= CLOSE_SHARE
-        return gained_little and 2 * self.close_lineages >= self.lineages
+        # The best lineage is often close only to itself.
+        lineages_agree = self.lineages == 0 or self.close_lineages >= max(2, self.lineages / 2)
+        return gained_little and lineages_agree and not self.is_brief
 
     def __str__(self) -> str:
+        if self.is_brief:
+            return "The run was too short to tell how settled its result is. A longer run may do better."
         sentences = []
-        if self.lineages:
+        if self.lineages > 1:
             sentences.append(
                 f"{self.close_lineages} of {self.lineages} independent searches ended within "
                 f"{100 * CLOSE_SHARE:g} % of the best total."

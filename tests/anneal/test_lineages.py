@@ -125,20 +125,39 @@ def test_lineages_keep_todays_state_and_pins_and_never_lose_a_given_plan(seed):
 
 
 def checkpoints(*fronts):
-    return [Checkpoint(n, 100 * n, n, np.array(front).reshape(-1, 2)) for n, front in enumerate(fronts, 1)]
+    return [Checkpoint(n, 10_000 * n, n, np.array(front).reshape(-1, 2)) for n, front in enumerate(fronts, 1)]
 
 
 def test_settledness_counts_the_lineages_near_the_best_total():
-    settledness = settledness_of(checkpoints([(700, 550)], [(900, 100)]), True, [1004, 1006, 1250])
+    settledness = settledness_of(checkpoints([(700, 550)], [(900, 100)]), True, [1004, 1006, 1250], 3)
     assert str(settledness) == (
         "1 of 3 independent searches ended within 0.5 % of the best total. "
         "The second half of the run gained 20.0 %. A longer run may do better."
     )
 
 
+@pytest.mark.parametrize(
+    ("totals_usd", "is_settled"),
+    [([1000], False), ([1000, 1100], False), ([1000, 1001], True), ([1000, 1001, 1100, 1100, 1100], False)],
+)
+def test_a_total_is_settled_only_if_other_lineages_agree(totals_usd, is_settled):
+    settledness = settledness_of(checkpoints([(900, 100)], [(900, 100)]), True, totals_usd, 3)
+    assert settledness.is_settled == is_settled
+    assert "1 of 1" not in str(settledness)
+
+
+@pytest.mark.parametrize("objective", ["front", "total"])
+def test_a_brief_run_is_never_called_settled(objective):
+    settledness = solve(queue(4), objective=objective, evaluations=2000).run.settledness
+    assert not settledness.is_settled
+    assert "too short" in str(settledness)
+
+
 def test_a_front_is_settled_if_no_part_of_it_moved_late():
     early = [(100, 20), (200, 10)]
-    assert settledness_of(checkpoints(early, [(100, 20), (150, 15), (200, 10)]), False, []).late_gain == 0.25
-    assert settledness_of(checkpoints(early, [(99.9, 20), (200, 10)]), False, []).is_settled
-    assert not settledness_of(checkpoints([], early), False, []).is_settled
-    assert settledness_of(checkpoints([], []), False, []) is None
+    assert (
+        settledness_of(checkpoints(early, [(100, 20), (150, 15), (200, 10)]), False, [], 3).late_gain == 0.25
+    )
+    assert settledness_of(checkpoints(early, [(99.9, 20), (200, 10)]), False, [], 3).is_settled
+    assert not settledness_of(checkpoints([], early), False, [], 3).is_settled
+    assert settledness_of(checkpoints([], []), False, [], 3) is None

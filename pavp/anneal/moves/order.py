@@ -2,7 +2,16 @@
 
 from math import inf
 
-from pavp.anneal.draft import RANK_GAP_H, SIMILAR_ROUTE, Draft, before_move, berth_hold, call_of, edit, first_pick
+from pavp.anneal.draft import (
+    RANK_GAP_H,
+    SIMILAR_ROUTE,
+    Draft,
+    before_move,
+    berth_hold,
+    call_of,
+    edit,
+    first_pick,
+)
 from pavp.anneal.drawing import draw_asset_to_swap_at, draw_berth, draw_held_asset, draw_partner
 from pavp.anneal.insertion import insert_call, remove_call
 from pavp.anneal.options import Options, may_use_berth, may_use_tank
