@@ -128,4 +128,7 @@ def _solution(search: Search, case: Case, partial: bool) -> Solution:
     if fitting and fitting.left_out and isinstance(failure, NoFeasiblePlanError):
         failure.left_out = fitting.left_out
         failure.advice = advice(case, fitting.left_out)
+    has_moored_calls = any(call.alongside_berth for call in case.calls)
+    if partial and has_moored_calls and isinstance(failure, NoFeasiblePlanError):
+        failure.advice = "No plan was found even for the calls alongside, and those are never left out."
     raise failure

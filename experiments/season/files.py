@@ -89,10 +89,10 @@ def case_of(terminal: Path, calls: Iterable[News], folder: Path) -> Case:
 
 
 def save_plan(case: Case, plan: pavp.Plan, run: RunRecord, folder: Path) -> float:
-    """Write a plan as `pavp solve` would. Returns its total in USD, as `front.csv` has it."""
+    """Write a plan as `pavp solve` would. Returns its total, to the cent, as `front.csv` has it."""
     pavp.save(pavp.Solution(case, (plan,), run), folder)
     with (folder / "front.csv").open(newline="", encoding="utf-8-sig") as file:
-        return float(next(csv.DictReader(file))["total_usd"])
+        return round(float(next(csv.DictReader(file))["total_usd"]), 2)
 
 
 def write_mornings(logbook: Logbook, path: Path) -> None:

@@ -42,7 +42,7 @@ def test_as_few_calls_as_possible_are_left_out(algorithm):
 def test_a_call_alongside_is_never_left_out():
     case = with_parcel(overbooked(), 0, alongside_berth="B-a")
     assert vessels(pavp.solve(case, partial=True, generations=20)) == ["S1", "S2", "S3"]
-    with pytest.raises(pavp.NoFeasiblePlanError):
+    with pytest.raises(pavp.NoFeasiblePlanError, match="those are never left out"):
         pavp.solve(with_parcel(case, 0, deadline_h=5), partial=True, generations=20)
 
 

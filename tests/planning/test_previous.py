@@ -6,7 +6,7 @@ from math import inf
 import pytest
 
 import pavp
-from pavp.io.cases.packaged import case_paths
+from pavp.io.cases.packaged import SHAPE_NAMES, case_paths
 from pavp.io.results.plans_json import read_plans
 from pavp.model import Outage, Parcel, Tank
 from pavp.planning.choose import total_usd
@@ -129,7 +129,7 @@ def test_a_bound_does_not_replace_the_plan_by_one_that_ignores_the_charges():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["exchange", "export", "full-tanks", "hub", "mesh", "parcels", "santos"])
+@pytest.mark.parametrize("name", SHAPE_NAMES)
 @pytest.mark.parametrize("share", [0.1, 0.45])
 def test_a_best_plan_that_is_advanced_and_planned_again_changes_little(name, share):
     case = pavp.load_case(name)
