@@ -1,6 +1,6 @@
 """The search for the least total.
 
-A few lineages each cool from hot, apart from each other. Then their plans are reheated and spliced, while the
+A few lineages each cool from hot, apart from each other. Then their plans are reheated, while the
 worst lineages drop out one by one.
 """
 
@@ -16,7 +16,6 @@ from pavp.anneal.cooling import Outcome, WalkSettings
 from pavp.anneal.genome import Genome
 from pavp.anneal.heat import measure_hot_usd
 from pavp.anneal.rounds import Rounds
-from pavp.anneal.splicing import draw_period, splice
 
 _FEWEST_LINEAGES = 2
 _MOST_LINEAGES = 8
@@ -31,7 +30,6 @@ _FOUNDING_HEATS = (0.7, 2.0)
 _GIVEN_PLAN_HEATS = (0.1, 0.3)
 _PERIOD_HEATS = (0.2, 3.0)
 _WHOLE_PLAN_HEATS = (0.1, 0.5)
-_SPLICE_HEATS = (0.04, 0.25)
 _LAST_HEAT = 0.03
 
 _PERIOD_SIZES = (6, 10, 16, 24)  # operations
@@ -39,8 +37,7 @@ _SHORTEST_REHEAT = 1000
 _LONGEST_REHEAT = 80_000  # evaluations
 _LONGEST_REHEAT_SHARE = 0.0125  # of the budget
 _REHEAT_LENGTHS = (0.08, 1.0)  # as shares of the longest
-_CHANCE_TO_SPLICE = 0.3
-_CHANCE_OF_WHOLE_PLAN = 0.1
+_CHANCE_OF_WHOLE_PLAN = 0.25
 
 # With the default budget, the search ends after this share of it in which it has gained less than that.
 _PATIENCE_SHARE = 0.25
@@ -119,26 +116,25 @@ class Lineages:
             survivors = round(count ** ((1 - share_done) / (1 - founded_share)))
             places = [walk % survivors for walk in range(count)]
             lengths = rounds.lengths(count, count * self._draw_reheat_evaluations())
-            walks = [self._next_walk(lineages, *each) for each in zip(places, lengths, strict=True)]
+            parents = [lineages[place].genome for place in places]
+            walks = [self._reheat(*each) for each in zip(parents, lengths, strict=True)]
             for place, outcome in zip(places, rounds.make(walks), strict=True):
                 child = _best_of(outcome)
                 if child.total_usd < lineages[place].total_usd:
                     lineages[place] = child
 
-    def _next_walk(self, lineages: list[Lineage], place: int, evaluations: int) -> WalkSettings:
-        """A walk from a lineage's plan: spliced with another's, or reheated as a whole or for one period."""
-        timetable = self.rounds.scheduler.timetable
-        genome = lineages[place].genome
-        kind = self.rng.random()
-        if kind < _CHANCE_TO_SPLICE:
-            donor = lineages[(place + self.rng.integers(1, len(lineages))) % len(lineages)]
-            child = splice(genome, donor.genome, timetable.calls, self.rng)
-            return self._walk(child, _SPLICE_HEATS, evaluations)
-        if kind < _CHANCE_TO_SPLICE + _CHANCE_OF_WHOLE_PLAN:
+    def _reheat(self, genome: Genome, evaluations: int) -> WalkSettings:
+        """A walk that reheats a plan as a whole, or only the operations of one period."""
+        if self.rng.random() < _CHANCE_OF_WHOLE_PLAN:
             return self._walk(genome, _WHOLE_PLAN_HEATS, evaluations)
-        in_order = genome.order(timetable.operations).tolist()
-        period = draw_period(in_order, int(self.rng.choice(_PERIOD_SIZES)), self.rng)
-        return replace(self._walk(genome, _PERIOD_HEATS, evaluations), movers=period)
+        return replace(self._walk(genome, _PERIOD_HEATS, evaluations), movers=self._draw_period(genome))
+
+    def _draw_period(self, genome: Genome) -> list[int]:
+        """Some operations that follow each other. At either end of the plan there may be half as many."""
+        in_order = genome.order(self.rounds.scheduler.timetable.operations).tolist()
+        size = int(self.rng.choice(_PERIOD_SIZES))
+        first = int(self.rng.integers(len(in_order))) - size // 2
+        return list(in_order[max(0, first) : first + size])
 
     def _walk(self, start: Genome, heats: tuple[float, float], evaluations: int) -> WalkSettings:
         settings = self.aim.settings

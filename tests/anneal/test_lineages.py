@@ -8,18 +8,12 @@ import pytest
 from pavp import check, load_case, solve
 from pavp.anneal import cooling
 from pavp.anneal.budget import most_evaluations
-from pavp.anneal.genome import Genome, decode
 from pavp.anneal.settling import settledness_of
-from pavp.anneal.splicing import splice
 from pavp.harness.request import Checkpoint, Request
 from pavp.io.results.plans_json import read_solution, write_solution
-from pavp.jit import NONE
 from pavp.model.pricing import demurrage_usd
 from pavp.model.settledness import Settledness
-from pavp.scheduling.first_come import first_come_schedule
-from pavp.scheduling.replay import schedule_of_plan
-from pavp.scheduling.scheduler import Scheduler
-from tests.builders import sketch, with_one_berth, with_parcel
+from tests.builders import sketch
 from tests.planted import planted
 
 
@@ -80,38 +74,6 @@ def test_the_default_budget_ends_once_the_total_has_stopped_falling(tmp_path):
     assert solution.run.settledness == Settledness(late_gain=pytest.approx(0), lineages=4, close_lineages=4)
     write_solution(solution, tmp_path / "plans.json")
     assert read_solution(tmp_path / "plans.json").run == solution.run
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_a_splice_has_each_call_from_one_parent_and_keeps_calls_in_turn(seed):
-    case, plan = planted(seed, calls=10, tightness=0, magnitudes=False)
-    first_come = first_come_schedule(case)
-    base = Genome.of(first_come)
-    donor = Genome.of(schedule_of_plan(first_come.backlog, plan))
-    donor.choices["rank_h"] *= 3  # so that the parents' hours clash
-    scheduler = Scheduler(first_come.backlog)
-    calls = scheduler.timetable.calls
-    rng = np.random.default_rng(seed)
-    for _ in range(20):
-        child = splice(base, donor, calls, rng)
-        is_donors = child.choices["route"] == donor.choices["route"]
-        ranks_h = child.choices["rank_h"]
-        assert 0 < is_donors.sum() < len(is_donors)
-        for first, last, previous in calls[["first", "last", "vessels_previous"]].tolist():
-            assert len(set(is_donors[first : last + 1])) == 1
-            assert previous == NONE or ranks_h[previous] < ranks_h[first]
-        assert not decode(scheduler, child).operations["closed_h"].any()
-
-
-def test_a_splice_puts_no_call_ahead_of_one_that_is_alongside():
-    case = with_one_berth(sketch(["a T 0"], [(f"V{n}", n, 1000) for n in range(4)]))
-    first_come = first_come_schedule(with_parcel(case, 0, alongside_berth=case.terminal.berths[0].name))
-    donor = Genome.of(first_come)
-    base = donor.copy()
-    base.choices["rank_h"] += 100
-    calls = Scheduler(first_come.backlog).timetable.calls
-    rng = np.random.default_rng(1)
-    assert {splice(base, donor, calls, rng).choices["rank_h"].argmin() for _ in range(20)} == {0}
 
 
 @pytest.mark.slow

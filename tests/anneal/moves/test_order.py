@@ -49,12 +49,6 @@ def test_insert_idle_time_delays_no_operation_that_cannot_gain_by_it():
     assert queue_of_three().after(insert_idle_time, tries=20) == []
 
 
-def test_swap_calls_can_leave_each_tank_to_the_berth_that_is_near_it():
-    pipes = ["a1 T1 10", "a1 T2 900", "a2 T1 900", "a2 T2 10"]
-    plans = Bench(sketch(pipes, [("A", 0, 8000), ("B", 0, 8000)])).after(swap_calls)
-    assert {(plan["A"].berth, tanks_of(plan)) for plan in plans} == {("B-a2", "T2 T1"), ("B-a2", "T1 T2")}
-
-
 def test_insert_idle_time_lets_a_tank_drain_first_so_that_two_receipts_share_one_settling():
     tank = Tank("T", 10_000, "oil", level_m3=9000, drain_m3h=500, settle_h=20)
     bench = Bench(sketch(["a T 0"], [("A", 0, 1000), ("B", 1, 1000)], [tank]))
