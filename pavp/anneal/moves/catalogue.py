@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from pavp.anneal.draft import Draft
 from pavp.anneal.moves.arms import change_arms
-from pavp.anneal.moves.blocks import swap_blocks
 from pavp.anneal.moves.ejection import ejection_chain
 from pavp.anneal.moves.order import insert_idle_time, relocate, shift, swap_calls
 from pavp.anneal.moves.routes import reroute, swap_routes
@@ -41,7 +40,6 @@ MOVES = (
     Move(relocate, weight=6, needs=("berths",)),
     Move(shift, weight=6, needs=("calls",)),
     Move(swap_calls, weight=5, needs=("calls",)),
-    Move(swap_blocks, weight=2, needs=("berths", "calls"), may_change_line=False),
     Move(swap_tanks, weight=4, needs=("tanks", "parcels"), repair=FIT_ALL),
     Move(swap_routes, weight=2, needs=("routes", "parcels"), may_change_line=False),
 )
