@@ -18,6 +18,7 @@ from pavp.planning.retiming import retime
 LATE_H = (6, 24)  # the latenesses that are priced
 SLACK_HEADINGS = ("vessel", "slack h", *(f"{late_h} h late" for late_h in LATE_H), "beyond its slack")
 PRECISION_H = 0.001
+_CANNOT_RETIME = "There is no slack to give: this plan cannot be re-timed as it is."
 _FINEST_SCAN_H = 0.25  # where harm may come and go, and nothing says where
 _SCAN_SHARE = 0.02  # of the lateness: far ahead, the scan is coarser
 _FIRST_STEP_H = 24.0
@@ -59,9 +60,12 @@ def plan_slack(case: Case, plan: Plan, usd_per_day: float | None, is_whole: bool
     has_rates = demurrage_rates(case, usd_per_day) is not None
     if len(case.kept) == len(case.parcels):
         return PlanSlack((), has_rates, "")
-    late_calls = LateCalls(case, plan)
+    try:
+        late_calls = LateCalls(case, plan)
+    except InputError:  # a plan from elsewhere may take a route that the engine does not find
+        return PlanSlack((), has_rates, _CANNOT_RETIME)
     if not late_calls.fits:
-        return PlanSlack((), has_rates, "There is no slack to give: this plan cannot be re-timed as it is.")
+        return PlanSlack((), has_rates, _CANNOT_RETIME)
     places = [place for place in range(len(late_calls.calls)) if late_calls.can_be_late(place)]
     most = max(_FEWEST_CALLS, _MOST_WORK // len(case.parcels))
     note = ""
