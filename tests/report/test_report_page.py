@@ -20,7 +20,9 @@ pytestmark = pytest.mark.slow  # these drive a browser
 
 
 def test_a_lone_slow_plan_sits_at_the_top_of_the_frame(browser, tmp_path):
-    solution = solve(load_case("mixed-27"), generations=500, plans=5)
+    solution = solve(load_case("mixed-10"), "iniida", generations=20, plans=5)
+    cheapest, *others = solution.plans
+    solution = replace(solution, plans=(replace(cheapest, time_h=20 * cheapest.time_h), *others))
     slowest_h, next_h, *_ = solution.front["time_h"]
     with opened(browser, solution, tmp_path, recommended=3) as page:
         expect(page.locator("#front .annotation-text")).to_have_text(f"{slowest_h:,.1f} h, off the scale")
