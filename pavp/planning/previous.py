@@ -89,6 +89,8 @@ class Anchor:
             self._held_back = {
                 row for row in self._earlier if row in retimed and not self._is_soon(retimed[row])
             }
+        if self._change_usd:
+            self._frozen |= self._rows_that_go_on()
         self.start = self._refitted.plan
 
     @property
@@ -146,6 +148,22 @@ class Anchor:
             if row in retimed
             and set(retimed[row].pipes) == set(earlier.pipes)
             and (self._is_soon(earlier) or self._is_soon(retimed[row]))
+        }
+
+    def _rows_that_go_on(self) -> set[int]:
+        """The parcels under way that the line-up holds to their planned tanks, and that still fit so.
+
+        Such a parcel is priced as a new operation. Dropping a tank would thus seem to save the price of pipes
+        that are in use already, and would be worth any charge.
+        """
+        retimed = self._refitted.operations
+        return {
+            row
+            for row, earlier in self._earlier.items()
+            if self._case.parcels[row].under_way
+            and set(self._case.parcels[row].tanks) == earlier.tanks.keys()
+            and row in retimed
+            and set(retimed[row].pipes) == set(earlier.pipes)
         }
 
     def _keep_new_calls_out_of_the_way(self) -> None:

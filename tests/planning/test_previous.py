@@ -105,6 +105,14 @@ def test_a_freeze_holds_what_starts_soon_and_nothing_else(algorithm, options):
     assert solution.previous.unfrozen == ()
 
 
+@pytest.mark.parametrize(("change_usd", "tanks"), [(5000, {"T1", "T2"}), (0, {"T1"})])
+def test_a_parcel_under_way_does_not_drop_a_tank_to_save_a_pipe_that_is_in_use(change_usd, tanks):
+    case = sketch(["a T1 0", "a T2 500"], [("Alpha", 0, 4000)])
+    old = pavp.schedule(case, [pavp.Decision(0, ["a"], ["T1", "T2"], shares=[2000, 2000])])
+    solution = pavp.solve(pavp.advance(case, old, 4), previous=old, change_usd=change_usd, **RATE)
+    assert solution.plan(1).operations[0].tanks.keys() == tanks
+
+
 def test_a_new_call_waits_for_a_frozen_one():
     case = sketch(["a T 10"], [("Alpha", 1, 20_000)])
     old = pavp.schedule(case, [pavp.Decision(0)])
