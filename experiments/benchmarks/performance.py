@@ -29,7 +29,7 @@ from experiments.benchmarks.measuring import (
     second_opinion,
     warm_up,
 )
-from experiments.benchmarks.workers import Workers
+from experiments.benchmarks.workers import RefusedCaseError, Workers
 from experiments.benchmarks.works import ROWS, works
 from experiments.paper import stages, variants
 from experiments.paper.protocol import ANNEAL, TOKEN, Protocol
@@ -127,7 +127,14 @@ def _measure_row(
     for checkout in () if options.token else {work.checkout for work, _, _ in runs}:
         for algorithm in (ANNEAL, "iniida") if row == "generation" else (ANNEAL,):
             warm_up(checkout, algorithm, workers)
-    results = [(work, measure(work, solver, seed, home, workers)) for work, solver, seed in runs]
+    results = []
+    for work, solver, seed in runs:
+        try:
+            results.append((work, measure(work, solver, seed, home, workers)))
+        except RefusedCaseError as error:
+            if solver != BASELINE:
+                raise
+            print(f"  Left out. {error}", file=sys.stderr)
     if options.checker:  # only now, so that it takes no core from a timed run
         with ThreadPoolExecutor(THREADS) as pool:
             list(pool.map(lambda each: second_opinion(each[0], each[1], options.checker, home), results))

@@ -1,6 +1,7 @@
 """Solves case after case in one process. It uses only what release 0.2.0 has too, so it can run on that.
 
-Each line of standard input is a job in JSON. The answer is a line with the figures of a `Measurement`.
+Each line of standard input is a job in JSON. The answer is a line with the figures of a `Measurement`,
+or with the `refusal` of a case that this pavp cannot read.
 """
 
 import json
@@ -47,7 +48,11 @@ def main() -> None:
     warnings.simplefilter("ignore", pavp.InputWarning)  # converted benchmarks have unusual rates and laytimes
     for line in sys.stdin:
         job = json.loads(line)
-        solution = _solution(job)
+        try:
+            solution = _solution(job)
+        except pavp.InputError as error:
+            print(json.dumps({"refusal": str(error)}), flush=True)
+            continue
         if solution and job["plans_json"]:
             write_solution(solution, job["plans_json"])
         print(json.dumps(figures_of(solution, job["population"]) if solution else {}), flush=True)

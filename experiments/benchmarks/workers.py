@@ -10,6 +10,10 @@ from typing import Any
 from pavp.errors import InputError
 
 
+class RefusedCaseError(InputError):
+    """The pavp of a checkout does not take a case, which may use something that is newer than it."""
+
+
 class Workers:
     """Starts each process when it is first needed. Use it in a `with` block."""
 
@@ -31,10 +35,13 @@ class Workers:
         process = self._processes[checkout]
         assert process.stdin and process.stdout
         print(json.dumps(job, default=str), file=process.stdin, flush=True)
-        answer = process.stdout.readline()
-        if not answer:
+        line = process.stdout.readline()
+        if not line:
             raise InputError(f"The pavp in {checkout} failed on {job['vessels']}.")
-        return dict(json.loads(answer))
+        answer = dict(json.loads(line))
+        if "refusal" in answer:
+            raise RefusedCaseError(f"The pavp in {checkout} refuses {job['vessels']}: {answer['refusal']}")
+        return answer
 
 
 def _start(checkout: Path) -> "subprocess.Popen[str]":

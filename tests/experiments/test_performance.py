@@ -30,14 +30,18 @@ def test_performance_is_measured_once_and_checked(tmp_path, capsys):
 
 
 @pytest.mark.slow
-def test_a_baseline_runs_its_own_code_side_by_side(tmp_path):
+@pytest.mark.parametrize(
+    ("error", "has_plan"),
+    [("NoFeasiblePlanError", {"anneal": True, "baseline": False}), ("InputError", {"anneal": True})],
+)
+def test_a_baseline_runs_its_own_code_and_may_refuse_a_case(tmp_path, error, has_plan):
     shutil.copytree(CHECKOUT / "pavp", tmp_path / "old" / "pavp")
     with (tmp_path / "old" / "pavp" / "__init__.py").open("a") as source:
-        source.write("\ndef solve(case, **arguments):\n    raise NoFeasiblePlanError('None was found.')\n")
+        source.write(f"\ndef solve(case, **arguments):\n    raise {error}('No.')\n")
     options = ["edges", "--case=exact-window", "--seeds=1", "--token", "--side-by-side"]
     performance.main([*options, f"--baseline={tmp_path / 'old'}", f"--out={tmp_path}", f"--runs={tmp_path}"])
     runs = pd.read_csv(tmp_path / "performance.csv")
-    assert dict(zip(runs["solver"], runs["plans"] > 0, strict=True)) == {"anneal": True, "baseline": False}
+    assert dict(zip(runs["solver"], runs["plans"] > 0, strict=True)) == has_plan
 
 
 @pytest.mark.slow
