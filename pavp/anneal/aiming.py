@@ -25,7 +25,7 @@ class Pace(NamedTuple):
 SWEEPING = Pace(walks=8, round_share=0.015, least_heat=0.01, most_heat=0.2, last_heat=0.008)
 # In a long line-up, a short walk cannot cool all that it has heated.
 LONG_SWEEPING = Pace(walks=8, round_share=0.1, least_heat=0.03, most_heat=0.4, last_heat=0.004)
-# With one price to try, a few long walks beat many short ones.
+# Where no move changes the cost, one price is enough. A few long walks beat many short ones.
 ONE_PRICE = Pace(walks=2, round_share=0.5, least_heat=0.06, most_heat=0.1, last_heat=0.015)
 
 _LONG_PARCELS = 100

@@ -1,4 +1,4 @@
-"""How many evaluations a run has."""
+"""How many evaluations a run has. `lineages` may end the default budget sooner."""
 
 from math import inf, sqrt
 

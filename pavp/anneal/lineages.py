@@ -1,7 +1,7 @@
 """The search for the least total.
 
-A few lineages each cool from hot, apart from each other. Then their plans are reheated, while the
-worst lineages drop out one by one.
+A few lineages each cool from hot, apart from each other. Then their plans are reheated, while the worst
+lineages drop out one by one.
 """
 
 from dataclasses import replace
@@ -33,7 +33,7 @@ _WHOLE_PLAN_HEATS = (0.1, 0.5)
 _LAST_HEAT = 0.03
 
 _PERIOD_SIZES = (6, 10, 16, 24)  # operations
-_SHORTEST_REHEAT = 1000
+_SHORTEST_REHEAT = 1000  # evaluations
 _LONGEST_REHEAT = 80_000  # evaluations
 _LONGEST_REHEAT_SHARE = 0.0125  # of the budget
 _REHEAT_LENGTHS = (0.08, 1.0)  # as shares of the longest
@@ -65,22 +65,24 @@ class Lineages:
         """Search until the run is over. Returns the totals that the lineages reached from hot, each alone."""
         if self.rounds.is_over:
             return []
-        seeded, fresh = self._found()
+        seeded, fresh = self._first_walks()
+        # An earlier plan stands in for a lineage that has found none, and is not lost if it beats them all.
         best = Lineage(self._best_usd(), self.rounds.front.best_at(1.0))
         lineages = [lineage if lineage.total_usd < inf else best for lineage in seeded + fresh]
         if best.total_usd < min(lineage.total_usd for lineage in lineages):
             lineages[-1] = best
-        self._evolve(lineages)
+        self._reheat_until_over(lineages)
         return [lineage.total_usd for lineage in fresh]
 
-    def _found(self) -> tuple[list[Lineage], list[Lineage]]:
-        """The first walks: of the lineages that go on from a given plan, and of those that start afresh."""
+    def _first_walks(self) -> tuple[list[Lineage], list[Lineage]]:
+        """The lineages that have gone on from a given plan, and those that have started afresh."""
         rounds = self.rounds
         share = _DEFAULT_FOUNDING_SHARE if is_default_budget(rounds.request) else _FOUNDING_SHARE
         parcel_count = len(self.aim.backlog.parcels)
         wanted = _FEWEST_LINEAGES * _FOUNDING_EVALUATIONS_PER_PARCEL * parcel_count
         evaluations = max(1.0, share * rounds.budget, min(wanted, _MOST_FOUNDING_SHARE * rounds.budget))
         evaluations_per_parcel = evaluations / parcel_count
+        # Lineages come in pairs, which keep two threads busy.
         pairs = int(evaluations_per_parcel / _FOUNDING_EVALUATIONS_PER_PARCEL / 2)
         count = rounds.walk_count(min(_MOST_LINEAGES, max(_FEWEST_LINEAGES, 2 * pairs)))
         self.hot_usd *= min(1.0, evaluations_per_parcel / count / _FULL_HEAT_EVALUATIONS_PER_PARCEL) ** 0.5
@@ -96,7 +98,7 @@ class Lineages:
         lineages = [_best_of(outcome) for outcome in rounds.make(walks)]
         return lineages[:seeded_count], lineages[seeded_count:]
 
-    def _evolve(self, lineages: list[Lineage]) -> None:
+    def _reheat_until_over(self, lineages: list[Lineage]) -> None:
         """Each round has a walk for each lineage. Those that have dropped out give theirs to the better."""
         rounds = self.rounds
         count = len(lineages)
@@ -113,6 +115,7 @@ class Lineages:
                 return
 
             lineages.sort(key=lambda lineage: lineage.total_usd)
+            # They fall geometrically, from all lineages to one at the end of the budget.
             survivors = round(count ** ((1 - share_done) / (1 - founded_share)))
             places = [walk % survivors for walk in range(count)]
             lengths = rounds.lengths(count, count * self._draw_reheat_evaluations())

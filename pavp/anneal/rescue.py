@@ -11,7 +11,7 @@ from pavp.anneal.rounds import Rounds
 from pavp.jit import Floats
 
 _WALKS = 2
-_EVALUATIONS_PER_MOVER = (30, 60, 150)
+_EVALUATIONS_PER_MOVER = (30, 60, 150)  # here and below, one value of a tuple is drawn at random
 _LEAST_PROGRESS_H = 1e-6
 # Ordinary walks come first, because they also keep the plan cheap.
 _ORDINARY_EVALUATIONS_PER_PARCEL = 100
@@ -22,7 +22,7 @@ _NEIGHBOUR_COUNTS = (0, 1, 3, 6, 12)  # calls on either side
 _FIRST_HEATS = (0.06, 0.2, 0.6, 2.0)  # as shares of a typical operation's hours
 _LAST_HEAT = 0.05
 _WEIGHT_POWERS = (0, 1)  # the first heat is scaled by the heaviest weight, to one of these
-_CHANCE_OF_EARLIEST_MISFIT = 0.7
+_CHANCE_OF_EARLIEST_MISFIT = 0.7  # and else the same chance for the next, and so on
 _WEIGHT_RISE = 3.0
 _WEIGHT_MEMORY = 0.95  # after each walk, the weights are raised to this power
 _MOST_WEIGHT = 1e4
@@ -46,7 +46,7 @@ def find_feasible_plan(rounds: Rounds, aim: Aim) -> None:
     attempts = [_Attempt(front.nearest, np.ones(operation_count)) for _ in range(rounds.walk_count(_WALKS))]
     while not front.genomes and not rounds.is_over:
         reach = int(aim.rng.choice(_NEIGHBOUR_COUNTS))
-        movers = [_movers_around_misfit(rounds, aim, attempt, reach) for attempt in attempts]
+        movers = [_weigh_a_misfit(rounds, aim, attempt, reach) for attempt in attempts]
         evaluations = sum(map(len, movers)) * int(aim.rng.choice(_EVALUATIONS_PER_MOVER))
         lengths = rounds.lengths(len(attempts), evaluations)
         walks = [_rescue_walk(aim, *each) for each in zip(attempts, movers, lengths, strict=True)]
@@ -80,11 +80,11 @@ def _note_if_nearest(rounds: Rounds, genome: Genome) -> Floats:
     return excess_h
 
 
-def _movers_around_misfit(rounds: Rounds, aim: Aim, attempt: _Attempt, reach: int) -> list[int]:
-    """Raise the weight of one call that still breaks a rule, and give the operations around it.
+def _weigh_a_misfit(rounds: Rounds, aim: Aim, attempt: _Attempt, reach: int) -> list[int]:
+    """Raise the weight of one call that still breaks a rule. Returns the operations around it.
 
-    Without the weights a search gives up one call so that all others fit, and stays there. Most often it is
-    the earliest such call, because a late call makes those behind it late too.
+    Most often it is the earliest such call, because a late call makes those behind it late too. Without the
+    weights a search gives up one call so that all others fit, and stays there.
     """
     is_broken = _note_if_nearest(rounds, attempt.genome) > 0
     calls = aim.backlog.calls

@@ -3,7 +3,8 @@
 import pytest
 
 from pavp import NoFeasiblePlanError, check, solve
-from pavp.anneal import cooling
+from pavp.anneal import anneal, cooling
+from pavp.harness.request import Request
 from tests.builders import sketch, with_parcel
 from tests.planted import planted
 
@@ -37,3 +38,19 @@ def test_a_stuck_search_turns_to_the_calls_around_a_misfit_and_weighs_it_ever_mo
     assert len(walks[-1].movers) <= 25
     assert walks[-1].rule_weights[30] > 4
     assert sorted(walks[-1].rule_weights)[-2] == 1
+
+
+def test_of_two_misfits_the_earlier_gets_most_walks(monkeypatch):
+    movers = []
+
+    def cool(walker, archive, settings, stop):
+        movers.append(set(settings.movers))
+        return cooling.cool(walker, archive, settings, stop)
+
+    monkeypatch.setattr("pavp.anneal.rounds.cool", cool)
+    case = sketch(["a T 0"], [(f"V{n}", 10 * n, 1000) for n in range(60)])
+    case = with_parcel(with_parcel(case, 10, deadline_h=101), 50, deadline_h=501)
+    assert anneal(case, Request(evaluations=100_000)).misfits
+    earlier = sum(10 in each and 50 not in each for each in movers)
+    later = sum(50 in each and 10 not in each for each in movers)
+    assert earlier > 1.5 * later > 0
