@@ -17,7 +17,7 @@ pytestmark = pytest.mark.slow
 
 PAGE = "docs/tuesday.md"
 EVENTS = dict(re.findall(r"^### (.*?)\n(.*?)(?=^##)", (ROOT / PAGE).read_text("utf-8"), re.M | re.S))
-MONDAY, TUESDAY = (block.splitlines() for block in blocks(PAGE, "sh"))
+MONDAY, TUESDAY, OWN_SCHEDULE = (block.splitlines() for block in blocks(PAGE, "sh"))
 
 
 def run(command, *more, status=0):
@@ -39,7 +39,6 @@ def advanced(tmp_path_factory):
     folder = tmp_path_factory.mktemp("monday")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        Path("sheet.csv").write_text(blocks(PAGE, "csv")[0])
         for command in MONDAY:
             run(command)
         assert "8,534  under way" in run(TUESDAY[0]).stdout
@@ -65,8 +64,10 @@ def test_an_event_ends_in_a_valid_plan(event, morning):
     assert "1 valid plan" in run(TUESDAY[2]).stdout
 
 
-def test_the_summary_is_as_shown(morning):
-    assert blocks(PAGE, "text")[0] in run(TUESDAY[1], "--generations", "500").stdout
+def test_the_gain_over_a_sheet_is_as_shown(morning):
+    Path("sheet.csv").write_text(blocks(PAGE, "csv")[0])
+    run(OWN_SCHEDULE[0])
+    assert blocks(PAGE, "text")[0] in run(OWN_SCHEDULE[1]).stdout
 
 
 @pytest.mark.parametrize(("column", "value", "status"), [("deadline", "5", 1), ("dwt", "300000", 2)])
