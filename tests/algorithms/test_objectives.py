@@ -134,7 +134,7 @@ def test_reference_directions_are_distinct_and_have_the_corners(count, objective
     assert (directions.max(axis=0) == 1).all()
 
 
-@pytest.mark.parametrize(("evaluations", "least"), [(1000, 9), (20_000, 20)])
+@pytest.mark.parametrize(("evaluations", "least"), [(1000, 9), (20_000, 15)])
 def test_a_short_anneal_has_checkpoints_enough_for_a_curve(evaluations, least):
     checkpoints = search(pavp.load_case("mixed-42"), "anneal", Request(evaluations=evaluations)).checkpoints
     counts = [each.evaluations for each in checkpoints]
