@@ -27,6 +27,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "written", "printed"),
     [
@@ -99,6 +100,8 @@ def test_the_import_prints_and_writes_what_its_page_says(tmp_path, monkeypatch):
     Path("port.csv").write_text(table, "utf-8")
     assert lines_not_printed("docs/importing.md", run_commands("docs/importing.md")) == []
     assert Path("vessels.csv").read_text("utf-8") == lineup
+    [plan] = pavp.read_solution("out").plans
+    assert (len(plan.calls), len(plan.operations), sum(each.is_load for each in plan.operations)) == (3, 4, 2)
 
 
 @pytest.mark.parametrize("name", get_command(app).commands)

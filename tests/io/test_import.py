@@ -1,12 +1,11 @@
 """`pavp import`, `pavp init` and `pavp cases`. The tables are invented, in the manner of real ports'."""
 
-import re
 from datetime import datetime
 from pathlib import Path
 
 import pytest
 
-from pavp import load_case, read_solution
+from pavp import load_case
 from pavp.io.cases.packaged import PACKAGED_NAMES, case_paths
 from pavp.io.cases.starter import starter_case
 from pavp.io.tables import columns
@@ -114,20 +113,6 @@ def test_init_writes_a_sound_case_and_overwrites_nothing(flag, terminal, lineup)
 def test_cases_lists_every_packaged_case():
     rows = run("cases").stdout.partition("\n\n")[0].splitlines()[1:]
     assert [row.split()[0] for row in rows] == list(PACKAGED_NAMES)
-
-
-def test_the_manuals_import_runs_as_shown():
-    table, session, lineup, solving = re.findall(
-        r"```\w*\n(.*?)```", (DOCS / "importing.md").read_text("utf-8"), re.DOTALL
-    )[:4]
-    command, _, output = session.replace("\\\n", "").partition("\n")
-    assert run(command.removeprefix("$ pavp "), table).output == output
-    assert written() == grid(lineup)
-    assert (
-        run(solving.removeprefix("pavp ").replace("pavp/", f"{DOCS.parent.as_posix()}/pavp/")).exit_code == 0
-    )
-    [plan] = read_solution("out").plans
-    assert (len(plan.calls), len(plan.operations), sum(each.is_load for each in plan.operations)) == (3, 4, 2)
 
 
 def test_the_manual_names_every_column():
