@@ -31,6 +31,7 @@ def front(algorithm, generations=8):
     return search(CASE, algorithm, Request(1, generations)).final.front.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RELEASED)
 def test_default_settings_give_the_released_fronts(name):
     found = search(CASE, name, Request(3, 12)).final.front

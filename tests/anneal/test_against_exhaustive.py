@@ -33,11 +33,13 @@ def total_usd(case, plan):
     return plan.cost_usd + demurrage_usd(case, plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TINY_NAMES)
 def test_every_point_of_a_tiny_front_is_found(name):
     assert missed(plans_found(tiny(name)), tiny_front(name).reshape(-1, 2)) == []
 
 
+@pytest.mark.slow
 @RULES
 @pytest.mark.parametrize("seed", range(40))
 def test_every_point_of_the_exhaustive_front_is_found(features, seed):
@@ -45,6 +47,7 @@ def test_every_point_of_the_exhaustive_front_is_found(features, seed):
     assert missed(plans_found(case), points(exact_front(case))) == []
 
 
+@pytest.mark.slow
 @RULES
 @pytest.mark.parametrize("seed", range(40, 60))
 def test_the_least_total_is_found(features, seed):
@@ -56,6 +59,7 @@ def test_the_least_total_is_found(features, seed):
         assert total_usd(case, plan) <= total_usd(case, best) + 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["iniida", "nsga2-dijkstra"])
 def test_the_genetic_algorithms_keep_every_rule(algorithm):
     cases = [random_case(seed) for seed in range(60, 90)]

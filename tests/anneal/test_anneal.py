@@ -37,6 +37,7 @@ def epsilon(front, reference):
     return (front[None] / np.asarray(reference)[:, None]).max(axis=2).min(axis=1).max()
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(SEEDS, st.booleans(), st.booleans())
 def test_what_the_walks_report_is_what_the_checker_finds(seed, is_whole_terminal, replan):
@@ -59,6 +60,7 @@ def test_threads_do_not_change_the_plans(name, objective):
     assert one.plans == three.plans
 
 
+@pytest.mark.slow
 def test_a_small_budget_comes_close_to_the_best_known_front():
     solution = solve(load_case("mixed-10"), generations=40_000, plans=None)
     assert epsilon(points(solution.plans), best_known_front("mixed-10")) < 1.02
@@ -90,6 +92,7 @@ def test_it_finds_the_one_order_that_meets_every_deadline():
     assert [operation.vessel for operation in plan.operations] == [f"V{n}" for n in reversed(range(8))]
 
 
+@pytest.mark.slow
 def test_it_meets_tight_deadlines_that_are_known_to_be_feasible():
     case = with_terminal(load_case("mixed-27"), outages=(Outage("M1-block", 130, 170), Outage("11", 20, 60)))
     known = solve(case, seed=7, generations=10_000).plans[-1]

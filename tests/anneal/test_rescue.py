@@ -10,6 +10,7 @@ from tests.planted import planted
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "calls"), [(1049, 12), (1053, 4), (1096, 8)])
 def test_it_finds_a_plan_where_every_limit_is_drawn_tight_round_one(seed, calls):
     case, _ = planted(seed, calls=calls, tightness=0.9)

@@ -30,6 +30,7 @@ def run(*arguments):
     return result.exit_code, " ".join(result.output.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TINY_NAMES)
 def test_a_tiny_case_is_closed_from_any_plan(name):
     case = tiny(name)
@@ -75,6 +76,7 @@ def line_up(count, **more):
     return sketch(["a T 0"], [(f"V{n}", 20 * n, 10_000) for n in range(count)], **more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [4, 30])
 def test_only_the_calls_that_clash_are_named(count):
     case = with_parcel(with_parcel(line_up(count), 1, deadline_h=40), 2, arrival_h=21, deadline_h=40)

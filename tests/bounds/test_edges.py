@@ -52,6 +52,7 @@ def test_an_edge_case_has_no_false_proof(name):
     assert_no_false_proof(*edge(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("PAVP_PLANTED_CASES", "6"))))
 def test_a_planted_case_has_no_false_proof(seed):
     assert_no_false_proof(*planted(seed, calls=2 + seed % 2))

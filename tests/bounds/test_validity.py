@@ -51,6 +51,7 @@ def test_the_random_cases_use_every_rule():
     assert {feature for case, _ in with_plans() for feature in case.features} == set(FEATURES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "typical_gap"), [("prices", 0.02), ("program", 1e-4)])
 def test_no_bound_is_above_the_optimum(name, typical_gap):
     found = gaps(BOUNDS[name], with_plans())
@@ -102,6 +103,7 @@ def short_of_stock(seed):
     return case, least_total(case)
 
 
+@pytest.mark.slow
 def test_no_bound_is_above_the_optimum_when_calls_wait_for_stock():
     cases = [(case, plan) for case, plan in map(short_of_stock, range(30)) if plan]
     found = gaps(partial(priced_usd, until_h=200.0), cases)
@@ -160,6 +162,7 @@ def test_no_bound_on_a_replan_is_above_the_plan_that_it_continues(name):
     assert np.median(found) < 0.01
 
 
+@pytest.mark.slow
 def test_no_line_cuts_the_exact_front():
     for case, _ in with_plans()[:4]:
         front = exact_front(case)
@@ -182,6 +185,7 @@ def test_only_cases_with_no_plan_are_said_to_have_none():
     assert proved >= 0.8 * sum(plan is None for _, plan in map(solved, SEEDS[:40])) > 5
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pavp.InputWarning")
 @pytest.mark.parametrize("name", packaged.SHAPE_NAMES)
 def test_no_bound_is_above_a_shapes_best_plan(name):

@@ -58,6 +58,7 @@ def test_a_reduced_table_6_is_printed_without_the_papers_times(tmp_path, capsys)
     assert "3,739" not in printed + (tmp_path / "table6.tex").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_published_table_6_is_that_of_the_stored_runs():
     results = Path(__file__).parents[2] / "results"
     protocol = Protocol(out=results)

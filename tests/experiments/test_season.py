@@ -82,6 +82,7 @@ SEASON = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cut_h", [10, 33])
 def test_later_news_changes_nothing_before_it(cut_h, tmp_path):
     known = [row for row in SEASON if row < str(at(cut_h))]

@@ -103,6 +103,7 @@ def cases(draw):
     return Case(terminal, tuple(parcels), hour_zero)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("terminal", "lineup"), [("terminal", "vessels.csv"), ("t.xlsx", "v.xlsx")])
 @settings(max_examples=40)
 @given(case=cases())
@@ -164,6 +165,7 @@ def assert_case_or_clear_error(folder, name, content):
         assert all(0 < parcel.volume_m3 < inf and abs(parcel.arrival_h) < inf for parcel in case.parcels)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=60)
 @given(data=st.data())

@@ -161,6 +161,7 @@ def test_a_plan_passes_the_checker_exactly_when_it_is_called_feasible(
             assert (plan.cost_usd, plan.time_h) == pytest.approx(objectives)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(SEEDS, st.booleans())
 def test_the_engine_has_a_reason_for_every_hour_that_its_own_plans_wait(seed, replan):
@@ -181,6 +182,7 @@ def test_threads_and_pickled_copies_of_a_problem_give_its_scores():
     assert np.array_equal(pickle.loads(pickle.dumps(problem)).evaluate(X)[0], expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [f"{size}-{count}" for size in ("small", "mixed") for count in (10, 27, 42)])
 def test_dijkstra_and_the_heap_agree_on_the_study_cases(name):
     problems = [PavpProblem(load_case(name), routing) for routing in ("compiled", "heap", "dijkstra")]
@@ -197,6 +199,7 @@ def assert_the_heaps_agree(case):
     assert heap.plan(X[0]) == compiled.plan(X[0])
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(SEEDS, st.booleans(), st.booleans())
 def test_the_heap_in_python_gives_the_plans_of_the_compiled_one(seed, is_whole_terminal, replan):

@@ -157,6 +157,7 @@ def test_a_search_space_smaller_than_the_population(algorithm):
     assert points(solution.plans) == pytest.approx(tiny_front("one-vessel"), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_seed_gives_the_same_plans(algorithm):
     first, again, other = (

@@ -187,5 +187,6 @@ def test_several_solutions_are_drawn_over_each_other():
         pavp.plot_front([first, second], labels=["a"])
 
 
+@pytest.mark.slow
 def test_the_study_package_comes_with_pavp():
     subprocess.run([sys.executable, "-c", "import pavp; pavp.study.generate"], check=True)

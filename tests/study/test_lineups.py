@@ -31,6 +31,7 @@ def terminal_of(name):
     return (load_case(name) if name in PACKAGED_NAMES else tiny(name)).terminal
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*past the end of the tide table")
 @pytest.mark.parametrize(
     ("name", "kinds"),
