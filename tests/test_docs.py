@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 
 from pavp import __version__
 from pavp.cli import app
+from pavp.io.results.plans_json import read_solution
 from pavp.io.tables import columns
 from pavp.model import Parameters
 from pavp.planning.waiting import WAITING_FOR
@@ -100,7 +101,7 @@ def test_the_import_prints_and_writes_what_its_page_says(tmp_path, monkeypatch):
     Path("port.csv").write_text(table, "utf-8")
     assert lines_not_printed("docs/importing.md", run_commands("docs/importing.md")) == []
     assert Path("vessels.csv").read_text("utf-8") == lineup
-    [plan] = pavp.read_solution("out").plans
+    [plan] = read_solution("out").plans
     assert (len(plan.calls), len(plan.operations), sum(each.is_load for each in plan.operations)) == (3, 4, 2)
 
 
