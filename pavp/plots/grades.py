@@ -24,14 +24,18 @@ class Grade(NamedTuple):
 
 
 class Grades:
-    """The grades of a terminal, those with the most tanks first. The rarest of very many share one grey."""
+    """The grades of a terminal, in the order of its tanks. The rarest of very many share one grey.
+
+    So a grade keeps its colour when tanks are added at the end of the table.
+    """
 
     def __init__(self, terminal: Terminal) -> None:
         held = [(tank.cargo, tank.owner) for tank in terminal.tanks]
-        ranked = sorted(dict.fromkeys(held), key=held.count, reverse=True)
+        commonest = sorted(dict.fromkeys(held), key=held.count, reverse=True)[: len(_COLOURS)]
+        in_order = sorted(commonest, key=held.index)
         self._grades = {
             (cargo, owner): _grade(f"{cargo} ({owner})" if owner else cargo, colour, white)
-            for (cargo, owner), colour, white in zip(ranked, _COLOURS, cycle(_WHITE_SHARES))
+            for (cargo, owner), colour, white in zip(in_order, _COLOURS, cycle(_WHITE_SHARES))
         }
         self._other = _grade("other cargoes", _OTHER_COLOUR, 0.74)
         self.all = [*self._grades.values(), self._other]

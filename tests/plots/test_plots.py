@@ -83,7 +83,12 @@ def test_a_lone_slow_plan_does_not_squash_the_others(awkward):
     assert [line.get_label()[:6] for line in ax.lines if not line.get_clip_on()] == ["Plan 1"]
 
 
-def test_the_two_commonest_grades_differ_in_grey():
+def test_a_grade_keeps_its_colour_when_tanks_are_added():
+    small, mixed = load_case("small-10").terminal, load_case("mixed-10").terminal
+    assert Grades(small).of(small.tanks[0]) == Grades(mixed).of(small.tanks[0])
+
+
+def test_the_first_two_grades_differ_in_grey():
     first, second, _ = Grades(load_case("mixed-10").terminal).all
     assert np.subtract(to_rgb(second.tint), to_rgb(first.tint)) @ [0.299, 0.587, 0.114] > 0.1
 
