@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from experiments.paper import (
+    adapting,
     head_start,
     iterations,
     library,
@@ -47,6 +48,7 @@ ITEMS = {
     "fig10": Item("Mixed berths: both algorithms", mixed_berths.runs, mixed_berths.write_fronts),
     "fig11": Item("Mixed berths: a plan", mixed_berths.plan_runs, mixed_berths.write_plan),
     "table6": Item("Running times; needs a quiet machine", table6.runs, table6.write, text=table6.text),
+    "adapting": Item("Higher rates against adapting them", adapting.runs, adapting.write),
     "robustness": Item("The claims on other line-ups", robustness.runs, robustness.write),
     "variants": Item("Every algorithm; needs a quiet machine", variants.all_runs, variants.write),
     "anneal": Item("The default solver's fronts", variants.anneal_runs, variants.write_anneal, (ANNEAL,)),

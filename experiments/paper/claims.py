@@ -16,20 +16,22 @@ SAVING_PCT = (58.0, 78.0)  # the paper's 63 to 73, and five points either side
 
 
 class Part(NamedTuple):
-    """One condition of a claim."""
+    """One condition of a claim. It `lacks_significance` if it fails, but would hold on the medians alone."""
 
     rule: str
     measured: str
     holds: bool
+    lacks_significance: bool = False
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A claim of the paper, and what was measured of it."""
+    """A claim of the paper, and what was measured of it. INIIDA must be ahead on the `tested_cases`."""
 
     number: int
     text: str
     parts: Sequence[Part]
+    tested_cases: Sequence[str] = ()
 
     @property
     def verdict(self) -> str:
@@ -37,27 +39,30 @@ class Claim:
         held = sum(part.holds for part in self.parts)
         return "reproduced" if held == len(self.parts) else "partly reproduced" if held else "not reproduced"
 
+    @property
+    def lacks_only_significance(self) -> bool:
+        """Whether the rule fails although every median agrees with the paper."""
+        failed = [part for part in self.parts if not part.holds]
+        return bool(failed) and all(part.lacks_significance for part in failed)
+
 
 class Lead(NamedTuple):
     """One algorithm's median hypervolume less another's, in points: hundredths of the reference front's."""
 
     points: float
     a12: float
-    p_holm: float | None  # None where there are too few seeds for a test
+    p_holm: float
 
     @property
     def ahead(self) -> bool:
-        """Whether it leads, and significantly where there is a test."""
-        return self.points > 0 and (self.p_holm is None or self.p_holm < SIGNIFICANCE)
+        """Whether it leads significantly."""
+        return self.points > 0 and self.p_holm < SIGNIFICANCE
 
     def __str__(self) -> str:
-        test = "" if self.p_holm is None else f" (p = {self.p_holm:.2g}, A12 {self.a12:.2f})"
-        return f"{self.points:+.2f}{test}"
+        return f"{self.points:+.2f} (p = {self.p_holm:.2g}, A12 {self.a12:.2f})"
 
 
-def leads(
-    study: Study, cases: Sequence[str], leaders: Sequence[str], other: str, *, tested: bool = True
-) -> list[Lead]:
+def leads(study: Study, cases: Sequence[str], leaders: Sequence[str], other: str) -> list[Lead]:
     """Each leader's lead on each case, with Holm's correction over them all."""
     samples = study.runs.groupby(["case", "algorithm"])
     pairs = [
@@ -67,24 +72,18 @@ def leads(
     ]
     tests = [rank_test(merit(own, "hypervolume"), merit(its, "hypervolume")) for own, its in pairs]
     return [
-        Lead(
-            round(100 * (own["hypervolume"].median() - its["hypervolume"].median()), 7),
-            a12,
-            p_holm if tested else None,
-        )
+        Lead(round(100 * (own["hypervolume"].median() - its["hypervolume"].median()), 7), a12, p_holm)
         for (own, its), (_, a12), p_holm in zip(pairs, tests, holm([p for p, _ in tests]), strict=True)
     ]
 
 
-def quality_claims(
-    study: Study, few: int, many: int, *, suffix: str = "", tested: bool = True
-) -> list[Claim]:
-    """Claims 1, 2 and 4, on cases named with `suffix`. `few` and `many` are claim 1's iterations."""
-    small, mixed = ([name + suffix for name in names] for names in (("small-10", "small-42"), MIXED))
+def quality_claims(study: Study, few: int, many: int) -> list[Claim]:
+    """Claims 1, 2 and 4. `few` and `many` are claim 1's iterations."""
+    small = ("small-10", "small-42")
     return [
         _iterations(study, small, few, many),
-        _small_berths(*leads(study, small, [INIIDA], BASELINE, tested=tested)),
-        _mixed_berths(*leads(study, mixed, [INIIDA], BASELINE, tested=tested)),
+        _small_berths(*leads(study, small, [INIIDA], BASELINE)),
+        _mixed_berths(*leads(study, MIXED, [INIIDA], BASELINE)),
     ]
 
 
@@ -114,6 +113,7 @@ def _small_berths(at_10: Lead, at_42: Lead) -> Claim:
         2,
         "INIIDA is slightly better on small berths, more so at 42 vessels",
         [_ahead(10, at_10), _ahead(42, at_42), _growing({10: at_10, 42: at_42})],
+        ("small-10", "small-42"),
     )
 
 
@@ -122,19 +122,24 @@ def _mixed_berths(at_10: Lead, at_27: Lead, at_42: Lead) -> Claim:
         4,
         "On mixed berths INIIDA's lead grows with the number of vessels",
         [_ahead(27, at_27), _ahead(42, at_42), _growing({10: at_10, 27: at_27, 42: at_42})],
+        ("mixed-27", "mixed-42"),
     )
 
 
 def _ahead(vessels: int, lead: Lead) -> Part:
-    return Part(f"INIIDA is ahead at {vessels} vessels", str(lead), lead.ahead)
+    lacks_significance = lead.points > 0 and not lead.ahead
+    return Part(f"INIIDA is ahead at {vessels} vessels", str(lead), lead.ahead, lacks_significance)
 
 
 def _growing(by_vessels: Mapping[int, Lead]) -> Part:
     points = [lead.points for lead in by_vessels.values()]
+    rises = bool(np.all(np.diff(points) > 0))
+    at_42 = by_vessels[42]
     return Part(
         f"It is ahead at 42, and its lead rises from {' to '.join(map(str, by_vessels))} vessels",
         ", ".join(f"{each:+.2f}" for each in points),
-        by_vessels[42].ahead and bool(np.all(np.diff(points) > 0)),
+        holds=rises and at_42.ahead,
+        lacks_significance=rises and at_42.points > 0 and not at_42.ahead,
     )
 
 

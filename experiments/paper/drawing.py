@@ -1,9 +1,11 @@
-"""The layouts that the figures share. Each is as wide as one column of a journal."""
+"""The layouts that the figures share. Most are as wide as one column of a journal."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from math import ceil
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +20,8 @@ from pavp.model.front import knee
 from pavp.plots import plot_gantt, save
 from pavp.plots.attainment import draw_attainment
 from pavp.plots.convergence import Effort, plot_convergence
-from pavp.plots.style import INK, new_figure, styled
+from pavp.plots.series import line_style, named_lines
+from pavp.plots.style import INK, figure_of, new_figure, styled
 from pavp.study import Study
 from pavp.study.quantities import Front
 from pavp.study.runs import Run
@@ -26,6 +29,18 @@ from pavp.study.runs import Run
 COLUMN_IN = 4.0  # so that text of 9 points is still 8 in a column of 3.5 inches
 _TITLES = {BASELINE: "NSGA-II-Dijkstra", INIIDA: "INIIDA"}
 _DPI = 170
+
+
+class Series(NamedTuple):
+    """An algorithm's runs, at their end or after so many generations."""
+
+    algorithm: str
+    generations: int | None = None
+
+    def front(self, run: Run) -> Front:
+        """That of one of the runs."""
+        checkpoint = run.final if self.generations is None else run.after(self.generations)
+        return checkpoint.front
 
 
 def column_of(count: int, *, height_in: float = 2.4, sharey: bool = False) -> tuple[Figure, list[Axes]]:
@@ -36,36 +51,40 @@ def column_of(count: int, *, height_in: float = 2.4, sharey: bool = False) -> tu
 
 @styled()
 def save_fronts(
-    study: Study,
-    path: Path,
-    fronts: Callable[[str], Mapping[str, Sequence[Front]]] | None = None,
+    study: Study, path: Path, series: Mapping[str, Series] | None = None, *, with_plans: bool = True
 ) -> None:
-    """A panel for each case. By default it holds what each algorithm's runs attain."""
+    """A panel for each case: what the runs of each series attain, and the median run's plans as points.
+
+    By default each algorithm is a series.
+    """
+    series = series or {_TITLES.get(name, name): Series(name) for name in study.algorithms}
     figure, panels = column_of(len(study.references))
     for ax, letter, case in zip(panels, "abc", study.references, strict=False):
-        finals = {name: [run.final.front for run in study.runs_of(case, name)] for name in study.algorithms}
-        draw_attainment(ax, study, case, fronts(case) if fronts else finals)
+        fronts = {
+            label: [each.front(run) for run in study.runs_of(case, each.algorithm)]
+            for label, each in series.items()
+        }
+        draw_attainment(ax, study, case, fronts)
+        if with_plans:
+            _draw_plans(ax, [each.front(study.median_run(case, each.algorithm)) for each in series.values()])
         _draw_bound(ax, known_bound(case))
         ax.xaxis.set_major_formatter(lambda cost_usd, _: f"{cost_usd / 1000:,g}")
         ax.set_xlabel(ax.get_xlabel().replace("USD", "thousand USD"))
         berths, vessels = case.split("-")
         ax.set_title(f"({letter}) {berths.capitalize()} berths, {vessels} vessels", size=9)
-    _add_legend(figure, panels[-1], _TITLES)
+    _add_legend(figure, panels[-1])
     save_figure(figure, path)
 
 
 @styled()
 def save_convergence(
-    studies: Mapping[Effort, Study], case: str, path: Path, titles: Mapping[str, str] | None = None
+    study: Study, case: str, over: Effort, path: Path, titles: Mapping[str, str] | None = None
 ) -> None:
-    """A panel for each study, over its kind of effort. The last one has every algorithm."""
-    figure, panels = column_of(len(studies), height_in=3.0, sharey=True)
-    for ax, letter, (effort, study) in zip(panels, "ab", studies.items(), strict=False):
-        plot_convergence(study, case, over=effort, ax=ax).legend([]).remove()
-        title = f"{case}, equal {'time' if effort == 'seconds' else effort}"
-        ax.set_title(f"({letter}) " * (len(studies) > 1) + title, size=9)
-        ax.set_ylabel("Median hypervolume")
-    _add_legend(figure, panels[-1], titles or {})
+    """A small panel for each algorithm, across a journal's page. `titles` replace some of their labels."""
+    figure = figure_of(plot_convergence(study, case, over=over, panels=True))
+    for ax, name in zip(figure.axes, study.algorithms, strict=True):
+        if titles and name in titles:
+            ax.set_title(titles[name], size=8.5, weight="normal")
     save_figure(figure, path)
 
 
@@ -83,6 +102,21 @@ def save_gantt(protocol: Protocol, run: Run, path: Path) -> None:
     save_figure(plot_gantt(case, _knee_plan(protocol, run), ax=figure.add_subplot()), path)
 
 
+def _draw_plans(ax: Axes, fronts: Sequence[Front]) -> None:
+    """A mark for each plan of each front, in the colour of its series, and a note of those cut off."""
+    corner = (ax.get_xlim()[1], ax.get_ylim()[1])
+    note_top = 0.97
+    for index, front in enumerate(fronts):
+        look = line_style(index) | {"linestyle": "none", "markersize": 4, "markeredgewidth": 0.9}
+        ax.plot(*front.T, **look)
+        if outside := int((front > corner).any(axis=1).sum()):
+            note = f"{outside} of {len(front)} plans\noutside the frame"
+            ax.text(
+                1, note_top, note, color=look["color"], size=7, ha="right", va="top", transform=ax.transAxes
+            )
+            note_top -= 0.16
+
+
 def _draw_bound(ax: Axes, bound: Bound) -> None:
     """The edge below which no plan lies. The frame widens to show it."""
     if not bound.lines:
@@ -94,11 +128,14 @@ def _draw_bound(ax: Axes, bound: Bound) -> None:
     ax.set_xlim(min(left, max(costs_usd.min() - (right - left) / 50, left - (right - left) / 4)), right)
 
 
-def _add_legend(figure: Figure, ax: Axes, titles: Mapping[str, str]) -> None:
-    handles, labels = ax.get_legend_handles_labels()
-    figure.set_figheight(figure.get_figheight() + 0.18 * -(-len(labels) // 2) + 0.1)
-    names = [titles.get(label, label) for label in labels]
-    figure.legend(handles, names, loc="outside lower center", ncols=2, handlelength=3, labelspacing=0.3)
+def _add_legend(figure: Figure, ax: Axes) -> None:
+    """A series is shown by its line, with the mark of its plans on it."""
+    lines = named_lines(ax)
+    labels = [str(line.get_label()) for line in lines]
+    marks = [line for line in ax.lines if line.get_linestyle() == "None"]
+    handles = [(line, *(mark for mark in marks if mark.get_color() == line.get_color())) for line in lines]
+    figure.set_figheight(figure.get_figheight() + 0.18 * ceil(len(labels) / 2) + 0.1)
+    figure.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=3, labelspacing=0.3)
 
 
 def _knee_plan(protocol: Protocol, run: Run) -> Plan:

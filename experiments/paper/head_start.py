@@ -12,9 +12,9 @@ from pavp.study.tables import write_csv
 
 RIVALS = {
     INIIDA: "INIIDA",
-    f"{INIIDA},start=first-come": "with the start",
-    f"{INIIDA},archive=true": "with the archive",
-    f"{INIIDA},start=first-come,archive=true": "with both",
+    f"{INIIDA},start=first-come": "INIIDA with the start",
+    f"{INIIDA},archive=true": "INIIDA with the archive",
+    f"{INIIDA},start=first-come,archive=true": "INIIDA with both",
 }
 
 
@@ -46,4 +46,4 @@ def write(protocol: Protocol) -> None:
     """Write head-start.csv, with each run, and head-start.png."""
     study = comparison(protocol).study(protocol)
     write_csv(study.runs.drop(columns="seconds"), protocol.out / "head-start.csv")
-    save_convergence({"evaluations": study}, MIXED[-1], protocol.out / "head-start.png", RIVALS)
+    save_convergence(study, MIXED[-1], "evaluations", protocol.out / "head-start.png", RIVALS)

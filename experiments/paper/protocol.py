@@ -24,11 +24,7 @@ BASELINE, INIIDA, CONTROL, ANNEAL = "nsga2-dijkstra", "iniida", "nsga2-control",
 # Variants that differ only in routing find the same fronts, so they share their untimed runs.
 HEAP_TWIN = {BASELINE: "nsga2-heap", "adaptive-dijkstra": INIIDA}
 
-# Registered, but the stored runs have none of theirs. To study one, take it from here and make its runs.
-NOT_YET_STUDIED = ("local-search",)
-
 _TOO_SLOW = "hub-400"  # for the genetic algorithms: most of a second a generation
-_NOT_RUN = "refinery"  # the stored runs have none of it
 
 packaged = cache(load_case)
 
@@ -43,15 +39,13 @@ class Protocol:
 
     out: Path = Path("results")
     runs: Path = Path("runs")
-    seeds: int = 30
-    rival_seeds: int = 5  # of algorithms that no claim speaks of
+    seeds: int = 30  # of the claims on quality, and of the figures of fronts
+    study_seeds: int = 10  # of every other comparison of algorithms
     timing_seeds: int = 3
-    robustness_seeds: int = 3
-    study_seeds: int = 10  # of the later studies, and at equal time
-    library_seeds: int = 3
+    lineup_seeds: int = 3  # on each generated line-up; their runs are pooled
     lineups: int = 5
     shrink: int = 1
-    library: tuple[str, ...] = tuple(name for name in PACKAGED_NAMES if name not in (_TOO_SLOW, _NOT_RUN))
+    library: tuple[str, ...] = tuple(name for name in PACKAGED_NAMES if name != _TOO_SLOW)
     without: tuple[str, ...] = ()
     archived: bool = True
     fresh: bool = False
@@ -71,8 +65,8 @@ class Protocol:
         """The registered algorithms that are studied, the paper's two first."""
         from pavp.algorithms.registry import ALGORITHMS
 
-        left_out = {*self.without, *NOT_YET_STUDIED}
-        return [name for name in dict.fromkeys([BASELINE, INIIDA, *ALGORITHMS]) if name not in left_out]
+        names = dict.fromkeys([BASELINE, INIIDA, *ALGORITHMS])
+        return [name for name in names if name not in self.without]
 
     def iterations(self, in_paper: int) -> int:
         """What stands for this many of the paper's iterations."""
@@ -148,21 +142,11 @@ QUICK = Protocol(
     _QUICK_OUT,
     _QUICK_OUT / "runs",
     seeds=4,
-    rival_seeds=4,
-    timing_seeds=1,
-    robustness_seeds=2,
     study_seeds=4,
-    library_seeds=1,
+    timing_seeds=1,
+    lineup_seeds=2,
     lineups=1,
     shrink=50,
     library=(*SMALL, *MIXED, "parcels", "export"),
 )
-TOKEN = replace(
-    QUICK,
-    seeds=1,
-    rival_seeds=1,
-    robustness_seeds=1,
-    study_seeds=1,
-    shrink=500,
-    library=("small-10", "export"),
-)
+TOKEN = replace(QUICK, seeds=1, study_seeds=1, lineup_seeds=1, shrink=500, library=("small-10", "export"))

@@ -9,12 +9,11 @@ from experiments.paper.drawing import save_convergence, save_fronts
 from experiments.paper.protocol import (
     ANNEAL,
     BASELINE,
-    CONTROL,
-    HEAP_TWIN,
     INIIDA,
     MIXED,
     SMALL,
     Protocol,
+    as_run,
     packaged,
 )
 from pavp.study import Study
@@ -22,17 +21,15 @@ from pavp.study.runs import RunSpec
 from pavp.study.tables import write_csv
 
 CONVERGENCE_CASE = "mixed-42"
-_IN_FULL = {INIIDA, CONTROL, ANNEAL, *HEAP_TWIN, *HEAP_TWIN.values()}  # the claims and figures need these
 _SHORTEST_S = 0.01
 
 
 def runs(protocol: Protocol) -> list[RunSpec]:
-    """At equal evaluations."""
-    return [
-        spec
-        for spec in protocol.quality_runs(SMALL + MIXED, protocol.algorithms)
-        if spec.algorithm in _IN_FULL or spec.seed <= protocol.rival_seeds
-    ]
+    """At equal evaluations. Of algorithms that share their runs, the first stands for all."""
+    by_run: dict[RunSpec, RunSpec] = {}
+    for spec in protocol.quality_runs(SMALL + MIXED, protocol.algorithms, protocol.study_seeds):
+        by_run.setdefault(as_run(spec), spec)
+    return list(by_run.values())
 
 
 def all_runs(protocol: Protocol) -> list[RunSpec]:
@@ -73,7 +70,7 @@ def equal_time_runs(
 
 
 def write(protocol: Protocol) -> None:
-    """Write variants.csv, runs.csv and variants.png."""
+    """Write variants.csv, runs.csv, variants.png and variants-time.png."""
     studies = {
         "equal evaluations": protocol.study(runs(protocol)),
         "equal time": protocol.study(equal_time_runs(protocol)),
@@ -84,16 +81,15 @@ def write(protocol: Protocol) -> None:
     every_run.loc[every_run["budget"] == "equal evaluations", "seconds"] = nan  # those runs are untimed
     write_csv(every_run, protocol.out / "runs.csv")
     by_evaluations, by_time = studies.values()
-    save_convergence(
-        {"evaluations": by_evaluations, "seconds": by_time}, CONVERGENCE_CASE, protocol.out / "variants.png"
-    )
+    save_convergence(by_evaluations, CONVERGENCE_CASE, "evaluations", protocol.out / "variants.png")
+    save_convergence(by_time, CONVERGENCE_CASE, "seconds", protocol.out / "variants-time.png")
 
 
 def write_anneal(protocol: Protocol) -> None:
     """Write anneal.png and anneal-small.png."""
     for name, cases in (("anneal", MIXED), ("anneal-small", SMALL)):
         study = protocol.study(anneal_runs(protocol, cases))
-        save_fronts(study, protocol.out / f"{name}.png")
+        save_fronts(study, protocol.out / f"{name}.png", with_plans=False)
 
 
 def _rows(protocol: Protocol, budget: str, study: Study) -> pd.DataFrame:

@@ -9,10 +9,17 @@ from tests.study_cases import made_up_run, tiny
 
 
 @pytest.mark.parametrize(
-    ("cheaper_by", "verdict"),
-    [((0, 10, 20), "reproduced"), ((0, 20, 10), "partly reproduced"), ((-30, -20, -10), "not reproduced")],
+    ("cheaper_by", "verdict", "medians_agree"),
+    [
+        ((0, 10, 20), "reproduced", False),
+        ((0, 20, 10), "partly reproduced", False),
+        ((-30, -20, -10), "not reproduced", False),
+        ((0, 0.5, 1), "not reproduced", True),
+        ((0, 0.5, 20), "partly reproduced", True),
+        ((0, 1, 0.5), "not reproduced", False),
+    ],
 )
-def test_the_rule_on_a_growing_lead(cheaper_by, verdict):
+def test_the_rule_on_a_growing_lead(cheaper_by, verdict, medians_agree):
     gains = {"small-10": 0, "small-42": 0} | dict(zip(MIXED, cheaper_by, strict=True))
     runs = [
         made_up_run(replace(tiny("detour"), name=name), algorithm, seed, [(100 + seed - gain * wins, 5)])
@@ -23,6 +30,7 @@ def test_the_rule_on_a_growing_lead(cheaper_by, verdict):
     cases = [replace(tiny("detour"), name=name) for name in gains]
     _, small, mixed = claims.quality_claims(score([BASELINE, INIIDA], runs, cases), 1, 1)
     assert (small.verdict, mixed.verdict) == ("not reproduced", verdict)
+    assert (small.lacks_only_significance, mixed.lacks_only_significance) == (False, medians_agree)
 
 
 @pytest.mark.parametrize(
@@ -45,6 +53,6 @@ def test_the_rules_on_time():
     assert [claims.quarter_of_the_time([25, share]).verdict for share in (30, 60, 101)] == verdicts
 
 
-def test_a_lead_must_be_significant_where_there_is_a_test():
-    leads = [(1, 0.01), (1, 0.06), (1, None), (-1, 0.01)]
-    assert [claims.Lead(points, 0.5, p_holm).ahead for points, p_holm in leads] == [True, False, True, False]
+def test_a_lead_must_be_significant():
+    leads = [(1, 0.01), (1, 0.06), (-1, 0.01)]
+    assert [claims.Lead(points, 0.5, p_holm).ahead for points, p_holm in leads] == [True, False, False]

@@ -10,16 +10,20 @@ import pytest
 from typer.testing import CliRunner
 
 from experiments.__main__ import main
-from experiments.paper import stages, table6
+from experiments.paper import drawing, readme, stages, table6
 from experiments.paper.archive import Archive
 from experiments.paper.comparison import Comparison
-from experiments.paper.protocol import NOT_YET_STUDIED, TOKEN, Protocol, as_run, packaged
+from experiments.paper.protocol import TOKEN, Protocol, as_run, packaged
 from pavp import read_study
 from pavp.algorithms.registry import ALGORITHMS
 from pavp.cli import app
 from pavp.errors import InputError
 from pavp.harness.request import Checkpoint
+from pavp.study.results import score
 from pavp.study.runs import Outcome, RunSpec
+from tests.study_cases import made_up_run, tiny
+
+RESULTS = Path(__file__).parents[2] / "results"
 
 
 def token(folder):
@@ -43,7 +47,43 @@ def test_every_study_runs_at_a_token_size(tmp_path):
     for suffix in ("png", "pdf"):
         assert pictures == {path.stem for path in tmp_path.glob(f"*.{suffix}")}
     counts = pd.read_csv(tmp_path / "variants.csv").groupby("algorithm").size()
-    assert counts.to_dict() == dict.fromkeys(set(ALGORITHMS) - {"age-moea", *NOT_YET_STUDIED}, 6 + 1)
+    at_equal_time_alone = {"nsga2-heap": 1, "adaptive-dijkstra": 1}
+    assert counts.to_dict() == dict.fromkeys(set(ALGORITHMS) - {"age-moea"}, 6 + 1) | at_equal_time_alone
+    assert re.search(r"passed the final plans of all \d+ runs", page)
+    assert "season" not in page
+
+    shutil.copy(RESULTS / "season.csv", tmp_path)
+    total_usd = pd.read_csv(RESULTS / "season.csv")["total_usd"].item()
+    protocol = replace(TOKEN, out=tmp_path, without=("age-moea",))
+    assert f"| Total of what was done | {total_usd:,.0f} USD |" in readme.text(protocol)
+
+
+@pytest.mark.slow
+def test_the_published_page_is_that_of_the_stored_runs():
+    assert (RESULTS / "README.md").read_text("utf-8") == readme.text(Protocol(out=RESULTS))
+
+
+@pytest.mark.parametrize("name", ["runs", "ranks", "head-start", "adapting"])
+def test_published_comparisons_give_every_algorithm_the_same_ten_seeds_or_more(name):
+    runs = pd.read_csv(RESULTS / f"{name}.csv")
+    seeds = runs.groupby([column for column in ("budget", "case", "algorithm") if column in runs]).size()
+    assert seeds.min() == seeds.max() >= 10
+
+
+def test_the_points_of_a_figure_are_the_plans_of_the_median_run(monkeypatch, tmp_path):
+    case = replace(tiny("detour"), name="small-10")
+    runs = [
+        made_up_run(case, "iniida", seed, [(110 + extra, 9)], [(100 + extra, 9), (120 + extra, 5)])
+        for seed, extra in enumerate((0, 7, 3))
+    ]
+    figures = []
+    monkeypatch.setattr(drawing, "save_figure", lambda figure, path: figures.append(figure))
+    series = {"early": drawing.Series("iniida", 1), "late": drawing.Series("iniida")}
+    drawing.save_fronts(score(["iniida"], runs, [case]), tmp_path / "fronts.png", series)
+    points = [
+        line.get_xydata().tolist() for line in figures[0].axes[0].lines if line.get_linestyle() == "None"
+    ]
+    assert points == [[[113, 9]], [[103, 9], [123, 5]]]
 
 
 @pytest.mark.slow
@@ -60,10 +100,9 @@ def test_a_reduced_table_6_is_printed_without_the_papers_times(tmp_path, capsys)
 
 @pytest.mark.slow
 def test_the_published_table_6_is_that_of_the_stored_runs():
-    results = Path(__file__).parents[2] / "results"
-    protocol = Protocol(out=results)
-    assert (results / "table6.tex").read_text("utf-8") == table6.latex(protocol)
-    assert table6.text(protocol) in (results / "README.md").read_text("utf-8")
+    protocol = Protocol(out=RESULTS)
+    assert (RESULTS / "table6.tex").read_text("utf-8") == table6.latex(protocol)
+    assert table6.text(protocol) in (RESULTS / "README.md").read_text("utf-8")
     table = table6.table(protocol)
     savings = 100 * (1 - table["paper_iniida_s"] / table["paper_dijkstra_s"])
     assert list(savings) == pytest.approx(list(table["paper_saving_pct"]), abs=0.02)
