@@ -16,7 +16,7 @@ def comparison(protocol: Protocol) -> Comparison:
     """Of two algorithms that differ only in routing, the one on the heap stands for both."""
     algorithms = [name for name in protocol.algorithms if name not in HEAP_TWIN]
     evaluations = POPULATION * protocol.iterations(ITERATIONS)
-    return Comparison(protocol.library, algorithms, protocol.study_seeds, evaluations)
+    return Comparison(protocol.library, algorithms, protocol.library_seeds, evaluations)
 
 
 def runs(protocol: Protocol) -> list[RunSpec]:

@@ -41,6 +41,7 @@ class Protocol:
     runs: Path = Path("runs")
     seeds: int = 30  # of the claims on quality, and of the figures of fronts
     study_seeds: int = 10  # of every other comparison of algorithms
+    library_seeds: int = 3  # on each case of the ranks, whose test is over cases and not over seeds
     timing_seeds: int = 3
     lineup_seeds: int = 3  # on each generated line-up; their runs are pooled
     lineups: int = 5
@@ -143,6 +144,7 @@ QUICK = Protocol(
     _QUICK_OUT / "runs",
     seeds=4,
     study_seeds=4,
+    library_seeds=1,
     timing_seeds=1,
     lineup_seeds=2,
     lineups=1,

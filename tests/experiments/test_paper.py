@@ -63,7 +63,7 @@ def test_the_published_page_is_that_of_the_stored_runs():
     assert (RESULTS / "README.md").read_text("utf-8") == readme.text(Protocol(out=RESULTS))
 
 
-@pytest.mark.parametrize("name", ["runs", "ranks", "head-start", "adapting"])
+@pytest.mark.parametrize("name", ["runs", "head-start", "adapting"])
 def test_published_comparisons_give_every_algorithm_the_same_ten_seeds_or_more(name):
     runs = pd.read_csv(RESULTS / f"{name}.csv")
     seeds = runs.groupby([column for column in ("budget", "case", "algorithm") if column in runs]).size()
