@@ -123,10 +123,10 @@ def _time_steps(protocol: Protocol) -> Rows:
 
 def _equal_time(study: Study) -> Rows:
     volumes, epsilons = (summary_cells(study, name, effect=False)[1:] for name in ("hypervolume", "epsilon"))
-    evaluations = study.runs.groupby("algorithm")["evaluations"].median()
-    yield "algorithm", "hypervolume", "epsilon", "evaluations"
+    evaluations = study.runs.groupby("algorithm")["evaluations"].agg(["median", "min", "max"])
+    yield "algorithm", "hypervolume", "epsilon", "evaluations (least–most)"
     for (name, volume, _), (_, epsilon, _) in zip(volumes, epsilons, strict=True):
-        yield name, volume, epsilon, f"{evaluations[name]:,.0f}"
+        yield name, volume, epsilon, "{:,.0f} ({:,.0f}–{:,.0f})".format(*evaluations.loc[name])
 
 
 def _ranks(study: Study) -> Rows:
