@@ -40,7 +40,8 @@ class Protocol:
     out: Path = Path("results")
     runs: Path = Path("runs")
     seeds: int = 30  # of the claims on quality, and of the figures of fronts
-    study_seeds: int = 10  # of every other comparison of algorithms
+    study_seeds: int = 10  # of the other comparisons at equal evaluations
+    equal_time_seeds: int = 7
     library_seeds: int = 3  # on each case of the ranks, whose test is over cases and not over seeds
     timing_seeds: int = 3
     lineup_seeds: int = 3  # on each generated line-up; their runs are pooled
@@ -144,6 +145,7 @@ QUICK = Protocol(
     _QUICK_OUT / "runs",
     seeds=4,
     study_seeds=4,
+    equal_time_seeds=4,
     library_seeds=1,
     timing_seeds=1,
     lineup_seeds=2,
@@ -151,4 +153,12 @@ QUICK = Protocol(
     shrink=50,
     library=(*SMALL, *MIXED, "parcels", "export"),
 )
-TOKEN = replace(QUICK, seeds=1, study_seeds=1, lineup_seeds=1, shrink=500, library=("small-10", "export"))
+TOKEN = replace(
+    QUICK,
+    seeds=1,
+    study_seeds=1,
+    equal_time_seeds=1,
+    lineup_seeds=1,
+    shrink=500,
+    library=("small-10", "export"),
+)

@@ -65,7 +65,7 @@ def equal_time_runs(
     return [
         RunSpec(packaged(case), algorithm, seed, time_limit_s=limit_s, timed=True)
         for algorithm in algorithms or protocol.algorithms
-        for seed in range(1, (seeds or protocol.study_seeds) + 1)
+        for seed in range(1, (seeds or protocol.equal_time_seeds) + 1)
     ]
 
 

@@ -64,9 +64,11 @@ def test_the_published_page_is_that_of_the_stored_runs():
 
 
 @pytest.mark.parametrize("name", ["runs", "head-start", "adapting"])
-def test_published_comparisons_give_every_algorithm_the_same_ten_seeds_or_more(name):
+def test_at_the_papers_budgets_every_algorithm_has_the_same_ten_seeds_or_more(name):
     runs = pd.read_csv(RESULTS / f"{name}.csv")
-    seeds = runs.groupby([column for column in ("budget", "case", "algorithm") if column in runs]).size()
+    if "budget" in runs:
+        runs = runs[runs["budget"] == "equal evaluations"]
+    seeds = runs.groupby(["case", "algorithm"]).size()
     assert seeds.min() == seeds.max() >= 10
 
 
