@@ -119,7 +119,7 @@ def _label_axes(ax: Axes, study: Study, case: str, over: Effort, *, is_small: bo
     number_axis(ax.xaxis, log=has_points)
     low, high = ax.get_xlim()
     if has_points and high > 100 * low:
-        ax.xaxis.set_major_locator(LogLocator(numticks=6 if is_small else 11))
+        ax.xaxis.set_major_locator(LogLocator(numticks=4 if is_small else 11))
     elif has_points and is_small and high > 10 * low:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=6))
     ax.set_xlabel("Evaluations (log scale)" if over == "evaluations" else "Search time (s, log scale)")
