@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import ceil
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -107,7 +107,8 @@ def _draw_plans(ax: Axes, fronts: Sequence[Front]) -> None:
     corner = (ax.get_xlim()[1], ax.get_ylim()[1])
     note_top = 0.97
     for index, front in enumerate(fronts):
-        look = line_style(index) | {"linestyle": "none", "markersize": 4, "markeredgewidth": 0.9}
+        look = line_style(index)
+        look.update(linestyle="none", markersize=4, markeredgewidth=0.9)
         ax.plot(*front.T, **look)
         if outside := int((front > corner).any(axis=1).sum()):
             note = f"{outside} of {len(front)} plans\noutside the frame"
@@ -133,7 +134,9 @@ def _add_legend(figure: Figure, ax: Axes) -> None:
     lines = named_lines(ax)
     labels = [str(line.get_label()) for line in lines]
     marks = [line for line in ax.lines if line.get_linestyle() == "None"]
-    handles = [(line, *(mark for mark in marks if mark.get_color() == line.get_color())) for line in lines]
+    handles: list[Any] = [
+        (line, *(mark for mark in marks if mark.get_color() == line.get_color())) for line in lines
+    ]
     figure.set_figheight(figure.get_figheight() + 0.18 * ceil(len(labels) / 2) + 0.1)
     figure.legend(handles, labels, loc="outside lower center", ncols=2, handlelength=3, labelspacing=0.3)
 
