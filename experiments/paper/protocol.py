@@ -41,7 +41,7 @@ class Protocol:
     runs: Path = Path("runs")
     seeds: int = 30  # of the claims on quality, and of the figures of fronts
     study_seeds: int = 10  # of the other comparisons at equal evaluations
-    equal_time_seeds: int = 7
+    equal_time_seeds: int = 10
     library_seeds: int = 3  # on each case of the ranks, whose test is over cases and not over seeds
     timing_seeds: int = 3
     lineup_seeds: int = 3  # on each generated line-up; their runs are pooled
