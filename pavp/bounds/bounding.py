@@ -9,6 +9,7 @@ from time import monotonic
 
 from pavp.bounds.clock import Clock
 from pavp.bounds.lagrangian.prices import compile_kernel
+from pavp.bounds.milp.highs import start_highs
 from pavp.bounds.problem import PartialPlan, Problem
 from pavp.bounds.proof import Proof, rounded_down_usd
 from pavp.bounds.tariff import Tariff
@@ -29,9 +30,10 @@ _DROPPED = (
 
 
 def start_clock(seconds: float, stop: Event, on_progress: Callable[[float], None] = lambda _: None) -> Clock:
-    """The clock of a bound. Compiling, which happens once, comes before it."""
+    """The clock of a bound. Compiling, which happens once, and starting HiGHS come before it."""
     if not stop.is_set():
         compile_kernel()
+        start_highs(stop)
     began_s = monotonic()
     return Clock(began_s + seconds, stop, lambda: on_progress(min(1.0, (monotonic() - began_s) / seconds)))
 

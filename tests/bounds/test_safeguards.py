@@ -6,6 +6,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from math import inf
+from queue import SimpleQueue
 from threading import Event
 
 import psutil
@@ -14,8 +15,8 @@ from scipy.optimize import OptimizeResult
 
 import pavp
 from pavp.bounds.bounder import Bounder
-from pavp.bounds.bounding import find_bound
-from pavp.bounds.milp import program
+from pavp.bounds.bounding import find_bound, start_clock
+from pavp.bounds.milp import highs, program
 from pavp.bounds.problem import Problem
 from pavp.bounds.tariff import Tariff
 from pavp.cli.gaps import print_bound
@@ -142,3 +143,10 @@ def test_highs_ends_when_pavp_does(ending):
     for child in left:
         child.kill()
     assert not left
+
+
+def test_highs_is_ready_before_the_clock_starts(monkeypatch):
+    monkeypatch.setattr(highs, "_idle_workers", SimpleQueue())
+    start_clock(1e-9, Event())
+    assert highs._idle_workers.qsize() == 1
+    highs._idle_workers.get().shutdown()

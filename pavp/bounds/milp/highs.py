@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import BrokenExecutor, wait
 from queue import Empty, SimpleQueue
+from threading import Event
 from typing import Any
 
 import loky
@@ -19,8 +20,14 @@ _RELATIVE_GAP = 2e-5
 # HiGHS seldom looks at its clock. So it is given this share less than its time, and may take this share more.
 _GRACE = 0.08
 _IDLE_S = 10  # after which a process ends
+_MOST_START_S = 30
 
 _idle_workers: SimpleQueue[loky.ProcessPoolExecutor] = SimpleQueue()
+
+
+def start_highs(stop: Event) -> None:
+    """Have a process ready. On a busy machine, starting one can take all the time of a short proof."""
+    run_highs({"c": [1.0]}, Clock(time.monotonic() + _MOST_START_S, stop), presolve=True)
 
 
 def run_highs(arguments: dict[str, Any], clock: Clock, *, presolve: bool) -> OptimizeResult | None:
