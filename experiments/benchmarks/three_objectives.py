@@ -24,7 +24,7 @@ from pavp.algorithms.registry import search
 from pavp.errors import InputError
 from pavp.harness.request import Request
 from pavp.harness.verifying import verify_front
-from pavp.model import Berth, Case, Node, Parcel, Pipe, Tank, Terminal
+from pavp.model import Berth, Case, Node, Parameters, Parcel, Pipe, Tank, Terminal
 
 OBJECTIVES = ("cost_usd", "time_h", "energy_kwh")
 PARAMETERS = replace(
@@ -49,8 +49,7 @@ def read_case(path: Path) -> Case:
     entries = read_numbers(path, columns=5)
     if entries[:, 2].max() > sum(assignment.USD_OF_KIND.values()):
         raise InputError(f"{path}: c1 must be at most {sum(assignment.USD_OF_KIND.values())}.")
-    numbers = range(entries[:, 0].max() + 1)
-    nodes = [Node(f"arm{berth}", "arm", f"B{berth}") for berth in numbers]
+    nodes = []
     pipes = []
     for entry, (berth, tank, cost_usd, time_h, energy_kwh) in enumerate(entries.tolist()):
         way = [Node(f"p{entry}", "pump", power_kw=energy_kwh)]
@@ -60,15 +59,24 @@ def read_case(path: Path) -> Case:
         first, *others = pairwise([f"arm{berth}", *(node.name for node in way), f"T{tank}"])
         nodes += way
         pipes += [Pipe(*first, time_h), *(Pipe(*ends, 0) for ends in others)]
+    return assignment_case(path.stem, entries[:, 0].max() + 1, nodes, pipes, PARAMETERS)
+
+
+def assignment_case(
+    name: str, size: int, nodes: Iterable[Node], pipes: Iterable[Pipe], parameters: Parameters
+) -> Case:
+    """`size` vessels, each at its own berth, and as many tanks. The pipes lead from `armN` to `TN`."""
+    numbers = range(size)
+    arms = [Node(f"arm{n}", "arm", f"B{n}") for n in numbers]
     terminal = Terminal(
         berths=tuple(Berth(f"B{n}", 1000) for n in numbers),
-        nodes=tuple(nodes),
+        nodes=(*arms, *nodes),
         pipes=tuple(pipes),
         tanks=tuple(Tank(f"T{n}", 1000, "oil") for n in numbers),
-        parameters=PARAMETERS,
+        parameters=parameters,
     )
     parcels = tuple(Parcel(f"V{n}", 0, 1000, "oil", 1000, 1000, berths=(f"B{n}",)) for n in numbers)
-    return Case(terminal, parcels, name=path.stem)
+    return Case(terminal, parcels, name=name)
 
 
 def measure(path: Path, algorithm: str, seeds: Iterable[int], evaluations: int) -> list[Row]:
